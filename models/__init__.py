@@ -1,0 +1,1 @@
+"""Models of a vehicle's states, and their solvers."""

@@ -1,0 +1,1 @@
+"""Config, readers, warehouse, flows, report and command line."""

@@ -1,0 +1,1 @@
+"""A simulated city fleet, and the seeded script that makes it."""
