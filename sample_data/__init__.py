@@ -1,1 +1,1 @@
-"""A simulated city fleet, and the seeded script that makes it."""
+"""A simulated bus fleet: its exports, its `fleet.toml`, its true figures and the script that makes them."""
