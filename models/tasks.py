@@ -1,0 +1,85 @@
+"""Fleet tasks: at least k of N vehicles available at once.
+
+The count is binomial, which assumes that vehicles are alike and independent, with no daily rhythm.
+"""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .definitions import Task
+from .elimination import Flags, Floats
+
+_LARGEST_FLEET = 2**31
+
+
+def cover_probability(required: int, fleet_size: ArrayLike, availability: ArrayLike) -> Floats:
+    """P(at least k of N are available) = I_G(k, N − k + 1), the incomplete beta function; 0 if k > N."""
+    spare, g = np.asarray(fleet_size) - required, np.clip(availability, 0.0, 1.0)
+    return np.asarray(special.betainc(required, np.maximum(spare, 0) + 1, g) * (spare >= 0))
+
+
+def required_availability(required: int, fleet_size: int, target: ArrayLike | None = None) -> Floats:
+    """The least availability per vehicle that meets the target (default k / N); NaN if k > N."""
+    if required > fleet_size:
+        return np.full(() if target is None else np.shape(target), np.nan)
+    goal = required / fleet_size if target is None else target
+    return np.asarray(special.betaincinv(required, fleet_size - required + 1, goal))
+
+
+def required_fleet_size(required: int, availability: ArrayLike, target: float | None = None) -> Floats:
+    """The least N that meets the target; NaN if none does. The default target, k / N, moves with N."""
+
+    def enough(size: Floats) -> Flags:
+        return cover_probability(required, size, availability) >= (target or required / size)
+
+    # Cover rises with N and the target never does, so bisection finds the first N that is enough.
+    low = np.full(np.shape(availability), required - 1.0)
+    high = np.full_like(low, _LARGEST_FLEET)
+    while (high - low > 1).any():
+        middle = np.ceil((low + high) / 2)
+        met = enough(middle)
+        low, high = np.where(met, low, middle), np.where(met, middle, high)
+    return np.where(enough(high), high, np.nan)
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    """How a fleet stands to a task. The spare ratio is (N − k) / k. Unknown figures are None."""
+
+    required: int
+    fleet_size: int
+    probability: float | None
+    target: float
+    met: bool | None
+    required_availability: float | None
+    required_fleet_size: int | None
+    spare_ratio: float
+    observed_probability: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def assess_task(task: Task, fleet_size: int, availability: float | None) -> TaskResult:
+    """Set a task against a fleet of `fleet_size` vehicles, each available with that probability."""
+    k, n = task.required, int(fleet_size)
+    g = math.nan if availability is None else availability
+    target = task.target or k / max(n, k)
+    probability = 0.0 if k > n else float(cover_probability(k, n, g))
+    least_availability = float(required_availability(k, n, task.target))
+    least_size = float(required_fleet_size(k, g, task.target))
+    return TaskResult(
+        required=k,
+        fleet_size=n,
+        probability=None if math.isnan(probability) else probability,
+        target=target,
+        met=None if math.isnan(probability) else probability >= target,
+        required_availability=None if math.isnan(least_availability) else least_availability,
+        required_fleet_size=None if math.isnan(least_size) else int(least_size),
+        spare_ratio=(n - k) / k,
+    )
