@@ -16,9 +16,15 @@ if TYPE_CHECKING:
     from .repairs import Repairs, Spend
     from .semi_markov import SemiMarkovModel, Transition
     from .shares import SharesModel
+    from .simulation import Simulation, simulate
+    from .solution import Solution
+    from .solver import solve
     from .tasks import TaskResult, assess_task
+    from .transient import Transient, solve_transient
+    from .yearly import CostSpread, yearly_cost
 
 __all__ = [
+    "CostSpread",
     "Distribution",
     "InputError",
     "Intensity",
@@ -29,14 +35,21 @@ __all__ = [
     "Scenario",
     "SemiMarkovModel",
     "SharesModel",
+    "Simulation",
+    "Solution",
     "Spend",
     "State",
     "Task",
     "TaskResult",
+    "Transient",
     "Transition",
     "assess_task",
     "load_model",
     "published_models",
+    "simulate",
+    "solve",
+    "solve_transient",
+    "yearly_cost",
 ]
 
 _MODULES = {
@@ -49,7 +62,12 @@ _MODULES = {
     "repairs": ("Repairs", "Spend"),
     "semi_markov": ("SemiMarkovModel", "Transition"),
     "shares": ("SharesModel",),
+    "simulation": ("Simulation", "simulate"),
+    "solution": ("Solution",),
+    "solver": ("solve",),
     "tasks": ("TaskResult", "assess_task"),
+    "transient": ("Transient", "solve_transient"),
+    "yearly": ("CostSpread", "yearly_cost"),
 }
 
 

@@ -1,0 +1,83 @@
+"""The long-run figures of any kind of model, and why some of them cannot be had."""
+
+import numpy as np
+
+from .chain import LimitFigures, closed_classes, limit_figures, share_figures
+from .levers import failure_transitions
+from .model import Model
+from .semi_markov import SemiMarkovModel
+from .shares import SharesModel
+from .transient import as_process
+
+
+def long_run(model: Model) -> LimitFigures:
+    """One model's limit figures, NaN where it gives none."""
+    if not isinstance(model, SharesModel):
+        return limit_figures(as_process(model).chain(), model.states, model.initial)
+    shares = np.array(list(model.shares.values()))
+    availability, risk, cost = share_figures(shares, model.states)
+    unknown, none = np.full_like(shares, np.nan), np.array(np.nan)
+    return LimitFigures(unknown, shares, unknown, unknown, availability, risk, cost, none, none, none)
+
+
+def structure_warnings(model: Model, figures: LimitFigures) -> list[str]:
+    """Why there are no long-run shares, naming the states. Empty if there are."""
+    if np.isfinite(figures.shares).all():
+        return []
+    classes = closed_classes(as_process(model).chain(), model.states)
+    absorbing = [members[0] for members in classes if len(members) == 1]
+    parts = [members for members in classes if len(members) > 1]
+    causes = []
+    if not classes:
+        causes.append(f"No transition leaves {quoted(list(model.states))}")
+    if absorbing:
+        causes.append(f"A vehicle never leaves {quoted(absorbing)} (absorbing)")
+    if len(parts) > 1:
+        listed = "; ".join(quoted(members) for members in parts)
+        causes.append(f"The states fall into {len(parts)} classes that never reach each other ({listed})")
+    if not causes:
+        causes.append(f"All stays in {quoted(parts[0])} last 0 hours")
+    return [f"{cause}, so there are no long-run figures." for cause in causes]
+
+
+def reading_warnings(model: Model, figures: LimitFigures) -> list[str]:
+    """What else is missing or left unused, where a reader would not expect it."""
+    warnings = []
+    if np.isfinite(figures.cost_per_hour):
+        if np.isnan(figures.risk_per_hour):
+            warnings.append(
+                "No unwelcome state has a cost, so there is no risk. Set `unwelcome = true` on some."
+            )
+        used = zip(model.states.items(), figures.shares, strict=True)
+        if free := [n for (n, s), share in used if s.unwelcome and s.cost_per_hour is None and share > 0]:
+            warnings.append(
+                f"Risk and cost leave out {quoted(free)}: unwelcome, but with no `cost_per_hour`."
+            )
+    if isinstance(model, SharesModel):
+        return warnings
+    if model.states[model.initial].failure:
+        warnings.append(
+            f"The initial state '{model.initial}' is a failure state, so there is no reliability "
+            "or time to failure. Name another `initial`."
+        )
+    elif np.isnan(figures.mean_hours_to_failure) and any(s.failure for s in model.states.values()):
+        warnings.append(
+            f"From '{model.initial}' a vehicle may never fail, so there is no mean time to failure."
+        )
+    return warnings + _unused_shares(as_process(model))
+
+
+def quoted(names: list[str]) -> str:
+    """Names as they stand in a sentence."""
+    return ", ".join(f"'{name}'" for name in names)
+
+
+def _unused_shares(model: SemiMarkovModel) -> list[str]:
+    index, counted = {name: i for i, name in enumerate(model.states)}, failure_transitions(model.states)
+    unused = [
+        f"{t.source} -> {t.target}"
+        for t in model.transitions
+        if t.secondary_share and not counted[index[t.source], index[t.target]]
+    ]
+    cause = "it counts only on a transition into a failure state from a state that is none"
+    return [f"The `secondary_share` of {quoted(unused)} is not used: {cause}."] if unused else []

@@ -1,0 +1,134 @@
+"""Solve a model: the long run, time, tasks, scenarios and sensitivity, with a warning for each gap."""
+
+from dataclasses import fields
+
+import numpy as np
+
+from .chain import LimitFigures
+from .faults import InputError
+from .levers import change_figures, idle_levers
+from .longrun import long_run, quoted, reading_warnings, structure_warnings
+from .model import FrozenMapping, Model
+from .repairs import RepairFigures, repair_figures
+from .semi_markov import SemiMarkovModel
+from .sensitivity import sensitivities
+from .shares import SharesModel
+from .solution import ScenarioSolution, Solution
+from .tasks import TaskResult, assess_task
+from .transient import TOLERANCE, USELESS_ERROR, Transient, as_process, solve_transient, timeless_states
+
+_CURVE_POINTS = 121
+_CURVE_TOLERANCE = 2e-3
+_LONGEST_CURVE_HOURS = 1e6
+
+
+def solve(model: Model) -> Solution:
+    """Everything that follows from a model. What cannot be had is left empty and explained in `warnings`."""
+    limits = long_run(model)
+    warnings = structure_warnings(model, limits) + reading_warnings(model, limits)
+    process = None if isinstance(model, SharesModel) else as_process(model)
+    transient = curve = None
+    if process:
+        transient, curve = _over_time(process, limits, warnings)
+    elif model.horizons_hours:
+        warnings.append("`horizons_hours` is not used: a model of shares alone says nothing of time.")
+
+    scenarios = {}
+    for name, scenario in model.scenarios.items():
+        if scenario.since:
+            warnings.append(f"scenarios.{name}: is skipped, because `since` needs the logs. A run gives it.")
+        else:
+            scenarios[name] = _scenario(model, name, limits, warnings)
+    repairs = _repairs(model, limits, warnings)
+    return Solution(
+        model=model,
+        limits=limits,
+        transient=transient,
+        curve=curve,
+        tasks=_tasks(model, limits),
+        scenarios=FrozenMapping(scenarios),
+        sensitivity=tuple(sensitivities(limits.shares, model.states, process and process.chain())),
+        repairs=repairs,
+        warnings=tuple(warnings),
+    )
+
+
+def _tasks(model: Model, limits: LimitFigures) -> FrozenMapping[TaskResult]:
+    size, availability = model.fleet_size or 0, float(limits.availability)
+    return FrozenMapping({name: assess_task(task, size, availability) for name, task in model.tasks.items()})
+
+
+def _scenario(model: Model, name: str, before: LimitFigures, warnings: list[str]) -> ScenarioSolution:
+    scenario = model.scenarios[name]
+    try:
+        changed = model.with_scenario(name)
+    except InputError as error:
+        # Levers are written once and meet a new fitted model each night; one misfit must not stop the rest.
+        warnings.append(str(error))
+        after = LimitFigures(*(getattr(before, field.name) * np.nan for field in fields(before)))
+    else:
+        after = long_run(changed)
+        notes = structure_warnings(changed, after) if np.isfinite(before.availability) else []
+        if not isinstance(model, SharesModel):
+            notes += idle_levers(scenario, as_process(model).chain(), model.states)
+        warnings += [f"scenarios.{name}: {note}" for note in notes]
+    change = change_figures(before, after, model.fleet_size, scenario.annual_cost)
+    return ScenarioSolution(after, _tasks(model, after), change)
+
+
+def _repairs(model: Model, limits: LimitFigures, warnings: list[str]) -> RepairFigures | None:
+    if model.repairs is None:
+        return None
+    names = list(model.states)
+    primary, secondary = names.index(model.repairs.primary), names.index(model.repairs.secondary)
+    if not limits.embedded[primary] > 0:
+        warnings.append(
+            f"repairs: '{names[primary]}' has no long-run visits to count secondary ones against."
+        )
+        return None
+    per_primary = float(limits.embedded[secondary] / limits.embedded[primary])
+    return repair_figures(
+        model.repairs, per_primary, float(np.nan_to_num(limits.state_mean_hours[secondary]))
+    )
+
+
+def _over_time(
+    model: SemiMarkovModel, limits: LimitFigures, warnings: list[str]
+) -> tuple[Transient | None, Transient | None]:
+    if not any(t.source == model.initial for t in model.transitions):
+        warnings.append(
+            f"No transition leaves the initial state '{model.initial}', so nothing is given over time."
+        )
+        return None, None
+    if stuck := timeless_states(model):
+        warnings.append(f"Time never passes in {quoted(stuck)}, so nothing is given over time.")
+        return None, None
+
+    transient = solve_transient(model, model.horizons_hours)
+    grid = np.linspace(0, _curve_hours(model, limits), _CURVE_POINTS)
+    curve = solve_transient(model, grid, tolerance=_CURVE_TOLERANCE, effort=0.5)
+    cause = "the model has stays of almost fixed length, or too many transitions for a finer time grid"
+    for hours, error in zip(transient.hours, transient.error, strict=True):
+        if error > USELESS_ERROR:
+            warnings.append(f"Results at {hours:g} hours could not be resolved and are left empty: {cause}.")
+        elif error > TOLERANCE:
+            warnings.append(
+                f"Results at {hours:g} hours are accurate to about {error:.2g}, not {TOLERANCE:g}: {cause}."
+            )
+    if rough := int((curve.error > _CURVE_TOLERANCE).sum()):
+        empty = int((curve.error > USELESS_ERROR).sum())
+        warnings.append(
+            f"The curve over time may be off by more than {_CURVE_TOLERANCE:g} at {rough} of its "
+            f"{len(grid)} points{f', and {empty} of those are left empty' if empty else ''}: {cause}."
+        )
+    return transient, curve
+
+
+def _curve_hours(model: SemiMarkovModel, limits: LimitFigures) -> float:
+    """A round span that shows most vehicles' first failure, or else a few of the longest stays."""
+    typical = float(limits.mean_hours_to_failure)
+    if not typical > 0:
+        typical = float(np.nanmax(limits.state_mean_hours)) or 1.0
+    span = min(3 * typical, _LONGEST_CURVE_HOURS)
+    decade = 10.0 ** np.floor(np.log10(span))
+    return next(step * decade for step in (1.2, 2.4, 3.6, 6, 12) if step * decade >= span)
