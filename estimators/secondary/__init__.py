@@ -1,0 +1,6 @@
+"""Which failures are repairs that did not hold. docs/secondary-failures.md gives the method and its limits."""
+
+from .classify import classify_failures
+from .result import AfterRepair, FailureFigures, SecondaryFailures
+
+__all__ = ["AfterRepair", "FailureFigures", "SecondaryFailures", "classify_failures"]

@@ -1,0 +1,178 @@
+"""From a table of failures to their classification and its figures."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .chance import excess_p_values, flags_by_chance
+from .diagnostics import RatesAfterRepair, model_warnings
+from .figures import Figures, compute_figures, secondary_by_lag, totals
+from .fit import Fit, fit_history
+from .frames import UNNAMED, FailureLog, read_frames
+from .history import Floats, divide, sum_by
+from .intervals import estimates, informative_count, number, positive_bounds, share_bounds, share_draws
+from .lags import quantile_hours
+from .result import FailureFigures, SecondaryFailures
+from .subsampling import Spread, subsample
+
+FEWEST_FAILURES = 30
+FEWEST_FOR_A_MEAN = 5
+SIGNIFICANCE = 0.05
+
+
+def classify_failures(
+    failures: pd.DataFrame,
+    exposure: pd.DataFrame,
+    *,
+    window_hours: float = 720.0,
+    replicates: int = 200,
+    seed: int = 0,
+) -> SecondaryFailures:
+    """Estimate which failures follow from a faulty repair of the same component on the same vehicle.
+
+    Assumes that primary failures come at a rate per operating hour that differs between vehicles and
+    components and may drift slowly, but that a repair leaves unchanged. Any excess over that rate soon after
+    a repair is secondary.
+
+    Parameters
+    ----------
+    failures
+        One row a failure: `vehicle`, `operating_hours` (the vehicle's total when it failed) and `component`
+        (null if unnamed). Optional: `episode`, shared by failures that came together; `down_hours` and `cost`,
+        divided among them; `down_censored`; `from_state` and `to_state`; `secondary_by_rule`; `clock_hours`.
+    exposure
+        One row a vehicle, failed or not: `vehicle`, `operating_hours` and, optionally, `clock_hours`.
+    window_hours
+        The plain rule's window. The model does not use it.
+    replicates
+        How many draws of each transition's share to return.
+    seed
+        Fixes the intervals and the draws.
+    """
+    if not (math.isfinite(window_hours) and window_hours > 0):
+        raise ValueError(f"window_hours should be a positive number, not {window_hours}.")
+    if replicates < 0:
+        raise ValueError(f"replicates should be 0 or more, not {replicates}.")
+    rng = np.random.default_rng(seed)
+    log = read_frames(failures, exposure, window_hours, rng)
+    history, counted = log.history, _counted(log)
+    warnings = (*_naming_warnings(log, counted), *log.warnings)
+    probability = np.full(len(history), np.nan)
+    if reason := _reason_not_to_fit(log):
+        return _result(log, probability, counted, (*warnings, reason))
+
+    fit = fit_history(history)
+    figures, spread = compute_figures(history, fit), subsample(history, fit.hats, rng)
+    rates = RatesAfterRepair.from_fit(history, fit)
+    probability[log.order] = fit.probability
+    described = _describe(log, fit, figures, spread, counted, window_hours)
+    return replace(
+        _result(log, probability, described, (*warnings, *model_warnings(history, fit, rates))),
+        transition_shares=_transition_shares(log, fit, figures, spread, replicates, rng),
+        after_repair=rates.spans(),
+        horizon_hours=fit.horizon_hours,
+    )
+
+
+def _reason_not_to_fit(log: FailureLog) -> str | None:
+    history = log.history
+    if len(history) < FEWEST_FAILURES:
+        return f"Too few failures to tell secondary ones from chance: {len(history)}, of {FEWEST_FAILURES} needed."
+    if not history.gap_after.any():
+        return "Secondary failures cannot be estimated: no vehicle has operating hours after a failure."
+    return None
+
+
+def _naming_warnings(log: FailureLog, counted: list[FailureFigures]) -> list[str]:
+    if log.components == (UNNAMED,):
+        return ["No failure names a component, so secondary failures are classified per vehicle."]
+    unnamed = counted[log.components.index(UNNAMED)].count if UNNAMED in log.components else 0
+    if unnamed > 0.05 * len(log.history):
+        return [
+            f"{unnamed:,} of {len(log.history):,} failures name no component. They are classified per vehicle, "
+            f"among themselves, as {UNNAMED}."
+        ]
+    return []
+
+
+def _counted(log: FailureLog) -> list[FailureFigures]:
+    """The figures that need no model, for each component and then the fleet."""
+    history = log.history
+    columns = totals(history), totals(history, log.by_rule * 1.0), totals(history, history.rows.down_hours)
+    return [
+        FailureFigures(int(count), int(flagged), float(down) if log.has_down_hours else None)
+        for count, flagged, down in zip(*columns, strict=True)
+    ]
+
+
+def _describe(
+    log: FailureLog, fit: Fit, figures: Figures, spread: Spread, counted: list[FailureFigures], window: float
+) -> list[FailureFigures]:
+    history, rows, samples, p = log.history, log.history.rows, spread.figures, fit.probability
+    count, secondary = totals(history), totals(history, p)
+    informative = informative_count(count, secondary, totals(history, p * (1 - p)))
+    p_values = excess_p_values(history)
+    proven = p_values < SIGNIFICANCE
+    chance = flags_by_chance(history, 1 - p, log.vehicle_clock_hours, window)
+    share = share_bounds(figures.share, samples.share, informative, spread, proven)
+
+    def lost(values: Floats, part: Floats, part_samples: Floats) -> Floats:
+        total = totals(history, values)
+        # Kish's effective size: a few long repairs hold most of the hours.
+        evenness = divide(total**2, count * totals(history, values**2), 1.0)
+        bounds = total * share_bounds(part, part_samples, informative * evenness, spread, proven)
+        # A negative total, as of costs that are profits, turns the bounds round.
+        return np.where(total == 0, 0.0, np.where(total < 0, bounds[[0, 2, 1]], bounds))
+
+    def mean_repair(weight: Floats, mean: Floats, mean_samples: Floats) -> Floats:
+        repairs, down = totals(history, weight * rows.down_complete), totals(history, rows.down_hours)
+        variation = divide(count * totals(history, rows.down_hours**2), down**2, 1.0) - 1
+        error = np.sqrt(np.maximum(variation, 0) / np.maximum(repairs, 1))
+        return np.where(
+            repairs >= FEWEST_FOR_A_MEAN, positive_bounds(mean, mean_samples, error, spread), np.nan
+        )
+
+    lags = secondary_by_lag(history, fit)
+    # The error of a lognormal's median, from its interquartile range.
+    quartile_ratio = quantile_hours(lags, 0.75) / quantile_hours(lags, 0.25)
+    delay_error = 0.93 * np.log(quartile_ratio) / np.sqrt(np.maximum(secondary, 1))
+    delay = positive_bounds(figures.delay_hours, samples.delay_hours, delay_error, spread)
+    columns = {
+        "expected_by_chance": np.append(chance, chance.sum()).tolist(),
+        "excess_p_value": [number(value) for value in p_values],
+        "secondary_share": estimates(share),
+        "secondary_per_primary": estimates(divide(share, 1 - share)),
+        "typical_delay_hours": estimates(delay, proven & (secondary >= FEWEST_FOR_A_MEAN)),
+        "primary_repair_hours": estimates(mean_repair(1 - p, figures.primary_hours, samples.primary_hours)),
+        "secondary_repair_hours": estimates(
+            mean_repair(p, figures.secondary_hours, samples.secondary_hours), proven
+        ),
+        "hours_lost": estimates(
+            lost(rows.down_hours, figures.hours_share, samples.hours_share), log.has_down_hours
+        ),
+        "cost_lost": estimates(lost(rows.cost, figures.cost_share, samples.cost_share), log.has_cost),
+    }
+    return [
+        replace(one, **{name: column[i] for name, column in columns.items()}) for i, one in enumerate(counted)
+    ]
+
+
+def _transition_shares(
+    log: FailureLog, fit: Fit, figures: Figures, spread: Spread, replicates: int, rng: np.random.Generator
+) -> dict[tuple[str, str], tuple[float, Floats]]:
+    rows, p, share = log.history.rows, fit.probability, figures.transition_share
+    sums = (sum_by(rows.transition, rows.episode_part * y, len(share)) for y in (1.0, p, p * (1 - p)))
+    draws = share_draws(
+        share, spread.figures.transition_share, informative_count(*sums), spread, replicates, rng
+    )
+    return {name: (float(share[code]), draws[:, code].copy()) for code, name in enumerate(log.transitions, 1)}
+
+
+def _result(
+    log: FailureLog, probability: Floats, figures: list[FailureFigures], warnings: tuple[str, ...]
+) -> SecondaryFailures:
+    named = zip(log.components, figures[:-1], strict=True)
+    ranked = dict(sorted(named, key=lambda item: (-(item[1].down_hours or 0), -item[1].count)))
+    return SecondaryFailures(probability, figures[-1], ranked, log.components == (UNNAMED,), warnings)

@@ -1,0 +1,76 @@
+"""Point figures from the probabilities. Each array has one entry a component and, last, one for the fleet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .fit import Fit
+from .history import Floats, History, divide, sum_by
+from .lags import quantile_hours, tabulate
+
+# Shrinks the difference between the two kinds' means as two failures of known kind and no difference would.
+SLOPE_RIDGE = 0.5
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What is estimated on the whole fleet and again on each subsample. NaN where there is no data.
+
+    `hours_share` and `cost_share` are the secondary failures' parts of the totals, and `transition_share`
+    has one entry a transition instead.
+    """
+
+    share: Floats
+    hours_share: Floats
+    cost_share: Floats
+    delay_hours: Floats
+    primary_hours: Floats
+    secondary_hours: Floats
+    transition_share: Floats
+
+
+def totals(history: History, values: Floats | None = None) -> Floats:
+    """The sum of `values`, or the number of failures, by component and then overall."""
+    return _with_fleet(history.by_component(values))
+
+
+def secondary_by_lag(history: History, fit: Fit) -> Floats:
+    return _with_fleet(tabulate(history.rows.component, fit.lag_bin, fit.probability, history.components))
+
+
+def compute_figures(history: History, fit: Fit) -> Figures:
+    """A kind's mean repair is all its down hours, censored ones too, over its completed repairs."""
+    rows, probability = history.rows, fit.probability
+    down, lost = totals(history, rows.down_hours), _secondary_part(history, probability, rows.down_hours)
+    cost, repairs = totals(history, rows.cost), totals(history, rows.down_complete * 1.0)
+    secondary_repairs = totals(history, probability * rows.down_complete)
+    episodes = sum_by(rows.transition, rows.episode_part, history.transitions)
+    secondary_episodes = sum_by(rows.transition, rows.episode_part * probability, history.transitions)
+    return Figures(
+        share=divide(totals(history, probability), totals(history)),
+        hours_share=divide(lost, down),
+        cost_share=divide(_secondary_part(history, probability, rows.cost) * np.sign(cost), np.abs(cost)),
+        delay_hours=quantile_hours(secondary_by_lag(history, fit), 0.5),
+        primary_hours=divide(down - lost, repairs - secondary_repairs),
+        secondary_hours=divide(lost, secondary_repairs),
+        transition_share=divide(secondary_episodes, episodes),
+    )
+
+
+def _secondary_part(history: History, probability: Floats, values: Floats) -> Floats:
+    """The sum of `values` over the secondary failures: Σ p y + δ Σ p (1 - p).
+
+    Σ p y alone mixes the kinds, and so hides a difference δ between their means. As E[y | p] is linear in p
+    with slope δ, a regression within each component recovers it.
+    """
+    count, secondary = history.by_component(), history.by_component(probability)
+    squares, weighted = history.by_component(probability**2), history.by_component(probability * values)
+    total, share = history.by_component(values), divide(secondary, count, 0.0)
+    slope = (weighted - share * total) / (squares - share * secondary + SLOPE_RIDGE)
+    # The correction is held to a factor of two, which a few noisy failures could otherwise exceed.
+    room = np.minimum(np.abs(weighted), np.abs(total - weighted))
+    return _with_fleet(weighted + np.clip(slope * (secondary - squares), -room / 2, room / 2))
+
+
+def _with_fleet(sums: Floats) -> Floats:
+    return np.concatenate([sums, sums.sum(axis=0, keepdims=True)])

@@ -1,0 +1,91 @@
+"""Each failure's probability of being secondary.
+
+At a lag t after its last repair, a pair fails at the rate λ + h_c(t): its baseline plus its component's excess.
+A failure is then secondary with probability h / (λ + h). The fit goes round between these probabilities,
+the baseline and the excess until they agree. Repairs that held until the log's end count as time at risk.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .baseline import estimate_baseline
+from .excess import ExcessLikelihood
+from .history import Floats, History, Integers
+from .lags import BINS, EDGES, HATS, KNOTS, hours_at_risk, lag_bins, tabulate
+
+MOST_ROUNDS = 60
+ROUNDS_CHOOSING_HORIZON = 3
+# Gamma shapes that pull a component's excess towards the fleet's: in size, and at each knot.
+SIZE_PRIOR, KNOT_PRIOR = 1.0, 5.0
+# The share of the time after repairs that must lie past the horizon, where only the baseline acts.
+BEYOND_SHORTEST_HORIZON, BEYOND_LONGEST_HORIZON = 0.9, 0.1
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The fitted model, row by row. `cut_short` says that the excess lasts as far as it was allowed to."""
+
+    probability: Floats
+    baseline_after: Floats
+    lag_bin: Integers
+    hats: int
+    cut_short: bool
+    converged: bool
+
+    @property
+    def horizon_hours(self) -> float:
+        """No later failure is taken to be secondary."""
+        return float(EDGES[KNOTS[self.hats]])
+
+
+def fit_history(history: History, hats: int | None = None) -> Fit:
+    """Fit the model, and choose its horizon unless `hats` fixes it."""
+    component, bins = history.rows.component, lag_bins(history.gap_before)
+    cell = component * (BINS + 1) + bins
+    at_risk = hours_at_risk(tabulate(component, lag_bins(history.gap_after), None, history.components))
+    fewest, most = _horizon_range(history, at_risk.sum(axis=0)) if hats is None else (hats, hats)
+    present = history.by_component() > 0
+    tolerance = 0.005 * np.sqrt(history.by_component() + len(history) / 10)
+
+    modifier = np.ones_like(at_risk)
+    probability = 0.5 * (bins < KNOTS[fewest])
+    secondary = np.full(history.components, np.inf)
+    needed, rounds = fewest, 0
+    while True:
+        baseline = estimate_baseline(history, 1 - probability)
+        ratio = modifier.ravel()[cell] / baseline.before
+        likelihood = ExcessLikelihood.from_failures(
+            bins, ratio, (modifier * at_risk).sum(axis=0), len(history) - probability.sum()
+        )
+        if rounds < ROUNDS_CHOOSING_HORIZON and fewest < most:
+            needed = likelihood.hats_needed(fewest, most)
+        # One hat more than the evidence asks for: a tail too thin to prove would be lost to the baseline.
+        hats = min(needed + (needed > fewest), most)
+        factor, excess = likelihood.maximise(hats)
+        odds = ratio * (excess / factor)[bins]
+        probability = odds / (1 + odds)
+
+        found = tabulate(component, bins, probability, history.components)
+        change, secondary = found.sum(axis=1) - secondary, found.sum(axis=1)
+        rounds += 1
+        converged = rounds >= ROUNDS_CHOOSING_HORIZON and bool((np.abs(change) < tolerance).all())
+        if converged or rounds == MOST_ROUNDS:
+            return Fit(probability, baseline.after * factor, bins, hats, fewest < needed == most, converged)
+        size = (SIZE_PRIOR + secondary) / (SIZE_PRIOR + at_risk @ excess)
+        modifier = _with_own_delays(size, found, at_risk * excess) / size[present].mean()
+
+
+def _with_own_delays(size: Floats, found: Floats, expected: Floats) -> Floats:
+    """Each component's excess over the fleet's, by bin. One with few failures keeps the fleet's delays."""
+    at_knots = (KNOT_PRIOR + found @ HATS.T) / (KNOT_PRIOR + size[:, None] * (expected @ HATS.T))
+    return size[:, None] * (1 + (at_knots - 1) @ HATS)
+
+
+def _horizon_range(history: History, at_risk: Floats) -> tuple[int, int]:
+    """The fewest and most hats. An excess that lasted as long as most gaps would be just another baseline."""
+    total = max(history.gap_after.sum(), at_risk.sum())
+    beyond = total - np.append(0.0, np.cumsum(at_risk))[KNOTS[1:]]
+    most = max(int((beyond > BEYOND_LONGEST_HORIZON * total).sum()), 1)
+    fewest = int((beyond > BEYOND_SHORTEST_HORIZON * total).sum())
+    return max(min(fewest, most - 1), 1), most
