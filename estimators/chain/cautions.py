@@ -1,0 +1,59 @@
+"""Warnings about figures that can be had, but rest on little or disagree with what was observed."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...models.chain import LimitFigures, flags
+from ...models.definitions import State
+from .structure import Structure, name_states
+from .totals import Totals
+
+FEW_EXITS = 10
+FEW_UNITS = 5
+# A share is off if it misses by the first, or by both of the others.
+_LARGE_GAP, _SMALL_GAP, _RELATIVE_GAP = 0.05, 0.001, 0.2
+
+
+def cautions(
+    totals: Totals, states: Mapping[str, State], structure: Structure, figures: LimitFigures, units: float
+) -> list[str]:
+    hours, down = totals.hours, ~flags(states, "available")
+    warnings = []
+    if figures.availability[0] == 1 and not (down & structure.core & (hours > 0)).any():
+        which = f" in {name_states(down, states)}" if down.any() else ""
+        warnings.append(
+            f"No recurring down time was observed{which}, so availability is 1 and has no interval: "
+            "the log cannot say how long a failure would last."
+        )
+    if not structure.solvable:
+        return warnings
+
+    exits = totals.leaving @ totals.count
+    if (few := structure.core & (exits < FEW_EXITS)).any():
+        warnings.append(
+            f"Too little data: fewer than {FEW_EXITS} stays were seen to end in {name_states(few, states)}, "
+            "so the figures that depend on them are rough, and so are their intervals."
+        )
+    if units < FEW_UNITS:
+        warnings.append(
+            f"The hours come from the equivalent of {units:.1f} vehicles or blocks of time, too few to show "
+            "how those differ, so the intervals largely assume that they do not."
+        )
+
+    # The states outside the core have their own warnings.
+    observed, modelled = hours * structure.core / hours[structure.core].sum(), figures.shares[0]
+    gap = np.abs(modelled - observed)
+    large = (gap > _LARGE_GAP) | ((gap > _SMALL_GAP) & (gap > _RELATIVE_GAP * np.maximum(observed, modelled)))
+    if large.any():
+        details = "; ".join(
+            f"'{name}' {modelled[i]:.2%} against {observed[i]:.2%}"
+            for i, name in enumerate(states)
+            if large[i]
+        )
+        warnings.append(
+            f"The model's long-run shares differ from the observed ones ({details}). States were entered "
+            "more or less often than they were left: the window is short beside the stays, or records "
+            "are missing."
+        )
+    return warnings

@@ -1,0 +1,87 @@
+"""Does every transition keep its rate per hour throughout the window?"""
+
+import numpy as np
+from scipy.special import fdtrc, stdtr
+
+from .check import Check, Finding, combine
+from .panel import Floats, Panel, ratio
+
+EFFECT = "a transition's rate in its highest period over that in its lowest"
+MEANING = (
+    "The fleet changed during the window, so the figures are an average that may not describe it today; "
+    "estimate on the newest days only (window_days)."
+)
+_LEAST_COUNT = 20
+
+
+def check_stable_in_time(panel: Panel) -> Check:
+    """Compare each transition's counts between periods, within vehicles.
+
+    A rate per hour moves with the transition's probability and with the state's mean, so it covers both.
+    Each vehicle is compared with itself, so unlike vehicles, and ones that join or leave, raise no alarm.
+    A record that begins with a fresh stay has a surplus or lack of exits in its first period unless stays
+    are exponential. That period is therefore tested apart, with an allowance.
+    """
+    present = panel.observed() > 0
+    first = present & (present.cumsum(1) == 1)
+    findings = []
+    for name, counts, hours in panel.rates(_LEAST_COUNT):
+        later = _between_periods(counts * ~first, hours * ~first)
+        if later is None:
+            continue
+        # The test of the first period is far below its level when nothing changes, so it gets a small part.
+        opening = _first_period(counts, hours, first)
+        p_value = min(1.0, later / 0.95, opening / 0.05)
+        expected = _expected(counts, hours).sum(0)
+        relative = (counts.sum(0) + 0.5)[expected > 0] / (expected[expected > 0] + 0.5)
+        findings.append(Finding(name, p_value, float(relative.max() / relative.min())))
+    return combine(findings, effect=EFFECT, meaning=MEANING)
+
+
+def _expected(counts: Floats, hours: Floats) -> Floats:
+    """Each vehicle's count, spread over the periods as its hours are."""
+    return counts.sum(1, keepdims=True) * ratio(hours, hours.sum(1, keepdims=True))
+
+
+def _between_periods(counts: Floats, hours: Floats) -> float | None:
+    """The p-value of a quasi-Poisson score test for periods, with vehicles as strata.
+
+    With r the residuals summed over vehicles and C their multinomial covariance, F = r' C⁻ r / (rank φ).
+    The dispersion φ, which is 1 for exponential stays, comes from the vehicle-by-period residuals.
+    """
+    counts = counts * (hours.sum(1, keepdims=True) > 0)
+    if counts.sum() < _LEAST_COUNT:
+        return None
+    share = ratio(hours, hours.sum(1, keepdims=True))
+    expected = _expected(counts, hours)
+    information = (expected * (1 - share)).sum(1)
+    if information.sum() < _LEAST_COUNT / 4:
+        return None
+    vehicles = information.sum() ** 2 / (information**2).sum()
+    residual = counts - expected
+    total = residual.sum(0)
+    values, vectors = np.linalg.eigh(np.diag(expected.sum(0)) - expected.T @ share)
+    # A contrast that rests on less than one expected exit is far from normal.
+    kept = values > 1
+    rank = int(kept.sum())
+    if vehicles < 1.5 or not rank:
+        return None
+    score = ((total @ vectors[:, kept]) ** 2 / values[kept]).sum()
+    within = residual - np.outer(information / information.sum(), total)
+    dispersion = (within**2).sum() / (information.sum() * (1 - 1 / vehicles))
+    # Vehicles that move in lockstep show no dispersion, yet a boundary still shifts each count by one.
+    dispersion = max(dispersion, 0.25 * np.count_nonzero(counts) / counts.sum())
+    return float(fdtrc(rank, rank * (vehicles - 1), score / rank / dispersion))
+
+
+def _first_period(counts: Floats, hours: Floats, first: np.ndarray) -> float:
+    """The p-value of a t test on the first period's residuals, less what a fresh start can explain.
+
+    By renewal theory that is (cv² - 1) / 2 exits a vehicle. One is allowed, or the expected count if less.
+    """
+    expected = (_expected(counts, hours) * first).sum(1)
+    residual = ((counts * first).sum(1) - expected)[expected > 0]
+    if len(residual) < 3 or expected.sum() < _LEAST_COUNT or residual.std() == 0:
+        return 1.0
+    excess = max(abs(residual.sum()) - np.minimum(expected, 1).sum(), 0)
+    return float(2 * stdtr(len(residual) - 1, -excess / (residual.std(ddof=1) * np.sqrt(len(residual)))))
