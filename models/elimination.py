@@ -28,7 +28,7 @@ def reachable(edges: Flags) -> Flags:
 def recurrent(edges: Flags, reach: Flags) -> Flags:
     """The states of closed classes, absorbing ones too, but not those that no edge touches."""
     touched = edges.any(axis=-1) | edges.any(axis=-2)
-    return touched & (reach <= reach.swapaxes(-1, -2)).all(axis=-1)
+    return np.asarray(touched & (reach <= reach.swapaxes(-1, -2)).all(axis=-1))
 
 
 def stationary(probabilities: Floats) -> Floats:

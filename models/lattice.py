@@ -15,7 +15,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .chain import flags
+from .chain import Chain, flags
 from .elimination import Flags, Floats, reachable
 from .semi_markov import SemiMarkovModel
 
@@ -34,7 +34,8 @@ class Lattice:
     def __init__(self, model: SemiMarkovModel) -> None:
         index = {name: i for i, name in enumerate(model.states)}
         self.size, self.start = len(index), index[model.initial]
-        edges = model.chain().probabilities > 0
+        chain = model.chain()
+        edges = chain.probabilities > 0
         visited = reachable(edges)[self.start]
         moves = [t for t in model.transitions if t.probability > 0 and visited[index[t.source]]]
         kernels = {key: i for i, key in enumerate({(t.distribution, t.mean_hours): 0 for t in moves})}
@@ -47,6 +48,7 @@ class Lattice:
         self.failure = flags(model.states, "failure")
         self.leaf = _independent_states(edges & visited[:, None], self.start)
         self.core_size = int((~self.leaf).sum())
+        self.quickest_hours = _quickest_usual_stay(chain)
 
     @property
     def most_cells(self) -> int:
@@ -118,3 +120,13 @@ def _independent_states(edges: Flags, start: int) -> Flags:
     for i in np.argsort(linked.sum(axis=1), kind="stable"):
         chosen[i] = i != start and not linked[i, i] and not (linked[i] & chosen).any()
     return chosen
+
+
+def _quickest_usual_stay(chain: Chain) -> float:
+    """The least, over states, of the median Θ_ij. A lasting rhythm is made of usual stays, not rare ones."""
+    medians = [
+        np.quantile(means[means > 0], 0.5, weights=p[means > 0], method="inverted_cdf")
+        for p, means in zip(chain.probabilities, chain.mean_hours, strict=True)
+        if means.any()
+    ]
+    return float(min(medians, default=np.inf))

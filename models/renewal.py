@@ -5,8 +5,6 @@ grids agree or the allowance of work is spent. Two coarse grids could agree wron
 away a rhythm such as a fixed shift; so each span must also keep the ripples that the one below it saw.
 """
 
-import math
-
 import numpy as np
 
 from .elimination import Floats
@@ -17,6 +15,7 @@ _MARGIN = 1.125  # a grid runs past its span, so that interpolation has cells on
 _FEWEST_CELLS = 64
 _USUAL_CELLS = 256
 _MOST_RUNGS = 16
+_OVERDRAFT = 2  # the first grids may exceed the allowance, since without them there is no answer at all
 
 
 class _Grid:
@@ -46,13 +45,13 @@ def solve_renewal(lattice: Lattice, hours: Floats, tolerance: float, work: float
     """The lattice's columns at `hours`, and each time's estimated absolute error (inf: not solved)."""
     values, errors = np.full((len(hours), lattice.size + 1), np.nan), np.full(len(hours), np.inf)
     values[hours == 0], errors[hours == 0] = lattice.at_start(), 0.0
-    spans = _spans(hours, min((mean for _, mean in lattice.kernels if mean > 0), default=math.inf))
+    spans = _spans(hours, lattice.quickest_hours)
     served = [(hours > span / _RATIO) & (hours <= span) for span in spans]
     first = _USUAL_CELLS if 12 * len(spans) * lattice.work(_USUAL_CELLS) < work else _FEWEST_CELLS
     opening = lattice.work(first) + lattice.work(2 * first)
-    work -= opening * len(spans)
-    if work < 0 or 2 * first > lattice.most_cells:
+    if opening * len(spans) > _OVERDRAFT * work or 2 * first > lattice.most_cells:
         return values, errors
+    work -= opening * len(spans)
 
     below: _Grid | None = None
     inherited = 0.0
@@ -79,13 +78,13 @@ def solve_renewal(lattice: Lattice, hours: Floats, tolerance: float, work: float
     return values, np.where(np.isfinite(values).all(axis=1), errors, np.inf)
 
 
-def _spans(hours: Floats, shortest_mean: float) -> list[float]:
+def _spans(hours: Floats, quickest_hours: float) -> list[float]:
     """Ascending spans that serve every positive time, and reach down to where any rhythm shows."""
     spans: list[float] = []
     span = float(hours.max(initial=0))
     while span > 0:
         spans.append(span)
         span /= _RATIO
-        if span < 4 * shortest_mean or len(spans) >= _MOST_RUNGS:
+        if span < 4 * quickest_hours or len(spans) >= _MOST_RUNGS:
             span = float(hours[hours <= span].max(initial=0))
     return spans[::-1]

@@ -1,6 +1,6 @@
 """How much a fleet's cost varies from year to year, by chance alone."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -46,7 +46,8 @@ def yearly_cost(model: Model, *, vehicles: int | None = None, seed: int = 0) -> 
         return None
     process, limits = as_process(model), long_run(model)
     refuse(f"Model '{model.name}'", structure_warnings(model, limits))
-    walker, rng = Walker(process), np.random.default_rng(seed)
+    usual = list(model.states)[int(np.argmax(limits.shares))]
+    walker, rng = Walker(replace(process, initial=usual)), np.random.default_rng(seed)
     stays = walker.stays_per_hour * HOURS_PER_YEAR
     if stays * _FEWEST_YEARS > 10 * _STAYS:
         raise InputError(f"Model '{model.name}': {stays:.3g} stays a year are too many to simulate.")
