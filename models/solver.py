@@ -19,6 +19,7 @@ from .transient import TOLERANCE, USELESS_ERROR, Transient, as_process, solve_tr
 
 _CURVE_POINTS = 121
 _CURVE_TOLERANCE = 2e-3
+_VISIBLE_ERROR = 0.01
 _LONGEST_CURVE_HOURS = 1e6
 
 
@@ -115,10 +116,10 @@ def _over_time(
             warnings.append(
                 f"Results at {hours:g} hours are accurate to about {error:.2g}, not {TOLERANCE:g}: {cause}."
             )
-    if rough := int((curve.error > _CURVE_TOLERANCE).sum()):
+    if rough := int((curve.error > _VISIBLE_ERROR).sum()):
         empty = int((curve.error > USELESS_ERROR).sum())
         warnings.append(
-            f"The curve over time may be off by more than {_CURVE_TOLERANCE:g} at {rough} of its "
+            f"The curve over time may be off by more than {_VISIBLE_ERROR:g} at {rough} of its "
             f"{len(grid)} points{f', and {empty} of those are left empty' if empty else ''}: {cause}."
         )
     return transient, curve
