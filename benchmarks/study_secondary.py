@@ -33,11 +33,11 @@ DELAYS: dict[str, Callable[[np.random.Generator, int], np.ndarray]] = {
 
 @dataclass(frozen=True)
 class Fleet:
-    """A simulated fleet. `faulty` is the chance that a repair is faulty, or one chance for each component.
+    """A simulated fleet. `faulty` is the chance that a repair is faulty, or one for each component.
 
     Rates differ by a lognormal factor for each vehicle and another for each pair. `season` swings half the
-    components' rates over the log, `ageing` raises all by that factor, `spells` is the sigma of a factor drawn
-    afresh for each pair about every 500 hours, and `wear` is a Weibull shape for the time since a repair.
+    components' rates over the log, and `ageing` raises all by that factor. `spells` is the sigma of a factor
+    drawn afresh for each pair about every 500 hours, and `wear` a Weibull shape for the time since a repair.
     """
 
     faulty: float | tuple[float, ...] = 0.0
@@ -161,7 +161,7 @@ def score(fleet: Fleet, seed: int) -> dict[str, object]:
         "brier_model": np.mean((p - truth) ** 2),
         "brier_rule": np.mean(rule != truth),
         "brier_short_rule": np.mean(short_rule != truth),
-        "alarm": (overall.excess_p_value or 0) < 0.05 and overall.excess_p_value is not None,
+        "alarm": overall.excess_p_value is not None and overall.excess_p_value < 0.05,
         "warned": any("baseline" in warning for warning in result.warnings),
         "components_covered": np.mean(
             [
@@ -191,11 +191,10 @@ def study(name: str, fleet: Fleet, fleets: int) -> pd.DataFrame:
 
 
 CORE = {"no faulty repairs": Fleet()} | {
-    f"{share:.0%}, {delay}": Fleet(share * 1.05, delay) for share in (0.1, 0.25, 0.4) for delay in DELAYS
+    f"{share:.0%}, {delay}": Fleet(share * 1.04, delay) for share in (0.1, 0.25, 0.4) for delay in DELAYS
 }
 VARIANTS = {
-    "no component column": Fleet(named=False, mean_delay_hours=8),
-    "no component column, slow faults": Fleet(named=False),
+    "no component column": Fleet(named=False),
     "300 components": Fleet(components=300, vehicles=1200, vehicle_rate=1 / 800, pair_sigma=1.0),
     "a tenth of buses fail 6× as often": Fleet(lemons=True),
     "delays of 3 to 100 h by component": Fleet(mean_delay_hours=(3, 100, 24)),

@@ -18,15 +18,26 @@ def flags_by_chance(history: History, primary: Floats, clock_hours: Floats, wind
     count = sum_by(history.pair, primary)
     # The rule's window opens when the repair ends.
     span = clock_hours[history.pair_vehicle] - sum_by(history.pair, primary * history.rows.down_hours)
-    longer = (1 - window_hours / np.maximum(span, window_hours)) ** count
-    return sum_by(history.pair_component, (count - 1) * (1 - longer), history.components)
+    clear = 1 - window_hours / np.maximum(span, window_hours)
+
+    def flags(n: Floats) -> Floats:
+        return (n - 1) * (1 - clear**n)
+
+    # The count is uncertain and the flags are convex in it, so they are averaged one deviation either side.
+    deviation = np.minimum(np.sqrt(sum_by(history.pair, primary * (1 - primary))), count - 1)
+    return (
+        sum_by(
+            history.pair_component, flags(count - deviation) + flags(count + deviation), history.components
+        )
+        / 2
+    )
 
 
 def excess_p_values(history: History) -> Floats:
     """Test for more short gaps than chance gives: for each component and, last, overall. NaN without gaps.
 
     The count is conditional on each pair's failures in each period, so slow drift is no excess. Its tail is
-    that of a binomial with the same mean and variance, and the smallest over the lags is Bonferroni-corrected.
+    that of a binomial with the same mean and variance. The smallest over the lags is Bonferroni-corrected.
     """
     opens = starts_run(history.pair * history.periods + history.period)
     count = np.diff(np.append(np.flatnonzero(opens), len(history)))

@@ -8,11 +8,11 @@ import pandas as pd
 
 from .chance import excess_p_values, flags_by_chance
 from .diagnostics import RatesAfterRepair, model_warnings
-from .figures import Figures, compute_figures, secondary_by_lag, totals
+from .figures import Figures, compute_figures, extent, secondary_by_lag, totals
 from .fit import Fit, fit_history
 from .frames import UNNAMED, FailureLog, read_frames
 from .history import Floats, divide, sum_by
-from .intervals import estimates, informative_count, number, positive_bounds, share_bounds, share_draws
+from .intervals import Evidence, estimates, number, positive_bounds, reaching_zero, share_bounds, share_draws
 from .lags import quantile_hours
 from .result import FailureFigures, SecondaryFailures
 from .subsampling import Spread, subsample
@@ -40,8 +40,9 @@ def classify_failures(
     ----------
     failures
         One row a failure: `vehicle`, `operating_hours` (the vehicle's total when it failed) and `component`
-        (null if unnamed). Optional: `episode`, shared by failures that came together; `down_hours` and `cost`,
-        divided among them; `down_censored`; `from_state` and `to_state`; `secondary_by_rule`; `clock_hours`.
+        (null if unnamed). Optional: `episode`, shared by failures that came together; `down_hours` and
+        `cost`, divided among them; `down_censored`; `from_state` and `to_state`; `clock_hours`;
+        `secondary_by_rule`, which is worked out from the times if it is not given.
     exposure
         One row a vehicle, failed or not: `vehicle`, `operating_hours` and, optionally, `clock_hours`.
     window_hours
@@ -63,11 +64,12 @@ def classify_failures(
     if reason := _reason_not_to_fit(log):
         return _result(log, probability, counted, (*warnings, reason))
 
-    fit = fit_history(history)
+    p_values = excess_p_values(history)
+    fit = fit_history(history, proven=bool(p_values[-1] < SIGNIFICANCE))
     figures, spread = compute_figures(history, fit), subsample(history, fit.hats, rng)
     rates = RatesAfterRepair.from_fit(history, fit)
     probability[log.order] = fit.probability
-    described = _describe(log, fit, figures, spread, counted, window_hours)
+    described = _describe(log, fit, figures, spread, p_values, window_hours)
     return replace(
         _result(log, probability, described, (*warnings, *model_warnings(history, fit, rates))),
         transition_shares=_transition_shares(log, fit, figures, spread, replicates, rng),
@@ -79,7 +81,7 @@ def classify_failures(
 def _reason_not_to_fit(log: FailureLog) -> str | None:
     history = log.history
     if len(history) < FEWEST_FAILURES:
-        return f"Too few failures to tell secondary ones from chance: {len(history)}, of {FEWEST_FAILURES} needed."
+        return f"Too few failures to estimate secondary ones: {len(history)}, of {FEWEST_FAILURES} needed."
     if not history.gap_after.any():
         return "Secondary failures cannot be estimated: no vehicle has operating hours after a failure."
     return None
@@ -91,8 +93,8 @@ def _naming_warnings(log: FailureLog, counted: list[FailureFigures]) -> list[str
     unnamed = counted[log.components.index(UNNAMED)].count if UNNAMED in log.components else 0
     if unnamed > 0.05 * len(log.history):
         return [
-            f"{unnamed:,} of {len(log.history):,} failures name no component. They are classified per vehicle, "
-            f"among themselves, as {UNNAMED}."
+            f"{unnamed:,} of {len(log.history):,} failures name no component. They are classified per "
+            f"vehicle, among themselves, as {UNNAMED}."
         ]
     return []
 
@@ -100,7 +102,7 @@ def _naming_warnings(log: FailureLog, counted: list[FailureFigures]) -> list[str
 def _counted(log: FailureLog) -> list[FailureFigures]:
     """The figures that need no model, for each component and then the fleet."""
     history = log.history
-    columns = totals(history), totals(history, log.by_rule * 1.0), totals(history, history.rows.down_hours)
+    columns = totals(history), totals(history, log.by_rule), totals(history, history.rows.down_hours)
     return [
         FailureFigures(int(count), int(flagged), float(down) if log.has_down_hours else None)
         for count, flagged, down in zip(*columns, strict=True)
@@ -108,23 +110,21 @@ def _counted(log: FailureLog) -> list[FailureFigures]:
 
 
 def _describe(
-    log: FailureLog, fit: Fit, figures: Figures, spread: Spread, counted: list[FailureFigures], window: float
+    log: FailureLog, fit: Fit, figures: Figures, spread: Spread, p_values: Floats, window: float
 ) -> list[FailureFigures]:
     history, rows, samples, p = log.history, log.history.rows, spread.figures, fit.probability
     count, secondary = totals(history), totals(history, p)
-    informative = informative_count(count, secondary, totals(history, p * (1 - p)))
-    p_values = excess_p_values(history)
+    evidence = Evidence.from_sums(count, secondary, totals(history, p * (1 - p)))
     proven = p_values < SIGNIFICANCE
     chance = flags_by_chance(history, 1 - p, log.vehicle_clock_hours, window)
-    share = share_bounds(figures.share, samples.share, informative, spread, proven)
+    share = reaching_zero(share_bounds(figures.share, samples.share, evidence, spread), proven)
 
     def lost(values: Floats, part: Floats, part_samples: Floats) -> Floats:
-        total = totals(history, values)
+        least, span = extent(history, values)
         # Kish's effective size: a few long repairs hold most of the hours.
-        evenness = divide(total**2, count * totals(history, values**2), 1.0)
-        bounds = total * share_bounds(part, part_samples, informative * evenness, spread, proven)
-        # A negative total, as of costs that are profits, turns the bounds round.
-        return np.where(total == 0, 0.0, np.where(total < 0, bounds[[0, 2, 1]], bounds))
+        worth = np.maximum(evidence.count * divide(span**2, count * totals(history, values**2), 1.0), 1)
+        bounds = share_bounds(np.nan_to_num(part), part_samples, replace(evidence, count=worth), spread)
+        return reaching_zero(least + span * bounds, proven)
 
     def mean_repair(weight: Floats, mean: Floats, mean_samples: Floats) -> Floats:
         repairs, down = totals(history, weight * rows.down_complete), totals(history, rows.down_hours)
@@ -155,7 +155,8 @@ def _describe(
         "cost_lost": estimates(lost(rows.cost, figures.cost_share, samples.cost_share), log.has_cost),
     }
     return [
-        replace(one, **{name: column[i] for name, column in columns.items()}) for i, one in enumerate(counted)
+        replace(one, **{name: column[i] for name, column in columns.items()})
+        for i, one in enumerate(_counted(log))
     ]
 
 
@@ -165,7 +166,7 @@ def _transition_shares(
     rows, p, share = log.history.rows, fit.probability, figures.transition_share
     sums = (sum_by(rows.transition, rows.episode_part * y, len(share)) for y in (1.0, p, p * (1 - p)))
     draws = share_draws(
-        share, spread.figures.transition_share, informative_count(*sums), spread, replicates, rng
+        share, spread.figures.transition_share, Evidence.from_sums(*sums), spread, replicates, rng
     )
     return {name: (float(share[code]), draws[:, code].copy()) for code, name in enumerate(log.transitions, 1)}
 

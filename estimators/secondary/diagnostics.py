@@ -1,6 +1,7 @@
-"""The failure rate after a repair beside its baseline, and warnings where the model's assumptions look wrong."""
+"""The failure rate after a repair beside its baseline, and warnings where the model looks wrong."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,14 @@ from .result import AfterRepair
 
 # Spans of 0 to 1, 1 to 2, 2 to 4 hours and so on.
 SPAN_STARTS = np.append(0, np.arange(np.searchsorted(EDGES, 1.0), BINS, BINS_PER_DOUBLING))
+SPAN_EDGES = EDGES[np.append(SPAN_STARTS, BINS)]
 FEWEST_FAILURES_IN_LAST_SPAN = 10
+MOST_REPAIRS_FOR_BASELINE = 100_000
+LATE_HOURS = 100.0
+SPELLS = (
+    "A baseline that rises in spells, as with uneven use, would look the same. So the secondary share is "
+    "less certain than its interval."
+)
 
 
 @dataclass(frozen=True)
@@ -24,28 +32,32 @@ class RatesAfterRepair:
 
     @classmethod
     def from_fit(cls, history: History, fit: Fit) -> "RatesAfterRepair":
-        ends = lag_bins(history.gap_after)
-        by_bin = (
-            hours_at_risk(sum_by(ends, None, BINS + 1)),
-            sum_by(fit.lag_bin, None, BINS + 1),
-            hours_at_risk(sum_by(ends, fit.baseline_after, BINS + 1)),
-        )
-        return cls(*(np.add.reduceat(values[:BINS], SPAN_STARTS) for values in by_bin))
+        at_risk = hours_at_risk(sum_by(lag_bins(history.gap_after), None, BINS + 1))
+        observed = sum_by(fit.lag_bin, None, BINS + 1)
+        hours, observed = (np.add.reduceat(values[:BINS], SPAN_STARTS) for values in (at_risk, observed))
+        rows = np.arange(0, len(history), len(history) // MOST_REPAIRS_FOR_BASELINE + 1)
+        rates = []
+        for start, end in pairwise(SPAN_EDGES):
+            rows = rows[history.gap_after[rows] > start]
+            spent = np.minimum(history.gap_after[rows], end) - start
+            rate = fit.baseline.rate(history, rows, start + spent / 2)
+            rates.append(rate @ spent / spent.sum() if len(rows) else np.nan)
+        return cls(hours, observed, hours * rates)
 
     def spans(self) -> tuple[AfterRepair, ...]:
-        edges = EDGES[np.append(SPAN_STARTS, BINS)].tolist()
+        edges = SPAN_EDGES.tolist()
         later = np.cumsum(self.observed[::-1])[::-1]
         return tuple(
             AfterRepair(
                 edges[i], edges[i + 1], float(self.observed[i] / hours), float(self.baseline[i] / hours)
             )
             for i, hours in enumerate(self.hours)
-            if hours > 0 and later[i] >= FEWEST_FAILURES_IN_LAST_SPAN
+            if self.baseline[i] > 0 and later[i] >= FEWEST_FAILURES_IN_LAST_SPAN
         )
 
     def falls_below_baseline(self) -> bool:
         """Whether some span in the first half of the baseline's failures has clearly too few."""
-        early = np.cumsum(self.baseline) < self.baseline.sum() / 2
+        early = np.cumsum(self.baseline) < np.nansum(self.baseline) / 2
         shortfall = self.baseline - self.observed
         return bool((early & (shortfall > 0.1 * self.baseline + 3 * np.sqrt(self.baseline))).any())
 
@@ -59,16 +71,22 @@ def model_warnings(history: History, fit: Fit, rates: RatesAfterRepair) -> list[
             f"About {at_once:,.0f} of the {secondary:,.0f} secondary failures came within "
             f"{60 * EDGES[1]:g} operating minutes of the repair. They may be one incident logged twice."
         )
-    if fit.cut_short:
+    late = fit.probability[history.gap_before > LATE_HOURS].sum()
+    last = fit.probability[history.gap_before > fit.horizon_hours / 4].sum()
+    if fit.cut_short and last > 0.1 * secondary:
         warnings.append(
-            f"Failures stay above their baseline for as long after a repair as can be measured "
-            f"({fit.horizon_hours:,g} operating hours). Bad spells or uneven use would look the same, so the "
-            "secondary share is less certain than its interval."
+            "Failures stay above their baseline for as long after a repair as can be measured "
+            f"({fit.horizon_hours:,g} operating hours). {SPELLS}"
+        )
+    elif late > max(secondary / 3, 0.02 * len(history)):
+        warnings.append(
+            f"Of the secondary failures, {late / secondary:.0%} came over {LATE_HOURS:g} operating hours "
+            f"after the repair. {SPELLS}"
         )
     if rates.falls_below_baseline():
         warnings.append(
-            "For a time after a repair, components fail less often than their baseline, as parts that wear out "
-            "do. The model assumes no wear, so the secondary share is probably too low."
+            "For a time after a repair, components fail less often than their baseline, as parts that "
+            "wear out do. The model assumes no wear, so it misses some of the secondary failures."
         )
     if not fit.converged:
         warnings.append("The fit of secondary failures did not settle, so their figures are rough.")

@@ -18,7 +18,7 @@ from .lags import HATS
 
 RATIO_BINS_PER_E = 3
 # Twice the gain in log-likelihood that longer delays must bring. Chance gives as much about one time in 20.
-EVIDENCE_FOR_LONGER_DELAYS = 5.0
+EVIDENCE_FOR_LONGER_DELAYS = 7.0
 
 
 @dataclass(frozen=True)

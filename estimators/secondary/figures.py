@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .fit import Fit
-from .history import Floats, History, divide, sum_by
+from .history import Flags, Floats, History, divide, sum_by
 from .lags import quantile_hours, tabulate
 
 # Shrinks the difference between the two kinds' means as two failures of known kind and no difference would.
@@ -16,8 +16,8 @@ SLOPE_RIDGE = 0.5
 class Figures:
     """What is estimated on the whole fleet and again on each subsample. NaN where there is no data.
 
-    `hours_share` and `cost_share` are the secondary failures' parts of the totals, and `transition_share`
-    has one entry a transition instead.
+    `hours_share` and `cost_share` place the secondary failures' sums within their `extent`.
+    `transition_share` has one entry a transition instead.
     """
 
     share: Floats
@@ -29,7 +29,7 @@ class Figures:
     transition_share: Floats
 
 
-def totals(history: History, values: Floats | None = None) -> Floats:
+def totals(history: History, values: Floats | Flags | None = None) -> Floats:
     """The sum of `values`, or the number of failures, by component and then overall."""
     return _with_fleet(history.by_component(values))
 
@@ -41,20 +41,33 @@ def secondary_by_lag(history: History, fit: Fit) -> Floats:
 def compute_figures(history: History, fit: Fit) -> Figures:
     """A kind's mean repair is all its down hours, censored ones too, over its completed repairs."""
     rows, probability = history.rows, fit.probability
-    down, lost = totals(history, rows.down_hours), _secondary_part(history, probability, rows.down_hours)
-    cost, repairs = totals(history, rows.cost), totals(history, rows.down_complete * 1.0)
+    down, hours_share = (
+        totals(history, rows.down_hours),
+        _secondary_fraction(history, probability, rows.down_hours),
+    )
+    lost, repairs = down * np.nan_to_num(hours_share), totals(history, rows.down_complete)
     secondary_repairs = totals(history, probability * rows.down_complete)
     episodes = sum_by(rows.transition, rows.episode_part, history.transitions)
     secondary_episodes = sum_by(rows.transition, rows.episode_part * probability, history.transitions)
     return Figures(
         share=divide(totals(history, probability), totals(history)),
-        hours_share=divide(lost, down),
-        cost_share=divide(_secondary_part(history, probability, rows.cost) * np.sign(cost), np.abs(cost)),
+        hours_share=hours_share,
+        cost_share=_secondary_fraction(history, probability, rows.cost),
         delay_hours=quantile_hours(secondary_by_lag(history, fit), 0.5),
         primary_hours=divide(down - lost, repairs - secondary_repairs),
         secondary_hours=divide(lost, secondary_repairs),
         transition_share=divide(secondary_episodes, episodes),
     )
+
+
+def extent(history: History, values: Floats) -> tuple[Floats, Floats]:
+    """The least that some of the values can sum to, and the range above it: 0 and the total, bar profits."""
+    return totals(history, np.minimum(values, 0)), totals(history, np.abs(values))
+
+
+def _secondary_fraction(history: History, probability: Floats, values: Floats) -> Floats:
+    least, span = extent(history, values)
+    return np.clip(divide(_secondary_part(history, probability, values) - least, span), 0, 1)
 
 
 def _secondary_part(history: History, probability: Floats, values: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Each failure's probability of being secondary.
 
-At a lag t after its last repair, a pair fails at the rate λ + h_c(t): its baseline plus its component's excess.
+At a lag t after its last repair, a pair fails at the rate λ + h(t): its baseline plus its component's excess.
 A failure is then secondary with probability h / (λ + h). The fit goes round between these probabilities,
 the baseline and the excess until they agree. Repairs that held until the log's end count as time at risk.
 """
@@ -9,15 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .baseline import estimate_baseline
+from .baseline import Baseline, estimate_baseline
 from .excess import ExcessLikelihood
 from .history import Floats, History, Integers
 from .lags import BINS, EDGES, HATS, KNOTS, hours_at_risk, lag_bins, tabulate
 
 MOST_ROUNDS = 60
+# A round must move no component by more than about this many standard errors.
+TOLERANCE = 0.005
 ROUNDS_CHOOSING_HORIZON = 3
-# Gamma shapes that pull a component's excess towards the fleet's: in size, and at each knot.
-SIZE_PRIOR, KNOT_PRIOR = 1.0, 5.0
+# Gamma shapes that pull a component's excess towards the fleet's: in size, and in shape at each knot.
+SIZE_PRIOR, KNOT_PRIOR = 1.0, 15.0
 # The share of the time after repairs that must lie past the horizon, where only the baseline acts.
 BEYOND_SHORTEST_HORIZON, BEYOND_LONGEST_HORIZON = 0.9, 0.1
 
@@ -27,7 +29,7 @@ class Fit:
     """The fitted model, row by row. `cut_short` says that the excess lasts as far as it was allowed to."""
 
     probability: Floats
-    baseline_after: Floats
+    baseline: Baseline
     lag_bin: Integers
     hats: int
     cut_short: bool
@@ -39,14 +41,18 @@ class Fit:
         return float(EDGES[KNOTS[self.hats]])
 
 
-def fit_history(history: History, hats: int | None = None) -> Fit:
-    """Fit the model, and choose its horizon unless `hats` fixes it."""
+def fit_history(history: History, hats: int | None = None, *, proven: bool = True) -> Fit:
+    """Fit the model, and choose its horizon unless `hats` fixes it.
+
+    Unless an excess is `proven` the horizon is the shortest: a search would find only noise, or wear-out.
+    """
     component, bins = history.rows.component, lag_bins(history.gap_before)
     cell = component * (BINS + 1) + bins
     at_risk = hours_at_risk(tabulate(component, lag_bins(history.gap_after), None, history.components))
     fewest, most = _horizon_range(history, at_risk.sum(axis=0)) if hats is None else (hats, hats)
+    most = most if proven else fewest
     present = history.by_component() > 0
-    tolerance = 0.005 * np.sqrt(history.by_component() + len(history) / 10)
+    tolerance = TOLERANCE * np.sqrt(history.by_component() + len(history) / 10)
 
     modifier = np.ones_like(at_risk)
     probability = 0.5 * (bins < KNOTS[fewest])
@@ -54,7 +60,7 @@ def fit_history(history: History, hats: int | None = None) -> Fit:
     needed, rounds = fewest, 0
     while True:
         baseline = estimate_baseline(history, 1 - probability)
-        ratio = modifier.ravel()[cell] / baseline.before
+        ratio = modifier.ravel()[cell] / baseline.left_out
         likelihood = ExcessLikelihood.from_failures(
             bins, ratio, (modifier * at_risk).sum(axis=0), len(history) - probability.sum()
         )
@@ -71,15 +77,23 @@ def fit_history(history: History, hats: int | None = None) -> Fit:
         rounds += 1
         converged = rounds >= ROUNDS_CHOOSING_HORIZON and bool((np.abs(change) < tolerance).all())
         if converged or rounds == MOST_ROUNDS:
-            return Fit(probability, baseline.after * factor, bins, hats, fewest < needed == most, converged)
+            return Fit(probability, baseline, bins, hats, fewest < needed == most, converged)
         size = (SIZE_PRIOR + secondary) / (SIZE_PRIOR + at_risk @ excess)
         modifier = _with_own_delays(size, found, at_risk * excess) / size[present].mean()
 
 
 def _with_own_delays(size: Floats, found: Floats, expected: Floats) -> Floats:
-    """Each component's excess over the fleet's, by bin. One with few failures keeps the fleet's delays."""
-    at_knots = (KNOT_PRIOR + found @ HATS.T) / (KNOT_PRIOR + size[:, None] * (expected @ HATS.T))
-    return size[:, None] * (1 + (at_knots - 1) @ HATS)
+    """Each component's excess over the fleet's, by bin. One with few failures keeps the fleet's delays.
+
+    Each knot is shrunk towards the one before, not towards 1. Long lags say little by themselves, and a
+    component whose excess has plainly died out should not inherit the tail of a slower one.
+    """
+    seen, due = KNOT_PRIOR + HATS @ found.T, HATS @ expected.T
+    at_knots = np.empty_like(seen)
+    previous = size
+    for knot in range(len(HATS)):
+        previous = at_knots[knot] = seen[knot] / (KNOT_PRIOR / previous + due[knot])
+    return previous[:, None] + (at_knots - previous).T @ HATS
 
 
 def _horizon_range(history: History, at_risk: Floats) -> tuple[int, int]:

@@ -157,7 +157,7 @@ def _transition_codes(failures: pd.DataFrame) -> tuple[Integers, tuple[tuple[str
 
 
 def _episode_parts(vehicle: Integers, episode: Floats) -> Floats:
-    """One over the number of failures in each row's episode, whose number need only differ within a vehicle."""
+    """One over the number of failures in each row's episode. Two vehicles may use the same episode number."""
     known = ~np.isnan(episode)
     parts = np.ones(len(vehicle))
     if known.any():

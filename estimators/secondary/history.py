@@ -10,9 +10,11 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
-# The baseline may change from one period of a vehicle's operating time to the next.
+# A vehicle's baseline may change from one period of its operating time to the next. A component's is
+# measured on the whole fleet, which can tell finer steps.
 PERIOD_HOURS = 720.0
 FEWEST_PERIODS, MOST_PERIODS = 4, 24
+STEPS_PER_PERIOD = 3
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,11 @@ class History:
 
     @cached_property
     def period(self) -> Integers:
-        return self._part(self.periods)
+        return self.step // STEPS_PER_PERIOD
+
+    @cached_property
+    def step(self) -> Integers:
+        return self.part(self.periods * STEPS_PER_PERIOD)
 
     def by_component(self, values: Floats | Flags | None = None) -> Floats:
         """The sum of `values`, or the number of failures, for each component."""
@@ -95,14 +101,15 @@ class History:
         """The history with each vehicle's time cut into equal blocks, each a vehicle of its own."""
         if blocks == 1:
             return self
-        block, length = self._part(blocks), self.vehicle_hours / blocks
+        block, length = self.part(blocks), self.vehicle_hours / blocks
         hours = self.rows.hours - block * length[self.rows.vehicle]
         rows = replace(self.rows, vehicle=self.rows.vehicle * blocks + block, hours=hours)
         return replace(self, rows=rows, vehicle_hours=np.repeat(length, blocks))
 
-    def _part(self, parts: int) -> Integers:
-        position = divide(self.rows.hours, self.vehicle_hours[self.rows.vehicle], 0.0)
-        return np.minimum((position * parts).astype(np.intp), parts - 1)
+    def part(self, parts: int, rows: Integers | slice = slice(None), later: Floats | float = 0.0) -> Integers:
+        """In which of `parts` equal parts of its vehicle's time each failure, or a time `later`, falls."""
+        position = divide(self.rows.hours[rows] + later, self.vehicle_hours[self.rows.vehicle[rows]], 0.0)
+        return np.minimum(position * parts, parts - 1).astype(np.intp)
 
 
 def starts_run(keys: Integers | Floats) -> Flags:

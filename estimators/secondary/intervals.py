@@ -1,8 +1,11 @@
 """95% intervals from the subsamples' spread.
 
 Subsamples say little of a rare component, which they miss or shrink to the fleet's figure. So no interval is
-narrower than the component's own number of failures allows.
+narrower than the component's own number of failures allows. Nor do they show the fit's bias, which in a large
+log exceeds its sampling error, so an allowance for that is added.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,26 +14,39 @@ from .history import Flags, Floats, divide
 from .subsampling import Spread
 
 NORMAL_QUANTILE = 1.959964
+# On simulated fleets, the number of secondary failures is biased by about this part of Σ p (1 - p).
+BIAS_PER_DOUBT = 0.1
 
 
-def informative_count(count: Floats, secondary: Floats, doubt: Floats) -> Floats:
-    """How many failures of known kind would say as much about a share s: n - Σ p (1 - p) / (s (1 - s))."""
-    share = divide(secondary, count, 0.0)
-    return np.maximum(count - divide(doubt, share * (1 - share), 0.0), np.minimum(count, 1))
+@dataclass(frozen=True)
+class Evidence:
+    """For each group of failures: how many of known kind would say as much, and the share's relative bias."""
+
+    count: Floats
+    bias: Floats
+
+    @classmethod
+    def from_sums(cls, count: Floats, secondary: Floats, doubt: Floats) -> "Evidence":
+        """From n, Σ p and Σ p (1 - p). For a share s, the first is worth n - Σ p (1 - p) / (s (1 - s))."""
+        share = divide(secondary, count, 0.0)
+        worth = np.maximum(count - divide(doubt, share * (1 - share), 0.0), 1)
+        return cls(worth, BIAS_PER_DOUBT * divide(doubt, secondary, 0.0))
 
 
-def share_bounds(share: Floats, samples: Floats, most: Floats, spread: Spread, proven: Flags) -> Floats:
-    """Rows of estimate, lower and upper: Wilson's interval, for the sample size that the spread implies.
-
-    The fit cannot go below zero, so chance alone leaves a small share. Where no excess is `proven`, the
-    interval therefore starts at zero.
-    """
+def share_bounds(share: Floats, samples: Floats, evidence: Evidence, spread: Spread) -> Floats:
+    """Rows of estimate, lower and upper: Wilson's interval, for the sample size that the error implies."""
     variance = spread.variance(samples) * spread.quantile**2
-    pull = np.maximum(divide(variance, share * (1 - share), 0.0), NORMAL_QUANTILE**2 / np.maximum(most, 1))
+    pull = np.maximum(divide(variance, share * (1 - share), 0.0), NORMAL_QUANTILE**2 / evidence.count)
+    pull += (NORMAL_QUANTILE * evidence.bias) ** 2 * divide(share, 1 - share, 0.0)
     centre = (share + pull / 2) / (1 + pull)
-    half = np.sqrt(np.maximum(pull * share * (1 - share) + pull**2 / 4, 0)) / (1 + pull)
-    lower, upper = np.clip(centre - half, 0, share), np.maximum(centre + half, share)
-    return np.array([share, lower * proven, upper])
+    half = np.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return np.array([share, np.clip(centre - half, 0, share), np.clip(centre + half, share, 1)])
+
+
+def reaching_zero(bounds: Floats, proven: Flags) -> Floats:
+    """Stretch the intervals to zero where no excess is proven: a fit that cannot go below it lands above."""
+    estimate, lower, upper = bounds
+    return np.where(proven, bounds, [estimate, np.minimum(lower, 0), np.maximum(upper, 0)])
 
 
 def positive_bounds(value: Floats, samples: Floats, least_error: Floats, spread: Spread) -> Floats:
@@ -41,13 +57,14 @@ def positive_bounds(value: Floats, samples: Floats, least_error: Floats, spread:
 
 
 def share_draws(
-    share: Floats, samples: Floats, most: Floats, spread: Spread, draws: int, rng: np.random.Generator
+    share: Floats, samples: Floats, evidence: Evidence, spread: Spread, draws: int, rng: np.random.Generator
 ) -> Floats:
     """Normal draws of several shares, one row a draw, that vary together as the subsamples do."""
     deviations = spread.deviations(samples) * spread.quantile / NORMAL_QUANTILE
-    smoothed = (share * most + 0.5) / (most + 1)
-    missing = np.maximum(smoothed * (1 - smoothed) / (most + 1) - (deviations**2).sum(axis=0), 0)
-    noise = rng.standard_normal((draws, len(deviations))) @ deviations
+    smoothed = (share * evidence.count + 0.5) / (evidence.count + 1)
+    missing = np.maximum(smoothed * (1 - smoothed) / (evidence.count + 1) - (deviations**2).sum(axis=0), 0)
+    together = np.vstack([deviations, evidence.bias * share])
+    noise = rng.standard_normal((draws, len(together))) @ together
     return np.clip(share + noise + rng.standard_normal(noise.shape) * np.sqrt(missing), 0, 1)
 
 

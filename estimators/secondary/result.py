@@ -12,8 +12,8 @@ from .history import Floats
 class FailureFigures:
     """The failures of one component, or of the fleet. What the data cannot give is None.
 
-    `expected_by_chance` is how many the plain rule would flag with no faulty repairs. `typical_delay_hours` is
-    the median operating time from a repair to its secondary failure. The repair hours are mean down hours a
+    `expected_by_chance` is how many the plain rule would flag with no faulty repairs. `typical_delay_hours`
+    is the median operating time from a repair to its secondary failure. Repair hours are mean down hours a
     failure. `hours_lost` and `cost_lost` are the secondary failures' totals, and `down_hours` that of all.
     """
 
@@ -33,7 +33,7 @@ class FailureFigures:
 
 @dataclass(frozen=True)
 class AfterRepair:
-    """Failures of the repaired component per operating hour, in one span of operating hours after a repair."""
+    """Failures of the repaired component per operating hour, in one span of such hours after a repair."""
 
     from_hours: float
     to_hours: float

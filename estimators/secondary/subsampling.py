@@ -1,8 +1,8 @@
 """Sampling error, from refitting the whole model on random subsets of the vehicles.
 
-An estimate on a fraction f of the vehicles, drawn without replacement, varies (1 - f) / f times as much as the
-estimate on all of them would between fleets. Subsets are halves, or smaller in a large log, so that their cost
-does not grow with it.
+An estimate on a fraction f of the vehicles, drawn without replacement, has (1 - f) / f times the variance
+that the estimate on all of them has between fleets. Subsets are halves, or smaller in a large log, so that
+their cost does not grow with it.
 """
 
 import math
