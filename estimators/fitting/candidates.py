@@ -35,10 +35,10 @@ class Choice:
         return min((c.bic for c in self.candidates if c.bic is not None), default=np.inf)
 
 
-def choose(cells: Cells, names: Sequence[str]) -> Choice:
+def choose(cells: Cells, names: Sequence[str], *, heaped: bool) -> Choice:
     """Fit the named families as rounded once and, where the data could tell the difference, twice."""
     once = _fit_all(cells, names)
-    if cells.step is None or once.best is None:
+    if cells.step is None or heaped or once.best is None:  # heaps are people rounding a duration, once
         return once
     blurred = replace(cells, rounded_twice=True)
     a, b = (cell_probabilities(once.best.family, once.best.theta[None], c)[0] for c in (cells, blurred))
@@ -48,7 +48,7 @@ def choose(cells: Cells, names: Sequence[str]) -> Choice:
 
 
 def _fit_all(cells: Cells, names: Sequence[str]) -> Choice:
-    stays, filled = cells.ended.sum(), np.count_nonzero(cells.ended)
+    stays, filled = cells.ended.sum(), int(np.count_nonzero(cells.ended))
     exponential = _fit(FAMILIES["exponential"], cells)
     candidates, usable = [], []
     for name in names:
@@ -102,7 +102,29 @@ def _fit(family: Family, cells: Cells) -> Maximum:
         starts = starts[[np.argmax(values)]]
     tolerance = 1e-3 if family.name == "mixture" else 1e-6
     theta, values, converged = maximise(family, cells, starts, tolerance=tolerance, steps=80)
-    return Maximum(family, theta[0], float(values[0]), bool(converged[0]))
+    fit = Maximum(family, theta[0], float(values[0]), bool(converged[0]))
+    return _centre_spikes(fit, cells) if family.name == "mixture" else fit
+
+
+def _centre_spikes(fit: Maximum, cells: Cells) -> Maximum:
+    """Spread a mixture part that lies within one step of the clock over that step.
+
+    The likelihood is flat there, so the search leaves such a part anywhere in the cell, at any width.
+    """
+    if cells.step is None:
+        return fit
+    for part in (slice(0, 2), slice(2, 4)):
+        centre, log_sigma = fit.theta[part]
+        tick = np.round(np.exp(centre) / cells.step)
+        low, high = np.log(np.array([max(tick - 0.5, 0.01), tick + 0.5]) * cells.step)
+        if tick and np.exp(log_sigma) > (high - low) / 8:
+            continue
+        theta = fit.theta.copy()
+        theta[part] = (low + high) / 2, np.log(max((high - low) / 8, 1e-9))
+        theta, value, _ = maximise(fit.family, cells, theta[None], tolerance=0, steps=0)
+        if value[0] > fit.log_likelihood - 0.5:
+            fit = replace(fit, theta=theta[0], log_likelihood=float(value[0]))
+    return fit
 
 
 def _starts(family: Family, cells: Cells) -> Floats:
@@ -114,6 +136,7 @@ def _starts(family: Family, cells: Cells) -> Floats:
     weights = own / own.sum() * seen
     weights[-1] += unseen
     log_time = np.minimum(np.log(times), FARTHEST_LOG_SCALE)
+    rows: list[tuple[float, ...]]
     if family.name == "exponential":
         rows = [(np.log(np.average(times, weights=weights)),)]
     else:

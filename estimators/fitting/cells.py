@@ -35,11 +35,11 @@ class Cells:
 
     @cached_property
     def incidence(self) -> tuple[Floats, Floats, Floats]:
-        """Aalen-Johansen: the chance of ending in each cell by this exit, by another, and of outlasting all."""
+        """Aalen-Johansen: the chance of ending in each cell by this exit, by another, and in none."""
         per_stay = 1 / np.maximum(self.at_risk, 1e-9)
         lasting = np.cumprod(np.clip(1 - (self.ended + self.others) * per_stay, 0, 1), axis=1)
         per_stay[:, 1:] *= lasting[:, :-1]
-        return self.ended * per_stay, self.others * per_stay, lasting[:, -1]
+        return self.ended * per_stay, self.others * per_stay, lasting[:, -1].astype(np.float64)
 
     @cached_property
     def share_bounds(self) -> tuple[Floats, Floats]:
@@ -87,7 +87,7 @@ def sum_onwards(counts: Floats) -> Floats:
 
 
 def count_cells(ended: Tally, others: list[Tally], censored: Tally, step_hours: float | None) -> Cells:
-    """Count one sample in up to about 500 cells, densest where the ended stays are."""
+    """Count one sample in up to about 600 cells, densest where the ended stays are."""
     if not censored.total:
         others = []  # they tell only where censored stays would have gone
     longest = max(tally.hours[-1] for tally in (ended, censored, *others) if tally.total)
@@ -105,15 +105,17 @@ def _edges(ended: Tally, longest: float, step: float | None) -> Floats:
     marks = np.maximum(ended.quantiles([0, 0.02, 0.25, 0.5, 0.75, 0.98, 1]), least)
     # The ends lie just outside the data, and the inner marks just off an observation.
     marks = np.log(np.append(marks, longest))
-    marks += 1e-4 * (marks[-2] - marks[0]) * np.array([-1, 1, 1, 1, 1, 1, 1, 0]) + 1e-9
+    marks += 1e-4 * max(marks[-2] - marks[0], 0.1) * np.array([-1, 1, 1, 1, 1, 1, 1, 1e-5])
     marks[-1] = marks[-2:].max()
     sizes = (48, 96, 72, 72, 96, 48, 32)
     spans = [np.linspace(marks[i], marks[i + 1], size + 1) for i, size in enumerate(sizes)]
     edges = np.exp(np.unique(np.concatenate(spans)))
+    # So few values can each have a narrow cell of their own, which places them exactly.
+    few = ended.hours[ended.hours > 0] if ended.hours.size <= 64 else np.array([least])
     if step is None:
-        return edges
-    multiples = np.round(edges / step)
-    return (np.unique(np.append(multiples, max(multiples[0] - 1, 0))) + 0.5) * step
+        return np.unique(np.concatenate([edges, few * (1 - 1e-5), few * (1 + 1e-5)]))
+    multiples = np.round(np.concatenate([edges, few, np.maximum(few - step, 0)]) / step)
+    return (np.unique(multiples) + 0.5) * step
 
 
 def _between(running: Floats, total: int) -> Floats:
@@ -144,6 +146,7 @@ def merge(cells: Cells, keep: np.ndarray) -> Cells:
     censored = (
         np.bincount(cell, cells.censored[0] - onward, size) + np.bincount(cell + 1, onward, size)[:size]
     )
+    censored = censored.astype(np.float64)
     ended, others = (np.add.reduceat(counts, starts, axis=1) for counts in (cells.ended, cells.others))
     return Cells(
         cells.edges[keep], ended, others, censored[None], cells.unit, cells.step, cells.rounded_twice

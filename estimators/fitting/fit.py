@@ -112,7 +112,8 @@ def _fit_exit(
     ):
         return _constant(fit, float(ended.hours[-1]), names)
 
-    choice = choose(cells, names)
+    heaped = bool(grid and grid.heaped)
+    choice = choose(cells, names, heaped=heaped)
     cells, best = choice.cells, choice.best
     tested = replicates > 0 and ended.total >= FEWEST_TO_TEST
     exponential_test = bootstrap(choice.exponential, cells, replicates, seed) if tested else None
@@ -139,7 +140,8 @@ def _fit_exit(
         seen_share=float(comparison.observed[-1]),
         mean_ratio=comparison.mean_ratio,
         hours_per_exit=_hours_per_exit(cells, best.share),
-        heaped=bool(grid and grid.heaped),
+        heaped=heaped,
+        too_coarse=tested and test is None,
     )
     fit = replace(
         fit,
@@ -159,7 +161,7 @@ def _constant(fit: DurationFit, hours: float, names: Sequence[str]) -> DurationF
         distribution=Distribution(family="empirical", quantiles=(1.0, 1.0)),
         mean_hours=hours,
         verdict="poor",
-        reason=f"All {fit.count} stays lasted {hours:.4g} h, which no family describes, so that value is used.",
+        reason=f"All {fit.count} stays lasted {hours:.4g} h, as in no family, so that value is used.",
         candidates=tuple(Candidate(name, reason="All durations are equal.") for name in names),
     )
 

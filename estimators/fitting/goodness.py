@@ -13,6 +13,7 @@ from .likelihood import Maximum, cell_probabilities, maximise
 from .tally import Floats
 
 TEST_CELLS = 32
+FEWEST_TELLING_STAYS = 5
 LEAST_P_VALUE = 1e-6
 
 
@@ -27,7 +28,9 @@ def bootstrap(fit: Maximum, cells: Cells, replicates: int, seed: int) -> PValues
     expected = _expected(fit, cells)
     keep = _test_edges(expected.ended[0])
     expected, observed = merge(expected, keep), merge(cells, keep)
-    if np.count_nonzero(expected.ended > 1e-9 * expected.ended.sum()) < fit.family.size + 2:
+    # Its parameters can match the fullest cells whatever they hold, so only the others can tell against it.
+    telling = np.sort(expected.ended[0])[: -fit.family.size - 1].sum() / expected.ended.sum()
+    if telling * cells.ended.sum() < FEWEST_TELLING_STAYS:
         return None
     kinds = ("ended", "others", "censored")
     chances = np.concatenate([getattr(expected, kind)[0] for kind in kinds])
@@ -44,11 +47,14 @@ def bootstrap(fit: Maximum, cells: Cells, replicates: int, seed: int) -> PValues
     fitted = 1 - cell_probabilities(fit.family, theta, samples)[1][:, 1:]
     gaps = np.cumsum(samples.incidence[0], axis=1)[:, :-1] / np.exp(theta[:, -1:]) - fitted
     gaps *= samples.at_risk[:, :-1] > 0
+    # Censoring within so few cells biases the curve a little, in the data as in the replicates.
+    gaps -= gaps[1:].mean(axis=0)
+    gaps *= np.sqrt(samples.ended.sum(axis=1, keepdims=True))
+    # F(1 - F) understates the variance where censoring has thinned the stays.
+    variance = np.maximum(fitted * (1 - fitted), gaps[1:].var(axis=0) + 1e-6)
     # Weighting by the stays expected to end, not by dF, keeps a thinly watched tail from drowning the rest.
     weights = (expected.ended[0, :-1] + expected.ended[0, 1:]) / 2
-    ended = samples.ended.sum(axis=1)
-    anderson_darling = ended * (gaps**2 / np.maximum(fitted * (1 - fitted), 1e-6) @ weights)
-    return PValues(_p_value(anderson_darling), _p_value(np.sqrt(ended) * np.abs(gaps).max(axis=1)))
+    return PValues(_p_value(gaps**2 / variance @ weights), _p_value(np.abs(gaps).max(axis=1)))
 
 
 def _expected(fit: Maximum, cells: Cells) -> Cells:

@@ -32,7 +32,10 @@ def detect_resolution(ended: Tally) -> Resolution | None:
     # Differences of floating-point clock times give many spellings of one value.
     first = np.flatnonzero(np.diff(hours, prepend=0.0) > 1e-7 * hours)
     if first.size < 3:
-        return None
+        # Zeros beside one step, or one and two, are stays mostly shorter than the clock can tell.
+        ticks = hours[first] / hours[:1]
+        brief = first.size and not positive.all() and np.allclose(ticks, np.arange(1, first.size + 1))
+        return Resolution(float(hours[0])) if brief else None
     hours, counts = hours[first], np.add.reduceat(counts, first)
     step = _grid_step(hours[:VALUES_EXAMINED], counts[:VALUES_EXAMINED])
     if step is None:
@@ -48,6 +51,9 @@ def _grid_step(hours: Floats, counts: Floats) -> float | None:
     found = [grid for step in trials if (grid := _on_grid(hours, counts, step))]
     if not found:
         return None
+    # A half or a third of the stays also lies on twice or three times the true step.
+    parts = [step / divisor for step, share in found if share < 0.6 for divisor in (2, 3, 4)]
+    found += [grid for step in parts if (grid := _on_grid(hours, counts, step))]
     # Every divisor of the true step holds as many stays, and a few finer values must not decide.
     most = max(share for _, share in found)
     step = max(step for step, share in found if share >= 0.9 * most)
@@ -76,7 +82,7 @@ def _on_grid(hours: Floats, counts: Floats, step: float) -> tuple[float, float] 
             weights = counts[: near.size][close] ** 2 * multiples[close]
             ratios = near[close] / multiples[close]
             order = np.argsort(ratios)
-            step = ratios[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]]
+            step = float(ratios[order[np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)]])
     multiples = np.round(hours / step)
     on = (np.abs(hours / step - multiples) < TOLERANCE) & (multiples > 0)
     share = counts[on].sum() / counts.sum()
@@ -92,7 +98,7 @@ def _on_grid(hours: Floats, counts: Floats, step: float) -> tuple[float, float] 
 
 def _heap_factor(multiples: Floats, counts: Floats) -> int:
     """How many steps apart the values lie that people prefer to their neighbours; 1 if none do."""
-    near = multiples < 20_000
+    near = multiples < 86_400  # a day of seconds
     histogram = np.bincount(multiples[near].astype(np.int64), counts[near])
     histogram = np.append(histogram, 0.0)
     excess: dict[int, float] = {}
@@ -101,9 +107,10 @@ def _heap_factor(multiples: Floats, counts: Floats) -> int:
         heaps, beside = histogram[at], (histogram[at - 1] + histogram[at + 1]) / 2
         if at.size < 3:
             continue
-        # Without the tallest, so that one narrow peak is not taken for a habit of rounding.
-        rest = np.arange(at.size) != np.argmax(heaps - beside)
-        surplus, seen = (heaps - beside)[rest].sum(), (heaps + beside)[rest].sum()
-        if surplus > 4 * np.sqrt(seen) and surplus > 0.01 * counts.sum():
-            excess[factor] = surplus
+        # Without the tallest, then the two tallest: narrow humps are not a habit of rounding.
+        order = np.argsort(heaps - beside)
+        surplus, seen = np.cumsum((heaps - beside)[order]), np.cumsum((heaps + beside)[order])
+        clear = surplus[-2] > 4 * np.sqrt(seen[-2]) and surplus[-3] > 3 * np.sqrt(seen[-3])
+        if clear and surplus[-2] > 0.01 * counts.sum():
+            excess[factor] = surplus[-2]
     return max((f for f, surplus in excess.items() if surplus >= 0.8 * max(excess.values())), default=1)

@@ -43,6 +43,7 @@ class Evidence:
     mean_ratio: float  # fitted over observed, as far as stays were watched
     hours_per_exit: float  # the mean to which a model scales the shape
     heaped: bool
+    too_coarse: bool  # a test was wanted, but the fit has a parameter for nearly every cell
 
 
 @dataclass(frozen=True)

@@ -63,9 +63,11 @@ def _verdict(fit: DurationFit, evidence: Evidence, q_value: float | None) -> tup
         )
     if abs(evidence.mean_ratio - 1) > CLOSE_MEAN:
         return "poor", (
-            f"The best family, the {name}, misses the long stays: its mean is {evidence.mean_ratio:.2f} times "
-            f"theirs over the hours watched ({test}), so the empirical distribution is used."
+            f"The best family, the {name}, misses the long stays: over the hours watched its mean is "
+            f"{evidence.mean_ratio:.2f} times the data's ({test}), so the empirical distribution is used."
         )
+    if evidence.too_coarse:
+        return "too little data", f"The clock is too coarse to test a shape, so the {name} is used unchecked."
     return "close enough", f"The {name} {apart} ({test}), too little to matter."
 
 
