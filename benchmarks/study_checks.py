@@ -24,12 +24,15 @@ CASES = {
     "unlike buses": Fleet(unlike=0.6),
     "unlike buses, 20": Fleet(vehicles=20, unlike=0.6),
     "unlike buses, 500, 14 days": Fleet(vehicles=500, days=14, unlike=0.6),
+}
+# Power needs less precision than a false-alarm rate, so these run on two fifths as many fleets.
+POWER_CASES = {
     "slightly unlike buses": Fleet(unlike=0.25),
     "one bus with 4 times the odds": Fleet(bad_bus=4),
     "odds doubled after a roadside fix": Fleet(after_fix=2),
-    "the same, unlike buses": Fleet(after_fix=2, unlike=0.6),
+    "the same odds, unlike buses": Fleet(after_fix=2, unlike=0.6),
     "repair correlates 0.2 with breakdown": Fleet(carry_over=0.2),
-    "the same, unlike buses ": Fleet(carry_over=0.2, unlike=0.6),
+    "the same correlation, unlike buses": Fleet(carry_over=0.2, unlike=0.6),
     "odds up by half at mid-window": Fleet(later_odds=1.5),
     "repairs 40% shorter at mid-window": Fleet(later_repair=0.6),
 }
@@ -70,8 +73,8 @@ def failure_rates(fleet: Fleet, fleets: int) -> dict[str, float]:
 
 def main(fleets: int = 500) -> None:
     print(f"| simulated fleet | {' | '.join(CHECKS)} | bus 0 named |\n" + "| --- " * 7 + "|")
-    for name, fleet in CASES.items():
-        rates = failure_rates(fleet, fleets)
+    for name, fleet in (CASES | POWER_CASES).items():
+        rates = failure_rates(fleet, fleets if name in CASES else max(2 * fleets // 5, 1))
         print(f"| {name} | {' | '.join(f'{100 * r:.1f}' for r in rates.values())} |", flush=True)
 
 

@@ -92,7 +92,8 @@ def show(title: str, rows: dict[str, dict[str, float]]) -> None:
 
 def main(fleets: int = 500) -> None:
     show("buses", {name: coverage(*case, fleets) for name, case in CASES.items()})
-    show("at mid-window", {name: beyond_noise(fleet, fleets) for name, fleet in PERIOD_CASES.items()})
+    fewer = max(2 * fleets // 5, 1)
+    show("at mid-window", {name: beyond_noise(fleet, fewer) for name, fleet in PERIOD_CASES.items()})
 
 
 if __name__ == "__main__":

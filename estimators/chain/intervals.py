@@ -28,7 +28,9 @@ def intervals(
     ends = np.quantile(draws[1:], _TAILS, axis=0, method="weibull")
     with np.errstate(all="ignore"):
         centre = _open(point, low, high)
-        moved = _close(centre + stretch * (_open(ends, low, high) - centre), low, high)
+        moved = _close(
+            centre + stretch * _long_side(draws[1:]) * (_open(ends, low, high) - centre), low, high
+        )
     lower, upper = np.clip(np.where(np.isfinite(moved) & np.isfinite(centre), moved, ends), low, high)
     varies = np.ptp(draws, axis=0) > ROUNDING * np.abs(point)
     return [_estimate(*row) for row in zip(point, np.where(varies, lower, np.nan), upper, strict=True)]
@@ -58,6 +60,18 @@ def probability_intervals(draws: Floats, stretch: float, exits: Floats) -> list[
     lower = betaincinv(size * p, size * (1 - p) + 1, _TAILS[0])
     upper = np.where(p < 1, betaincinv(size * p + 1, size * (1 - p), _TAILS[1]), 1)
     return [_estimate(*row) for row in zip(p, lower, upper, strict=True)]
+
+
+def _long_side(replicates: Floats) -> Floats:
+    """Factors [lower, upper] that widen the side to which the replicates are skewed, by up to a quarter.
+
+    A sample that lacks the worst vehicles looks both better and more certain than the fleet is. To first
+    order that asks for 1 + g / 8, with g the skewness; such a sample understates g too, so it is doubled.
+    """
+    deviations = replicates - replicates.mean(axis=0)
+    squares = deviations * deviations
+    skewness = np.nan_to_num((squares * deviations).mean(axis=0) / squares.mean(axis=0) ** 1.5)
+    return 1 + np.clip([-skewness, skewness], 0, 1) / 4
 
 
 def _open(x: Floats, low: float, high: float) -> Floats:

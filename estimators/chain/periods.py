@@ -62,9 +62,8 @@ def _changes(
     before: ChainEstimate, after: ChainEstimate, scenario: Scenario, fleet_size: int | None
 ) -> dict[str, Any]:
     stretch = max(before.baseline.stretch, after.baseline.stretch)
-    result = changes(
-        before.baseline.figures, after.baseline.figures, stretch, fleet_size, scenario.annual_cost
-    )
+    old, new = before.baseline.figures, after.baseline.figures
+    result = changes(old, new, stretch, fleet_size, scenario.annual_cost)
     # A side without failures has replicates that do not vary, which is not to say that it is certain.
     unbounded = []
     if before.availability.lower is None or after.availability.lower is None:

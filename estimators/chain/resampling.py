@@ -97,9 +97,9 @@ def _variation(count: Floats, hours: Floats, squares: Floats) -> Floats:
 
 
 def _stretch(units: float) -> float:
-    """Hesterberg's expansion, t / z × √(m / (m - 1)): percentiles alone are too narrow for few units.
+    """t / z × √((m + 1) / (m - 1)), since percentiles alone are too narrow for few units.
 
     Below four units it stops growing, since the added noise then carries most of the variance.
     """
     m = max(units, 4)
-    return float(stdtrit(m - 1, 0.975) / ndtri(0.975) * np.sqrt(m / (m - 1)))
+    return float(stdtrit(m - 1, 0.975) / ndtri(0.975) * np.sqrt((m + 1) / (m - 1)))

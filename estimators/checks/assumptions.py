@@ -32,7 +32,7 @@ def check_assumptions(
         refuse(place, [f"has no column '{c}'. Make it with tally()." for c in columns if c not in frame])
         sums = [c for c in columns if c != "next_state"]
         refuse(place, [f"'{c}' has empty values. Drop those rows." for c in sums if frame[c].hasnans])
-    panel = Panel.of(cells)
+    panel = Panel.of(cells, [name for name, state in states.items() if state.failure])
     refuse(
         "cells", [f"unknown state '{s}'. {suggest(s, states)}" for s in panel.state_rows if s not in states]
     )

@@ -26,6 +26,8 @@ def check_independent_durations(panel: Panel, triples: pd.DataFrame) -> Check:
     """
     findings = []
     for (previous, state), rows in triples.groupby(["previous_state", "state"], observed=True):
+        if panel.tested and (previous, state) not in panel.tested:
+            continue
         n, x, y, xx, yy, xy = (
             rows.sort_values("next_state")[["count", "sum_x", "sum_y", "sum_xx", "sum_yy", "sum_xy"]]
             .to_numpy(float)

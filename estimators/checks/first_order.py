@@ -13,6 +13,7 @@ MEANING = (
     "hours and scenarios may be off, while long-run shares still hold."
 )
 _LEAST_EXPECTED = 3
+_MOST_CLASSES = 12
 
 
 def check_first_order(panel: Panel, triples: pd.DataFrame) -> Check:
@@ -30,9 +31,9 @@ def check_first_order(panel: Panel, triples: pd.DataFrame) -> Check:
         observed = by_row @ counts @ by_column.T
         if min(observed.shape) < 2:
             continue
-        entries = np.array([panel.counts((str(a), str(state))) for a in table.index])
-        exits = np.array([panel.counts((str(state), str(b))) for b in table.columns])
-        mixed, inflation = _by_vehicle(np.tensordot(by_row, entries, 1), np.tensordot(by_column, exits, 1))
+        entries = [panel.counts(*((str(a), str(state)) for a in table.index[m > 0])) for m in by_row]
+        exits = [panel.counts(*((str(state), str(b)) for b in table.columns[m > 0])) for m in by_column]
+        mixed, inflation = _by_vehicle(np.array(entries), np.array(exits))
         statistic = _pearson(observed, np.ones_like(observed))
         if (mixed > 0).all():
             statistic = min(statistic, _pearson(observed, mixed) / inflation)
@@ -50,10 +51,13 @@ def _pooling(counts: Floats) -> tuple[Floats, Floats]:
     merges = [np.eye(size) for size in counts.shape]
     while min(len(m) for m in merges) > 1:
         margins = [merges[0] @ counts.sum(1), merges[1] @ counts.sum(0)]
-        if margins[0].min() * margins[1].min() >= _LEAST_EXPECTED * counts.sum():
+        enough = margins[0].min() * margins[1].min() >= _LEAST_EXPECTED * counts.sum()
+        if enough and max(len(m) for m in merges) <= _MOST_CLASSES:
             break
         # Merging a side with two classes ends the test, so it comes last.
-        side = min((0, 1), key=lambda s: (len(merges[s]) == 2, margins[s].min()))
+        side = min(
+            (0, 1), key=lambda s: (len(merges[s]) <= _MOST_CLASSES, len(merges[s]) == 2, margins[s].min())
+        )
         rarest, second = np.argsort(margins[side], kind="stable")[:2]
         merges[side][second] += merges[side][rarest]
         merges[side] = np.delete(merges[side], rarest, axis=0)

@@ -1,6 +1,7 @@
 """Does every transition keep its rate per hour throughout the window?"""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import fdtrc, stdtr
 
 from .check import Check, Finding, combine
@@ -19,19 +20,19 @@ def check_stable_in_time(panel: Panel) -> Check:
 
     A rate per hour moves with the transition's probability and with the state's mean, so it covers both.
     Each vehicle is compared with itself, so unlike vehicles, and ones that join or leave, raise no alarm.
-    A record that begins with a fresh stay has a surplus or lack of exits in its first period unless stays
-    are exponential. That period is therefore tested apart, with an allowance.
+    A record that begins with a fresh stay, or stops early on an event, has a surplus or lack of exits at that
+    end. Those periods are therefore tested apart, with an allowance.
     """
     present = panel.observed() > 0
-    first = present & (present.cumsum(1) == 1)
+    rank = present.cumsum(1)
+    ends = present & ((rank == 1) | ((rank == rank[:, -1:]) & ~present[:, -1:]))
     findings = []
-    for name, counts, hours in panel.rates(_LEAST_COUNT):
-        later = _between_periods(counts * ~first, hours * ~first)
-        if later is None:
+    for name, counts, hours in panel.rates():
+        inner = _between_periods(counts * ~ends, hours * ~ends)
+        if inner is None:
             continue
-        # The test of the first period is far below its level when nothing changes, so it gets a small part.
-        opening = _first_period(counts, hours, first)
-        p_value = min(1.0, later / 0.95, opening / 0.05)
+        # The test of the ends is far below its level when nothing changes, so it gets a small part.
+        p_value = min(1.0, inner / 0.95, _at_ends(counts, hours, ends) / 0.05)
         expected = _expected(counts, hours).sum(0)
         relative = (counts.sum(0) + 0.5)[expected > 0] / (expected[expected > 0] + 0.5)
         findings.append(Finding(name, p_value, float(relative.max() / relative.min())))
@@ -66,21 +67,22 @@ def _between_periods(counts: Floats, hours: Floats) -> float | None:
     rank = int(kept.sum())
     if vehicles < 1.5 or not rank:
         return None
-    score = ((total @ vectors[:, kept]) ** 2 / values[kept]).sum()
     within = residual - np.outer(information / information.sum(), total)
     dispersion = (within**2).sum() / (information.sum() * (1 - 1 / vehicles))
-    # Vehicles that move in lockstep show no dispersion, yet a boundary still shifts each count by one.
-    dispersion = max(dispersion, 0.25 * np.count_nonzero(counts) / counts.sum())
-    return float(fdtrc(rank, rank * (vehicles - 1), score / rank / dispersion))
+    # On a timetable, where a boundary falls in the day shifts all vehicles' counts alike, by up to one.
+    allowance = max(1 - 2 * dispersion, 0) * np.minimum(expected, 1).sum(0)
+    excess = total - np.clip(total, -allowance, allowance)
+    score = ((excess @ vectors[:, kept]) ** 2 / values[kept]).sum()
+    return float(fdtrc(rank, rank * (vehicles - 1), score / rank / max(dispersion, 1e-6)))
 
 
-def _first_period(counts: Floats, hours: Floats, first: np.ndarray) -> float:
-    """The p-value of a t test on the first period's residuals, less what a fresh start can explain.
+def _at_ends(counts: Floats, hours: Floats, ends: NDArray[np.bool_]) -> float:
+    """The p-value of a t test on the residuals in `ends`, less what the record's ends can explain.
 
-    By renewal theory that is (cv² - 1) / 2 exits a vehicle. One is allowed, or the expected count if less.
+    A fresh start adds (cv² - 1) / 2 exits, by renewal theory. One is allowed, or the expected count if less.
     """
-    expected = (_expected(counts, hours) * first).sum(1)
-    residual = ((counts * first).sum(1) - expected)[expected > 0]
+    expected = (_expected(counts, hours) * ends).sum(1)
+    residual = ((counts * ends).sum(1) - expected)[expected > 0]
     if len(residual) < 3 or expected.sum() < _LEAST_COUNT or residual.std() == 0:
         return 1.0
     excess = max(abs(residual.sum()) - np.minimum(expected, 1).sum(), 0)

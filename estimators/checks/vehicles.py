@@ -14,7 +14,8 @@ MEANING = (
     "which treat all vehicles as average, are approximate; look at the outliers and at results by group."
 )
 MAX_OUTLIERS = 20
-_LEAST_COUNT = 20
+# With fewer exits of its own, one or two odd stays would make a vehicle an outlier.
+_LEAST_OWN_COUNT = 5
 # The part of the level that goes to single outliers; the rest goes to spread over the whole fleet.
 _OUTLIER_PART = 0.2
 
@@ -29,13 +30,13 @@ def check_alike_vehicles(panel: Panel) -> Check:
     observed = panel.observed()
     findings = []
     extremity = np.ones(len(panel.vehicles))
-    for name, counts, hours in panel.rates(_LEAST_COUNT):
+    for name, counts, hours in panel.rates():
         expected = hours * ratio(counts.sum(0), hours.sum(0))
         residual = (counts - expected) * (hours.sum(0) > 0)
         spread = _persistence(residual, expected, observed)
         if spread is None:
             continue
-        singles = _single_vehicles(residual, expected)
+        singles = np.where(counts.sum(1) >= _LEAST_OWN_COUNT, _single_vehicles(residual, expected), 1)
         extremity = np.minimum(extremity, singles)
         p_value = min(1.0, spread[0] / (1 - _OUTLIER_PART), singles.min() / _OUTLIER_PART)
         findings.append(Finding(name, float(p_value), spread[1]))
@@ -58,12 +59,14 @@ def _persistence(residual: Floats, expected: Floats, observed: Floats) -> tuple[
         return float(((values @ apart) * values).sum() / 2)
 
     share = ratio(observed, observed.sum(0))
-    second, third = (share * (residual**power).sum(0) for power in (2, 3))
+    squares = residual * residual
+    second, third = share * squares.sum(0), share * (squares * residual).sum(0)
     # Residuals sum to zero in each period, which costs one vehicle's worth of freedom.
     free = 1 - ratio((share**2).sum(), share.sum())
     if free < 0.25 or over_pairs(expected) <= 0 or over_pairs(second) <= 1e-12:
         return None
-    statistic, variance = over_pairs(residual), over_pairs(second) / free
+    # The residuals' own variance is the larger where one long stay spans several periods.
+    statistic, variance = over_pairs(residual), max(over_pairs(second) / free, over_pairs(squares))
     triangles = np.einsum("vp,vq,vr,pq,qr,pr->", second, second, second, apart, apart, apart, optimize=True)
     skewness = (over_pairs(third) + triangles / free**2) / variance**1.5
     z = statistic / np.sqrt(variance)
