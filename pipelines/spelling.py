@@ -1,0 +1,38 @@
+"""When two spellings of a header, code or id are the same one."""
+
+import fnmatch
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_SPREADSHEET_TEXT = re.compile(r'="(.*)"')
+_WHOLE_NUMBER = re.compile(r"(\d+)[.,]0")
+
+
+def tidy(text: str) -> str:
+    """An id or code without what saving adds: outer spaces, a formula's quotes, a whole number's ".0"."""
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_INVISIBLE).split())
+    wrapped = _SPREADSHEET_TEXT.fullmatch(text) or _WHOLE_NUMBER.fullmatch(text)
+    return wrapped[1] if wrapped else text
+
+
+def fold(text: str) -> str:
+    """The form in which headers and codes are compared."""
+    return tidy(text).casefold()
+
+
+def matches(pattern: str, text: str) -> bool:
+    """Whether a code fits a pattern, where `*` is any text and `?` any one character."""
+    return fnmatch.fnmatchcase(fold(text), fold(pattern).replace("[", "[[]"))
+
+
+def natural_key(text: str) -> list[str | int]:
+    """Sorts "day2" before "day10"."""
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]{1,18})", text))]
+
+
+def some(names: Iterable[object], most: int = 5) -> str:
+    """The first few names, for a message."""
+    listed = [str(name) for name in names]
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
