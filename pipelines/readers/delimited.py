@@ -1,0 +1,185 @@
+"""CSV and TSV. DuckDB reads each chunk; one that it cannot read line for line is walked row by row."""
+
+import csv
+import glob
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from ...models.faults import InputError
+from .limits import MAX_HEADER_LINE, MAX_LINE_BYTES, MAX_QUOTED_LINES
+from .request import Block, Findings, Request
+from .rows import RowCollector
+from .text import line_too_long
+
+DELIMITERS = ",;\t|"
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t|]*', re.I)
+_FOOTER_LINES = 5
+
+
+def read_delimited(
+    chunks: Iterator[bytes],
+    request: Request,
+    findings: Findings,
+    con: duckdb.DuckDBPyConnection,
+    scratch: Path,
+) -> Iterator[Block]:
+    first = next(chunks)
+    delimiter, header, taken = _find_header(first, request, findings)
+    collector = RowCollector(request, findings, header)
+    line = taken + 1
+    after_header = b"".join(first.split(b"\n", taken)[taken:])
+    for chunk in itertools.chain([after_header], chunks):
+        body, footer = _split_footer(chunk, delimiter, collector)
+        for part, is_body in ((body, True), (footer, False)):
+            if not part:
+                continue
+            count = part.count(b"\n")
+            fast = _read_fast(part, line, count, delimiter, collector, con, scratch) if is_body else None
+            yield fast or _read_slowly(part, line, delimiter, collector)
+            line += count
+
+
+def preview_delimited(chunk: bytes, findings: Findings, most: int) -> list[list[str]]:
+    """The first rows, split by the delimiter under which most rows agree on a width above one."""
+    lines = [line.decode() for line in chunk.split(b"\n", most)[:most]]
+
+    def agreement(delimiter: str) -> tuple[int, int]:
+        widths = [len(_split(line, delimiter)) for line in lines[:300] if delimiter in line]
+        width = max(set(widths), key=widths.count, default=0)
+        return widths.count(width), width
+
+    declared = _SEP_LINE.fullmatch(lines[0])
+    findings.delimiter = delimiter = declared[1] if declared else max(DELIMITERS, key=agreement)
+    return [_split(line, delimiter) for line in lines]
+
+
+def _find_header(chunk: bytes, request: Request, findings: Findings) -> tuple[str, list[str], int]:
+    """The first row that has all wanted columns: its delimiter, its cells, and the lines up to its end."""
+    lines = chunk[: 4 * MAX_LINE_BYTES].decode(errors="ignore").split("\n", MAX_HEADER_LINE)[:MAX_HEADER_LINE]
+    declared = _SEP_LINE.fullmatch(lines[0])
+    candidates = []
+    for index, text in enumerate(lines):
+        if len(text) > MAX_LINE_BYTES:
+            raise line_too_long(request.name, index + 1)
+        for delimiter in request.delimiter or (declared[1] if declared else DELIMITERS):
+            cells, used = _record(lines, index, delimiter)
+            if request.locate(cells) is not None:
+                findings.delimiter, findings.header_line = delimiter, index + 1
+                return delimiter, cells, index + used
+            candidates.append((f", line {index + 1}", cells))
+    if not any(text.strip() for text in lines):
+        raise InputError(f"{request.name}: is empty. Export the log again, or remove the file.")
+    raise request.missing_columns(candidates)
+
+
+def _split_footer(chunk: bytes, delimiter: str, collector: RowCollector) -> tuple[bytes, bytes]:
+    """Set the last lines apart if they are no data, so that a total does not slow the rows above it."""
+    cut = chunk.rfind(b"\n") + 1
+    for _ in range(_FOOTER_LINES):
+        start = chunk.rfind(b"\n", 0, max(cut - 1, 0)) + 1
+        if not cut or not collector.is_filler(_split(chunk[start : cut - 1].decode(), delimiter)):
+            break
+        cut = start
+    return (b"", chunk) if chunk.count(b'"', cut) % 2 else (chunk[:cut], chunk[cut:])
+
+
+def _read_fast(
+    data: bytes,
+    first_line: int,
+    count: int,
+    delimiter: str,
+    collector: RowCollector,
+    con: duckdb.DuckDBPyConnection,
+    scratch: Path,
+) -> Block | None:
+    """The chunk's rows if each line is exactly one well-formed row of data, so that line numbers follow."""
+    scratch.write_bytes(data)
+    columns = ", ".join(f"'c{place}': 'VARCHAR'" for place in range(collector.width))
+    wanted = ", ".join(f"c{place} AS w{index}" for index, place in enumerate(collector.places))
+    time = f"c{collector.time_place}"
+    # The sniffer stays off: it drops rows, takes titles for headers and retypes ids without a word.
+    query = f"""
+        SELECT {wanted},
+            CASE WHEN {time} >= '0' AND {time} < ':' THEN false
+                 ELSE NOT coalesce(regexp_matches({time}, '\\d.\\d'), false) END AS doubtful
+        FROM read_csv({_literal(glob.escape(str(scratch)))}, auto_detect = false, header = false,
+            columns = {{{columns}}}, delim = {_literal(delimiter)}, quote = '"', escape = '"', comment = '',
+            new_line = '\\n', strict_mode = true, hive_partitioning = false, compression = 'none',
+            max_line_size = {MAX_LINE_BYTES}, buffer_size = {4 * MAX_LINE_BYTES})"""
+    try:
+        table = con.sql(query).to_arrow_table()
+    except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.NotImplementedException):
+        return None
+    if table.num_rows != count:
+        return None
+    *cells, doubtful = (column.combine_chunks() for column in table.columns)
+    if doubtful.true_count:
+        lines = data.split(b"\n")
+        for index in np.flatnonzero(doubtful.to_numpy(zero_copy_only=False)):
+            row = _split(lines[index].decode(), delimiter)
+            if collector.is_filler(row) or collector.is_header(row):
+                return None
+    return Block(pa.array(np.arange(first_line, first_line + count)), cells)
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _read_slowly(data: bytes, first_line: int, delimiter: str, collector: RowCollector) -> Block:
+    lines = data.decode().removesuffix("\n").split("\n")
+    records, index = [], 0
+    while index < len(lines):
+        if len(lines[index]) > MAX_LINE_BYTES:
+            raise line_too_long(collector.request.name, first_line + index)
+        cells, used = _record(lines, index, delimiter)
+        swallowed = (_split(line, delimiter) for line in lines[index + 1 : index + used])
+        if used > 1 and any(len(row) >= collector.width and collector.has_time(row) for row in swallowed):
+            cells, used = lines[index].split(delimiter), 1  # two stray quotes, with whole rows between them
+        records.append((first_line + index, cells))
+        index += used
+    trimmed = _drops_empty_tails([cells for _, cells in records], collector)
+    for line, cells in records:
+        fault = None
+        if len(cells) < (collector.least_width if trimmed else collector.width) or any(
+            cell.strip() for cell in cells[collector.width :]
+        ):
+            fault = f"unreadable row: {len(cells)} fields where the header has {collector.width}"
+            if not data.endswith(b"\n") and line == records[-1][0] and not collector.is_filler(cells):
+                collector.findings.warnings.append(
+                    f"{collector.request.name} ends in the middle of line {line}: it may be truncated. "
+                    "If so, copy or export it again."
+                )
+        collector.add(line, cells, fault)
+    return collector.take()
+
+
+def _drops_empty_tails(rows: Sequence[Sequence[str]], collector: RowCollector) -> bool:
+    """Whether short rows are the writer's habit of leaving out empty last cells, rather than damage."""
+    timed = [row for row in rows if collector.has_time(row)]
+    short = sum(collector.least_width <= len(row) < collector.width for row in timed)
+    return short >= max(2, 0.02 * len(timed)) and all(row[-1] for row in timed)
+
+
+def _record(lines: Sequence[str], index: int, delimiter: str) -> tuple[list[str], int]:
+    """The cells of the record that starts at a line, and how many lines it takes."""
+    if '"' in lines[index]:
+        following = (lines[i] + "\n" for i in range(index, min(index + MAX_QUOTED_LINES, len(lines))))
+        reader = csv.reader(following, delimiter=delimiter, strict=True, skipinitialspace=delimiter != " ")
+        try:
+            return next(reader), reader.line_num
+        except csv.Error:
+            pass  # a quote that never closes is part of the text
+    return _split(lines[index], delimiter), 1
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if '"' in line and line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != " "))
+    return line.split(delimiter)

@@ -1,0 +1,77 @@
+"""Which encoding a text file has."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+# Logs hold too few words for statistical detectors to tell the Latin code pages apart. But under the
+# right page all accented letters belong to one language, and under a wrong one they rarely do.
+_ALPHABETS = {
+    "cp1252": ["àâæçéèêëîïôœùûü", "äöüß", "áéíñóúü¿¡", "áâãàçéêíóôõú", "àèéìòù", "åæøé", "åäöé"],
+    "cp1250": ["ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áéíóöőúüű", "čćđšž", "ăâîşţ"],
+    "iso8859-2": ["ąćęłńóśźż"],
+    "cp852": ["ąćęłńóśźż"],
+}
+_NEUTRAL = set("\xa0–—‘’“”„…°€§×µ")
+_EVIDENCE_BYTES = 2**16
+_HIGH_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that the first bytes prove: by a byte-order mark, or by UTF-16's alternating zeros."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:400:2], head[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros) and letters.count(0) < 0.1 * len(letters):
+            return encoding
+    return None
+
+
+def detect_encoding(chunks: Iterable[bytes], known_words: Iterable[str]) -> tuple[str, bool]:
+    """The encoding of an unmarked file, and whether another is as likely."""
+    evidence = _evidence(chunks)
+    as_utf8 = evidence.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd")
+    if sum(not letter.isascii() for letter in as_utf8) >= 2 * broken:
+        return "utf-8", False
+    words = [word.casefold().strip("*") for word in known_words if not word.isascii()]
+    scored = sorted(_latin_scores(evidence, words), key=lambda item: item[0], reverse=True)
+    (hits, fit), best, text = scored[0]
+    if hits or fit >= 0.9:
+        return best, any(score == (hits, fit) and other != text for score, _, other in scored)
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    guess = from_bytes(evidence).best()
+    return (guess.encoding if guess else best), True
+
+
+def _evidence(chunks: Iterable[bytes]) -> bytes:
+    """Words with bytes beyond ASCII, from each part of the file."""
+    parts = []
+    for chunk in chunks:
+        if not chunk.isascii():
+            lines = dict.fromkeys(line for line in chunk.splitlines() if not line.isascii())
+            parts += dict.fromkeys(_HIGH_WORD.findall(b"\n".join(lines)[: 4 * _EVIDENCE_BYTES]))
+            if sum(map(len, parts)) > _EVIDENCE_BYTES:
+                break
+    return b" ".join(parts)
+
+
+def _latin_scores(evidence: bytes, words: list[str]) -> Iterator[tuple[tuple[int, float], str, str]]:
+    for encoding, alphabets in _ALPHABETS.items():
+        text = evidence.decode(encoding, "replace").lower()
+        letters = [letter for letter in text if not letter.isascii()]
+        fit = max(sum(c in alphabet or c in _NEUTRAL for c in letters) for alphabet in alphabets)
+        hits = sum(
+            part in text for word in words for part in re.findall(r"[^\W\d_]+", word) if not part.isascii()
+        )
+        yield (hits, fit / len(letters)), encoding, text

@@ -1,0 +1,70 @@
+"""Choose a file's reader by its first bytes, since exports are often misnamed."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import duckdb
+
+from ...models.faults import InputError
+from .delimited import preview_delimited, read_delimited
+from .json_lines import preview_json_lines, read_json_lines
+from .parquet import preview_parquet, read_parquet
+from .request import Block, Findings, Request
+from .text import text_chunks
+from .workbook import preview_workbook, read_workbook
+
+_SIGNATURES = {b"PAR1\x15": "parquet", b"PK\x03\x04": "workbook", b"\xd0\xcf\x11\xe0": "workbook"}
+_SUFFIXES = {".parquet": "parquet"}
+_PREVIEW_ROWS = 5000
+
+
+def read_file(
+    path: Path, request: Request, findings: Findings, con: duckdb.DuckDBPyConnection, scratch: Path
+) -> Iterator[Block]:
+    """The wanted columns of a file as text. `scratch` is a file that may be overwritten."""
+    chunks = _identify(path, request, findings)
+    match findings.format:
+        case "parquet":
+            return read_parquet(path, request, con)
+        case "workbook":
+            return read_workbook(path, request, findings)
+        case "json lines":
+            return read_json_lines(chunks, request, con)
+        case _:
+            return read_delimited(chunks, request, findings, con, scratch)
+
+
+def preview_file(
+    path: Path, name: str, findings: Findings, con: duckdb.DuckDBPyConnection
+) -> list[list[list[str]]]:
+    """The first rows of each table in a file, whatever its columns."""
+    chunks = _identify(path, Request(name, (), ""), findings)
+    match findings.format:
+        case "parquet":
+            return [preview_parquet(path, name, con, _PREVIEW_ROWS)]
+        case "workbook":
+            return preview_workbook(path, name, _PREVIEW_ROWS)
+        case "json lines":
+            return [preview_json_lines(next(chunks), _PREVIEW_ROWS)]
+        case _:
+            return [preview_delimited(next(chunks), findings, _PREVIEW_ROWS)]
+
+
+def _identify(path: Path, request: Request, findings: Findings) -> Iterator[bytes]:
+    """Set `findings.format`, and return the file's text if it is text."""
+    with path.open("rb") as file:
+        head = file.read(8)
+    binary = next((kind for mark, kind in _SIGNATURES.items() if head.startswith(mark)), None)
+    if binary := binary or (head and _SUFFIXES.get(path.suffix.lower())):
+        findings.format = binary
+        return iter(())
+    chunks = text_chunks(path, request, findings)
+    first = next(chunks, b"")
+    if not first or first.isspace():
+        raise InputError(f"{request.name}: is empty. Export the log again, or remove the file.")
+    if re.match(rb"\s*(\[\s*\{|<[?!a-zA-Z][^\n]*>\s*[<\n])", first):
+        raise InputError(f"{request.name}: is a JSON array, HTML or XML. Save it as CSV, JSON Lines or xlsx.")
+    findings.format = "json lines" if re.match(rb'\s*\{\s*"', first) else "delimited"
+    return itertools.chain([first], chunks)
