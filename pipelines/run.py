@@ -1,0 +1,74 @@
+"""One run: what it was asked, and its private copy of the warehouse."""
+
+import datetime as dt
+import shutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from .config import Config
+from .warehouse.connection import Connection, connect
+from .warehouse.folder import OutputFolder
+from .warehouse.schema import prepare, unopenable
+
+Spread = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
+"""Calls a function on each item, here or on a cluster, and returns the results in order."""
+
+
+def in_turn(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    return [function(item) for item in items]
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    """A file to take out of the history, or to put back."""
+
+    path: Path
+    all_versions: bool = False
+    undo: bool = False
+
+
+@dataclass(frozen=True)
+class Run:
+    config_path: Path
+    config: Config
+    folder: OutputFolder
+    run_id: str
+    spread: Spread = in_turn
+    withdrawal: Withdrawal | None = None
+    started: dt.datetime = field(default_factory=lambda: dt.datetime.now(dt.UTC))
+    version: str = field(default_factory=lambda: version("roadcall"))
+
+    @property
+    def scratch(self) -> Path:
+        return self.folder.work / self.run_id
+
+    @property
+    def warehouse(self) -> Path:
+        return self.scratch / self.folder.warehouse.name
+
+    def begin(self) -> Connection:
+        """Start from a fresh copy of the published warehouse, which readers may be holding open."""
+        shutil.rmtree(self.scratch, ignore_errors=True)
+        self.scratch.mkdir(parents=True)
+        if self.folder.warehouse.exists():
+            shutil.copyfile(self.folder.warehouse, self.warehouse)
+        try:
+            con = self.connect()
+        except (duckdb.IOException, duckdb.SerializationException) as error:
+            if not self.folder.warehouse.exists():
+                raise
+            raise unopenable(self.folder.warehouse, error) from None
+        try:
+            prepare(con, self.folder.warehouse)
+        except BaseException:
+            con.close()
+            raise
+        return con
+
+    def connect(self) -> Connection:
+        return connect(self.warehouse, memory_limit=self.config.run.memory_limit)

@@ -1,0 +1,98 @@
+"""Open DuckDB the one way that roadcall needs it, and run the package's SQL files."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+
+# Extensions that are not built in would be fetched from an outside host.
+_OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_PIPELINES = Path(__file__).parent.parent
+
+
+def connect(
+    path: Path | None = None, *, read_only: bool = False, memory_limit: str | None = None
+) -> Connection:
+    """A connection in UTC, to a file that DuckDB 1.4 can open too; or to memory, if there is no path."""
+    settings: dict[str, Any] = dict(_OFFLINE)
+    if memory_limit:
+        settings["memory_limit"] = memory_limit
+    if read_only:
+        # A fresh instance: this process may still hold the file that a run has since replaced.
+        con = duckdb.connect(config=settings)
+        quoted = str(path).replace("'", "''")
+        con.execute(f"ATTACH '{quoted}' AS fleet (READ_ONLY); USE fleet; SET temp_directory = ''")
+    else:
+        con = duckdb.connect(
+            path or ":memory:", config=settings | {"storage_compatibility_version": "v1.4.0"}
+        )
+    con.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    return con
+
+
+@cache
+def sql_text(name: str) -> str:
+    """A file such as "ingest/interpret", from that subpackage's `sql` folder."""
+    package, stem = name.split("/")
+    return (_PIPELINES / package / "sql" / f"{stem}.sql").read_text(encoding="utf-8")
+
+
+def run_sql(con: Connection, name: str, **variables: object) -> Connection:
+    """Run a SQL file, which reads its inputs with `getvariable`. Fetch the last statement's rows from the result."""
+    for key, value in variables.items():
+        con.execute(f"SET VARIABLE {key} = ?", [value])
+    return con.execute(sql_text(name))
+
+
+def value(con: Connection, query: str, *parameters: object) -> Any:
+    """The first cell of a query's result, or None if it has no rows."""
+    rows = con.execute(query, parameters).fetchall()
+    return rows[0][0] if rows else None
+
+
+def records(result: Connection) -> list[dict[str, Any]]:
+    """The rows of the statement just run, by column name."""
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+@contextmanager
+def registered(con: Connection, name: str, table: object) -> Iterator[None]:
+    con.register(name, table)
+    try:
+        yield
+    finally:
+        con.unregister(name)
+
+
+def insert(con: Connection, table: str, rows: list[dict[str, Any]] | Mapping[str, Any]) -> None:
+    """Add rows to a table by column name. They are a list of records, or a mapping of whole columns."""
+    import pyarrow as pa  # `roadcall query` uses this module and starts faster without it
+
+    data = pa.Table.from_pylist(rows) if isinstance(rows, list) else pa.table(dict(rows))
+    if data.num_rows:
+        with registered(con, "new_rows", data):
+            con.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
+
+
+def look_up(con: Connection, name: str, columns: str, rows: Iterable[Sequence[object]]) -> None:
+    """Make a temporary table, declared as "name TYPE, ...", of rows worked out in Python."""
+    con.execute(f"CREATE OR REPLACE TEMP TABLE {name} ({columns})")
+    names = [column.split()[0] for column in columns.split(",")]
+    insert(con, name, dict(zip(names, map(list, zip(*rows, strict=True)), strict=False)))
+
+
+def recall(con: Connection, key: str) -> Any:
+    """What an earlier stage or run noted under `key`, or None."""
+    return json.loads(value(con, "SELECT value FROM store.memory WHERE key = ?", key) or "null")
+
+
+def remember(con: Connection, key: str, content: object) -> None:
+    con.execute("DELETE FROM store.memory WHERE key = ?", [key])
+    con.execute("INSERT INTO store.memory VALUES (?, ?)", [key, json.dumps(content)])
