@@ -1,0 +1,79 @@
+"""Times of day as people write them, and a time zone as a table that SQL can join."""
+
+import datetime as dt
+import re
+from functools import cache
+from zoneinfo import ZoneInfo
+
+HOUR_US = 3_600_000_000
+DAY_US = 24 * HOUR_US
+_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
+_CLOCK = re.compile(
+    r"(?:1899-12-3[01] |1970-01-01 )?[t, ]*(\d\d?)(?::(\d\d)(?::(\d\d))?)? ?(?:([ap])\.?m\.?)? ?"
+    r"(?:(z|utc|gmt)? ?(?:([+-])(\d\d?)(?::?(\d\d))?)?)(?:\[[\w/+-]+\])?",
+    re.A,
+)
+_SERVICE_DAY_HOURS = 48
+
+
+def read_clock(text: str) -> tuple[int, int | None] | None:
+    """Seconds since midnight, past 24:00 on a service day; and the UTC offset in seconds, if one is written."""
+    text = " ".join(text.casefold().replace("−", "-").split())
+    if re.fullmatch(r"0|0[.,][0-9]+|1[.,][0-9]{3,}|[1-9]\.[0-9]+e-0?[1-5]", text):
+        return round(float(text.replace(",", ".")) * 86400), None  # Excel's fraction of a day
+    if compact := re.fullmatch(r"([0-9]{1,2})([0-9]{2})|([0-9]{2})([0-9]{2})([0-9]{2})", text):
+        text = ":".join(filter(None, compact.groups()))
+    if not (match := _CLOCK.fullmatch(text)):
+        return None
+    hours, minutes, seconds, half, utc, sign, offset_hours, offset_minutes = match.groups()
+    hour, minute, second = int(hours), int(minutes or 0), int(seconds or 0)
+    if not (minutes or half) or minute > 59 or second > 60 or hour >= (13 if half else _SERVICE_DAY_HOURS):
+        return None
+    if half:
+        hour = hour % 12 + 12 * (half == "p")
+    offset = 0 if utc else None
+    if sign:
+        if int(offset_hours) > 14:
+            return None
+        offset = int(f"{sign}1") * (int(offset_hours) * 3600 + int(offset_minutes or 0) * 60)
+    return hour * 3600 + minute * 60 + second, offset
+
+
+def to_us(moment: dt.date, zone: ZoneInfo) -> int:
+    """Microseconds since 1970 of a local time or midnight; in a repeated hour, the first pass."""
+    if not isinstance(moment, dt.datetime):
+        moment = dt.datetime.combine(moment, dt.time())
+    return (moment.replace(tzinfo=moment.tzinfo or zone) - _EPOCH) // dt.timedelta(microseconds=1)
+
+
+def from_us(microseconds: int, zone: dt.tzinfo = dt.UTC) -> dt.datetime:
+    return (_EPOCH + dt.timedelta(microseconds=microseconds)).astimezone(zone)
+
+
+@cache
+def zone_days(zone: ZoneInfo) -> list[tuple[int, ...]]:
+    """For each local day from 1970 to 2100: (day, start, end, offset before, offset after), in microseconds.
+
+    The wall times from start up to end are those that the next change of the clocks skips or repeats.
+    """
+
+    def offset(second: int) -> int:
+        return int((dt.datetime.fromtimestamp(second, zone).utcoffset() or dt.timedelta()).total_seconds())
+
+    day_count, step = 47_847, 5 * 86400
+    changes = []
+    for start in range(0, day_count * 86400, step):
+        low, high, before = start, start + step, offset(start)
+        if (after := offset(high)) != before:
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (middle, high) if offset(middle) == before else (low, middle)
+            changes.append((high + min(before, after), high + max(before, after), before, after))
+    final = offset(day_count * 86400)
+    changes.append((2**40, 2**40, final, final))
+    in_us = [[seconds * 10**6 for seconds in change] for change in changes]
+    rows, index = [], 0
+    for day in range(day_count):
+        index += changes[index][1] <= day * 86400
+        rows.append((day, *in_us[index]))
+    return rows

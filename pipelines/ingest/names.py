@@ -1,0 +1,93 @@
+"""Look-ups from the spellings in `pending` to vehicles, states and labels. Each distinct spelling is read once."""
+
+from collections.abc import Mapping
+
+from ...models.definitions import State
+from ...models.faults import InputError
+from ..config import Log, Source
+from ..config.schema import IGNORE
+from ..spelling import fold, matches, tidy
+from ..warehouse.connection import Connection, insert, look_up
+from .staging import VEHICLE_JOINT
+
+MAX_VEHICLES = 100_000
+MAX_DISTINCT_LABELS = 200_000
+# What databases, pandas and Excel write for an absent value.
+_ABSENT = {
+    "",
+    "null",
+    "nan",
+    "none",
+    "\\n",
+    "n/a",
+    "#n/a",
+    "#ref!",
+    "#value!",
+    "#name?",
+    "#div/0!",
+    "<na>",
+    "-",
+}
+
+
+def look_up_names(con: Connection, log: Log) -> None:
+    """Make `vehicle_names` and `labels`, entering new vehicles into the store."""
+    missing = _ABSENT | set(map(fold, log.missing))
+    names = {}
+    for spelling in _distinct(con, "vehicle", MAX_VEHICLES, log):
+        parts = [tidy(part) for part in spelling.split(VEHICLE_JOINT)]
+        name = "/".join(part.replace("/", "//") for part in parts) if len(parts) > 1 else parts[0]
+        if "\ufffd" not in name and not missing.intersection([name.casefold(), *map(str.casefold, parts)]):
+            names[spelling] = name
+    numbers = dict(con.execute("SELECT vehicle, vehicle_id FROM store.vehicles").fetchall())
+    new = {
+        name: len(numbers) + index for index, name in enumerate(sorted(set(names.values()) - numbers.keys()))
+    }
+    insert(con, "store.vehicles", {"vehicle": list(new), "vehicle_id": list(new.values())})
+    numbers |= new
+    look_up(
+        con,
+        "vehicle_names",
+        "spelling VARCHAR, vehicle_id INTEGER",
+        [(s, numbers[n]) for s, n in names.items()],
+    )
+    labels = {
+        text
+        for column in ("component", "group_name")
+        for text in _distinct(con, column, MAX_DISTINCT_LABELS, log)
+    }
+    look_up(
+        con,
+        "labels",
+        "spelling VARCHAR, tidy VARCHAR",
+        [(t, tidy(t)) for t in labels if fold(t) not in _ABSENT],
+    )
+
+
+def look_up_codes(con: Connection, source: Source, states: Mapping[str, State]) -> None:
+    """Make `code_states`: exact codes first, then patterns in order, then the states' own names."""
+    exact = {fold(code): target for code, target in source.codes.items()}
+    patterns = [(code, target) for code, target in source.codes.items() if "*" in code or "?" in code]
+    own_names = {fold(name): name for name in states}
+    numbers = {name: number for number, name in enumerate(states)}
+    rows = []
+    for code in {"", *_distinct(con, "code", MAX_DISTINCT_LABELS, source)}:
+        by_pattern = next((target for pattern, target in patterns if matches(pattern, code)), None)
+        if "\ufffd" in code or (not fold(code) and by_pattern != IGNORE):
+            by_pattern = None  # a damaged or empty code is not what a catch-all was written for
+        target = source.state or exact.get(fold(code)) or by_pattern or own_names.get(fold(code), "")
+        rows.append((code, tidy(code) or None, numbers.get(target), target == IGNORE))
+    look_up(con, "code_states", "spelling VARCHAR, tidy VARCHAR, state_id SMALLINT, ignored BOOLEAN", rows)
+
+
+def _distinct(con: Connection, column: str, most: int, log: Log) -> list[str]:
+    found = con.execute(
+        f"SELECT DISTINCT {column} FROM pending WHERE {column} IS NOT NULL LIMIT {most + 1}"
+    ).fetchall()
+    if len(found) > most:
+        key = column.removesuffix("_name")
+        raise InputError(
+            f"{log.path[0]}: its `{key}` column has over {most:,} distinct values, which is the limit. "
+            "Name the right column."
+        )
+    return [text for (text,) in found]

@@ -1,0 +1,45 @@
+"""The roster: when each vehicle belonged to the fleet. It is small, so it is read whole on every run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import pyarrow as pa
+
+from ...models.faults import InputError, refuse
+from ..config import Roster
+from ..readers import Findings
+from ..warehouse.connection import Connection, connect, registered, run_sql
+from .names import look_up_names
+from .staging import RAW_SCHEMA, raw_rows
+from .times import read_times
+
+_FAULTS_SHOWN = 10
+
+
+def load_roster(
+    con: Connection, roster: Roster, files: Mapping[str, Path], zone: ZoneInfo, scratch: Path
+) -> list[str]:
+    """Fill `store.roster`, and return warnings. One wrong line moves every figure, so none is passed over."""
+    if not files:
+        raise InputError(f"roster.path: no file matches '{roster.path[0]}'. Mend the path.")
+    names, findings = dict(enumerate(files)), Findings()
+    with connect() as reader:
+        batches = [
+            b
+            for n, name in names.items()
+            for b in raw_rows(files[name], name, roster, findings, reader, scratch, n)
+        ]
+    table = pa.Table.from_batches(batches, RAW_SCHEMA)
+    if not table.num_rows:
+        raise InputError(f"{names[0]}: the roster lists no vehicle. Export it again, or remove [roster].")
+    with registered(con, "roster_rows", table):
+        con.execute("CREATE OR REPLACE TEMP VIEW pending AS SELECT * FROM roster_rows")
+        look_up_names(con, roster)
+        read_times(con, roster, zone, names, None)
+        faults = run_sql(con, "ingest/roster").fetchall()
+    refuse(
+        "The roster",
+        [f"{names[n]}, line {line}: {why}. Mend the line." for n, line, why in faults[:_FAULTS_SHOWN]],
+    )
+    return findings.warnings

@@ -1,0 +1,55 @@
+"""Which stored source each source of the config is, so that editing the config keeps the history."""
+
+import json
+from pathlib import Path
+
+from ..config import Config, Source
+from ..spelling import fold
+from ..warehouse.connection import Connection, insert, records
+from .discovery import could_match
+from .staging import mapped_columns
+
+
+def identify_sources(con: Connection, config: Config, root: Path) -> dict[int, Source]:
+    """The config's sources by stored number. Sources have no names, so the most alike are paired first."""
+    stored = records(
+        con.execute("""
+        SELECT sources.*, (SELECT list(DISTINCT file) FROM store.files WHERE source_id = sources.source_id) AS files
+        FROM store.sources ORDER BY source_id""")
+    )
+    likeness = []
+    for position, source in enumerate(config.sources):
+        for old in stored:
+            same_files = old["paths"] == list(source.path) or any(
+                could_match(name, source.path, root) for name in old["files"] or ()
+            )
+            same_columns = old["columns"] == _columns(source)
+            if same_files or same_columns:
+                score = (same_files, same_columns, old["state"] == source.state, old["position"] == position)
+                likeness.append((score, position, old["source_id"]))
+    numbers: dict[int, int] = {}
+    for _, position, source_id in sorted(likeness, key=lambda item: item[0], reverse=True):
+        if position not in numbers and source_id not in numbers.values():
+            numbers[position] = source_id
+    rows = {
+        old["source_id"]: {k: v for k, v in old.items() if k != "files"} | {"position": None}
+        for old in stored
+    }
+    for position, source in enumerate(config.sources):
+        source_id = numbers.setdefault(position, len(rows))
+        rows[source_id] = rows.get(source_id, {"source_id": source_id, "date_order": None}) | {
+            "paths": list(source.path),
+            "columns": _columns(source),
+            "state": source.state,
+            "position": position,
+            "has_intervals": source.has_intervals,
+        }
+    con.execute("DELETE FROM store.sources")
+    insert(con, "store.sources", list(rows.values()))
+    return {numbers[position]: source for position, source in enumerate(config.sources)}
+
+
+def _columns(source: Source) -> str:
+    return json.dumps(
+        {role: [fold(name) for name in names] for role, names in mapped_columns(source).items()}
+    )

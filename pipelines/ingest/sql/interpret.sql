@@ -1,0 +1,48 @@
+-- Inputs: utc_times, and the look-ups vehicle_names, code_states, labels and decimal_marks.
+-- Variables: source_id, has_duration, unit_seconds.
+INSERT INTO store.rows BY NAME
+WITH looked_up AS (
+    SELECT utc_times.*, vehicle_names.vehicle_id, code_states.state_id, code_states.tidy AS tidy_code,
+        code_states.ignored, components.tidy AS tidy_component, groups.tidy AS tidy_group,
+        duration_seconds(duration, decimal_marks.mark, getvariable('unit_seconds')) AS seconds
+    FROM utc_times
+    LEFT JOIN vehicle_names ON vehicle_names.spelling = vehicle
+    LEFT JOIN code_states ON code_states.spelling = coalesce(code, '')
+    LEFT JOIN labels AS components ON components.spelling = component
+    LEFT JOIN labels AS groups ON groups.spelling = group_name
+    LEFT JOIN decimal_marks USING (file_id)
+), ended AS (
+    SELECT *,
+        -- An end in the repeated hour is in its second pass if the first would come before the start.
+        coalesce(written_end_us < start_us AND end_clock_change_us > 0, false) AS ends_in_second_pass,
+        CASE WHEN abs(seconds) < 1e10 THEN start_us + round(seconds * 1e3)::BIGINT * 1000
+            WHEN ends_in_second_pass THEN written_end_us + end_clock_change_us
+            ELSE written_end_us END AS end_us
+    FROM looked_up
+), judged AS (
+    SELECT *, CASE
+        WHEN fault IS NOT NULL THEN fault
+        WHEN ignored THEN NULL
+        WHEN start_us IS NULL THEN 'unreadable time: ''' || left(concat_ws(' ', start_date, start_clock), 60) || ''''
+        WHEN vehicle_id IS NULL THEN 'no vehicle'
+            || coalesce(': ''' || left(replace(vehicle, chr(31), '/'), 60) || '''', '')
+        WHEN state_id IS NULL THEN 'unknown code: ''' || left(coalesce(code, ''), 60) || ''''
+        WHEN end_us < start_us THEN 'end before start'
+        WHEN end_us IS NOT NULL THEN NULL
+        WHEN getvariable('has_duration') THEN
+            CASE WHEN is_blank(duration) THEN 'empty duration' ELSE 'unreadable duration: ''' || left(duration, 60) || '''' END
+        WHEN end_date IS NULL AND end_clock IS NULL THEN NULL
+        WHEN NOT (CASE WHEN getvariable('end_apart') THEN is_blank(end_clock)
+            AND (is_blank(end_date) OR end_date = start_date) ELSE is_blank(end_date) END)
+            THEN 'unreadable end: ''' || left(concat_ws(' ', end_date, end_clock), 60) || ''''
+        END AS reason
+    FROM ended
+)
+SELECT file_id, position, getvariable('source_id') AS source_id, sheet, line, vehicle_id,
+    CASE WHEN reason IS NULL THEN state_id END AS state_id, start_us, end_us,
+    tidy_code AS code, tidy_component AS component, tidy_group AS group_name,
+    CASE WHEN record_id IS NOT NULL AND NOT is_blank(record_id)
+        THEN regexp_replace(trim(record_id), '^(\d+)\.0$', '\1') END AS record_id,
+    clock_change_us, CASE WHEN NOT ends_in_second_pass THEN end_clock_change_us END AS end_clock_change_us,
+    false AS second_pass, reason
+FROM judged;

@@ -1,0 +1,80 @@
+-- Input: records. Variables: start_us, end_us, limit_us (the window), has_base, since_us.
+
+-- One row is a stretch in which a vehicle belonged to the fleet and its state can be known.
+CREATE OR REPLACE TEMP TABLE new_spells AS
+WITH logged AS (
+    SELECT vehicle_id, coalesce(min(start_us) FILTER (NOT has_intervals), getvariable('limit_us')) AS first_change_us
+    FROM records GROUP BY vehicle_id
+), early_records AS (
+    SELECT vehicle_id, start_us, coalesce(end_us, first_change_us) AS end_us
+    FROM records JOIN logged USING (vehicle_id) WHERE has_intervals AND start_us < first_change_us
+    UNION ALL SELECT vehicle_id, first_change_us, first_change_us FROM logged
+), known AS (
+    -- With no base state, the time between intervals is unknown until the change log begins. Counting the
+    -- intervals alone would make the vehicle look always down, so only those that lead up to it count.
+    SELECT vehicle_id, max(start_us) AS known_us FROM (
+        SELECT vehicle_id, start_us FROM early_records WHERE NOT getvariable('has_base')
+        QUALIFY coalesce(start_us > max(end_us) OVER (
+            PARTITION BY vehicle_id ORDER BY start_us ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), true))
+    GROUP BY vehicle_id
+), listed AS (
+    SELECT vehicle_id, coalesce(start_us, getvariable('start_us')) AS start_us,
+        coalesce(end_us, getvariable('limit_us')) AS end_us
+    FROM store.roster FULL JOIN logged USING (vehicle_id)
+), numbered AS (
+    SELECT *, sum(opens) OVER (PARTITION BY vehicle_id ORDER BY start_us) AS spell FROM (
+        SELECT *, coalesce(start_us > max(end_us) OVER (
+            PARTITION BY vehicle_id ORDER BY start_us ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), true)::INTEGER AS opens
+        FROM listed)
+), clipped AS (
+    SELECT vehicle_id, greatest(min(start_us), getvariable('start_us'), any_value(known_us)) AS start_us,
+        least(max(end_us), getvariable('end_us')) AS end_us, least(max(end_us), getvariable('limit_us')) AS limit_us
+    FROM numbered LEFT JOIN known USING (vehicle_id)
+    WHERE getvariable('has_base') OR known_us IS NOT NULL
+    GROUP BY vehicle_id, spell
+)
+SELECT * FROM clipped WHERE start_us < limit_us;
+
+-- One row is a vehicle, and the time from which its stays are built anew: the start of its last stay that
+-- began before any change. What came before that cannot differ, unless its spells do.
+CREATE OR REPLACE TEMP TABLE restarts AS
+WITH old AS (
+    SELECT vehicle_id, start_us, least(limit_us, getvariable('since_us')) FROM store.spells
+    WHERE start_us < getvariable('since_us')
+), new AS (
+    SELECT vehicle_id, start_us, least(limit_us, getvariable('since_us')) FROM new_spells
+    WHERE start_us < getvariable('since_us')
+), moved AS (
+    (FROM old EXCEPT FROM new) UNION (FROM new EXCEPT FROM old)
+), last_stays AS (
+    SELECT vehicle_id, max(start_us) AS restart_us FROM store.stays
+    WHERE start_seen AND start_us < getvariable('since_us') GROUP BY vehicle_id
+), times AS (
+    SELECT vehicle_id, coalesce(restart_us, -2305843009213693952) AS restart_us
+    FROM store.vehicles LEFT JOIN (FROM last_stays ANTI JOIN moved USING (vehicle_id)) USING (vehicle_id)
+), last_changes AS (
+    SELECT vehicle_id, max(start_us) AS look_back_us FROM records JOIN times USING (vehicle_id)
+    WHERE NOT has_intervals AND start_us < restart_us AND restart_us > -2305843009213693952 GROUP BY vehicle_id
+)
+SELECT vehicle_id, restart_us, coalesce(look_back_us, restart_us) AS look_back_us
+FROM times LEFT JOIN last_changes USING (vehicle_id);
+
+DELETE FROM store.stays USING restarts WHERE stays.vehicle_id = restarts.vehicle_id AND start_us >= restart_us;
+DELETE FROM store.spells;
+INSERT INTO store.spells FROM new_spells;
+
+-- One row is a vehicle's last kept stay, which its new stays continue.
+CREATE OR REPLACE TEMP TABLE anchors AS
+SELECT * FROM store.stays
+SEMI JOIN (SELECT vehicle_id, max(position) AS position FROM store.stays GROUP BY vehicle_id) USING (vehicle_id, position);
+
+DELETE FROM store.groups;
+INSERT INTO store.groups
+WITH named AS (
+    SELECT vehicle_id, group_name, (1, coalesce(start_us, 0), group_name) AS recency FROM store.roster
+    UNION ALL SELECT vehicle_id, group_name, (0, max(start_us), group_name) FROM store.used_rows
+    WHERE group_name IS NOT NULL GROUP BY vehicle_id, group_name
+), newest AS (
+    SELECT vehicle_id, arg_max(group_name, recency) AS group_name FROM named WHERE group_name IS NOT NULL GROUP BY vehicle_id
+)
+SELECT vehicle_id, min(group_name) OVER (PARTITION BY lower(group_name)) FROM newest;
