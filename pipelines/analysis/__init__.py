@@ -1,0 +1,1 @@
+"""From stays to figures: reduce in SQL, estimate on the small results, and solve."""

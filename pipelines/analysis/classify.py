@@ -1,0 +1,106 @@
+"""The classify stage: failure episodes from the stays, and which of them are repairs that did not hold."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ...estimators.secondary import SecondaryFailures, classify_failures
+from ..config import Config
+from ..ingest.clocks import DAY_US
+from ..reconstruct import Window
+from ..reconstruct.stage import vehicle_batches
+from ..run import Run
+from ..spelling import fold, matches
+from ..warehouse.connection import Connection, look_up, records, registered, remember, run_sql, value
+
+_WORST_VEHICLES = 25
+
+
+@dataclass(frozen=True)
+class Classified:
+    failures: SecondaryFailures
+    worst_vehicles: list[dict[str, Any]]
+    hidden_records: int
+
+
+def classify(run: Run, window: Window) -> Classified:
+    config = run.config
+    with run.connect() as con:
+        hidden = _build_failures(con, config)
+        failures = run_sql(con, "analysis/exposure", from_us=window.estimate_from_us).df()
+        result = _estimate(con, failures, config)
+        # A failure before the estimation window keeps a null.
+        probability = np.full(value(con, "SELECT count(*) FROM new_failures"), np.nan)
+        probability[failures["row"].to_numpy()] = result.probability
+        with registered(
+            con, "estimated", pa.table({"secondary_probability": pa.array(probability, from_pandas=True)})
+        ):
+            con.execute("""
+                DELETE FROM store.failures;
+                INSERT INTO store.failures BY NAME SELECT * FROM new_failures POSITIONAL JOIN estimated""")
+        shares = [[*edge, share, draws.tolist()] for edge, (share, draws) in result.transition_shares.items()]
+        remember(con, "secondary_shares", shares)
+        worst = records(run_sql(con, "analysis/worst_vehicles", most=_WORST_VEHICLES))
+    return Classified(result, worst, hidden)
+
+
+def _build_failures(con: Connection, config: Config) -> int:
+    """Fill `new_failures`. Returns how many failure records lie in no episode."""
+    run_sql(con, "reconstruct/records")
+    _look_up_components(con, config)
+    con.execute(
+        "CREATE TEMP TABLE new_failures AS SELECT * EXCLUDE (secondary_probability) FROM store.failures LIMIT 0"
+    )
+    variables = {
+        "rule_us": round(config.failures.window_days * DAY_US),
+        "has_costs": any(
+            s.cost_per_hour is not None for s in config.states.values() if s.failure or not s.available
+        ),
+        # A change log alone, with no components, has nothing to add to the stays and nothing that could hide a row.
+        "needs_records": any(source.component or source.has_intervals for source in config.sources),
+    }
+    return sum(
+        run_sql(con, "analysis/failures", first_vehicle=first, last_vehicle=last, **variables).fetchall()[0][
+            0
+        ]
+        for first, last in vehicle_batches(con)
+    )
+
+
+def _look_up_components(con: Connection, config: Config) -> None:
+    """Spellings that differ in case count as the commonest of them, and related components as their group."""
+    commonest: dict[str, str] = {}
+    rows = []
+    for (name,) in con.execute("""
+        SELECT component FROM store.used_rows WHERE component IS NOT NULL
+        GROUP BY component ORDER BY count(*) DESC, component""").fetchall():
+        logged = commonest.setdefault(fold(name), name)
+        related = config.failures.related.items()
+        group = next(
+            (
+                g
+                for g, patterns in related
+                if fold(g) == fold(name) or any(matches(p, name) for p in patterns)
+            ),
+            None,
+        )
+        rows.append((name, logged, group or logged))
+    look_up(con, "components", "component VARCHAR, logged_as VARCHAR, counted_as VARCHAR", rows)
+
+
+def _estimate(con: Connection, failures: pd.DataFrame, config: Config) -> SecondaryFailures:
+    exposure = con.execute("""
+        SELECT vehicle_id, vehicle, operating_us / 3.6e9 AS operating_hours, clock_us / 3.6e9 AS clock_hours
+        FROM exposure JOIN store.vehicles USING (vehicle_id) ORDER BY vehicle""").df()
+    places = pd.Index(exposure["vehicle_id"]).get_indexer(pd.Index(failures["vehicle_id"]))
+    failures["vehicle"] = pd.Categorical.from_codes(places, pd.Index(exposure["vehicle"]))
+    for name, column in (("from_state", "from_id"), ("to_state", "state_id")):
+        failures[name] = pd.Categorical.from_codes(
+            failures[column].fillna(-1).to_numpy(int), pd.Index(list(config.states))
+        )
+    return classify_failures(
+        failures, exposure, window_hours=24 * config.failures.window_days, seed=config.run.seed
+    )

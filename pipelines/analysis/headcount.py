@@ -1,0 +1,76 @@
+"""How many vehicles were in fact available, moment by moment. No model is involved."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any, Self
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...models.definitions import Task
+from ..ingest.clocks import HOUR_US, from_us, to_us
+from ..reconstruct import Window
+from ..warehouse.connection import Connection, insert, run_sql
+
+
+@dataclass(frozen=True)
+class Headcount:
+    """Step functions: from `times[i]` on, `observed[i]` vehicles are observed and `available[i]` available."""
+
+    times: NDArray[np.int64]
+    observed: NDArray[np.int32]
+    available: NDArray[np.int32]
+    window: Window
+    zone: ZoneInfo
+
+    @classmethod
+    def of(cls, con: Connection, window: Window, zone: ZoneInfo) -> Self:
+        steps = run_sql(con, "analysis/headcount").fetchnumpy()
+        times = np.asarray(steps["time_us"])
+        settled = np.append(times[1:] > times[:-1], True)
+        counts = (np.cumsum(np.asarray(steps[n]), dtype=np.int32)[settled] for n in ("observed", "available"))
+        return cls(times[settled], next(counts), next(counts), window, zone)
+
+    def covered(self, task: Task, unseen: int) -> tuple[float | None, int | None]:
+        """The share of time, or of days at the task's hour, with enough vehicles; and how many days those are.
+
+        `unseen` vehicles, which no log names, count as always available.
+        """
+        start, end = self.window.estimate_from_us, self.window.end_us
+        enough, watched = self.available + unseen >= task.required, self.observed > 0
+        if task.at is None:
+            lengths = np.diff(np.clip(self.times, start, end), append=end) * watched
+            return float(lengths[enough].sum() / lengths.sum()), None
+        first, last = from_us(start, self.zone).date(), from_us(end, self.zone).date()
+        days = (first + dt.timedelta(days=n) for n in range((last - first).days + 1))
+        moments = np.array([to_us(dt.datetime.combine(day, task.at), self.zone) for day in days])
+        moments = moments[(moments >= max(start, self.times[0])) & (moments < end)]
+        steps = np.searchsorted(self.times, moments, side="right") - 1
+        steps = steps[watched[steps]]
+        return (float(enough[steps].mean()) if len(steps) else None), len(steps)
+
+    def store_hours(self, con: Connection) -> list[dict[str, Any]]:
+        """Fill `fleet_hours`, and return availability by local hour of the day over the estimation window."""
+        first = to_us(
+            from_us(self.window.start_us, self.zone).replace(minute=0, second=0, microsecond=0), self.zone
+        )
+        edges = np.arange(first, self.window.end_us + HOUR_US, HOUR_US)
+        lengths = np.diff(self.times) / HOUR_US
+        observed, available = (
+            np.diff(np.interp(edges, self.times, np.append(0, np.cumsum(counts[:-1] * lengths)))).round(6)
+            for counts in (self.observed, self.available)
+        )
+        starts = pd.DatetimeIndex(edges[:-1].astype("datetime64[us]"))
+        local = starts.tz_localize("UTC").tz_convert(self.zone)
+        con.execute("DELETE FROM fleet_hours")
+        columns = {"start_time": starts, "day": local.tz_localize(None).normalize(), "hour": local.hour}
+        insert(con, "fleet_hours", columns | {"observed_hours": observed, "available_hours": available})
+        recent = edges[1:] > self.window.estimate_from_us
+        watched, up = (np.bincount(local.hour, hours * recent, 24) for hours in (observed, available))
+        return [
+            {"hour": hour, "availability": float(up[hour] / watched[hour])}
+            for hour in range(24)
+            if watched[hour]
+        ]

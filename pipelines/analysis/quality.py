@@ -1,0 +1,147 @@
+"""What the data are like, and a warning for each flaw that can move a figure."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...estimators.chain import ChainEstimate
+from ..config import Config
+from ..ingest.clocks import DAY_US, from_us
+from ..reconstruct import Window
+from ..spelling import some
+from ..warehouse.connection import Connection, records, run_sql, value
+from .thin_days import thin_days
+
+# The warehouse's `files` has them all.
+_FILES_LISTED = 200
+_ROW_KINDS = ("rows_read", "rows_used", "rows_duplicate", "rows_ignored", "rows_rejected", "rows_replaced")
+_ABOUT_VEHICLES = {
+    "silent_vehicles": "stayed in one state beyond its max_hours, and count as unobserved until their next record.",
+    "stuck_vehicles": "end in a stay far longer than any other, all of which counts. If they left the fleet or "
+    "their log stopped, give the state a max_hours or add a roster.",
+    "long_open_vehicles": "have a record that is still open over a week after later rows, and it covers them all. "
+    "Close it in the log.",
+    "vehicles_not_in_roster": "are not in the roster, and count from the window's start to its end.",
+    "vehicles_without_rows": "are in the roster but in no log, so their time is not observed.",
+    "vehicles_in_several_groups": "appear in several groups. All their time counts in the newest.",
+    "look_alike_vehicles": "have ids that differ only in case or leading zeros, and count as different vehicles.",
+}
+
+
+def assess_quality(
+    con: Connection, config: Config, window: Window, chain: ChainEstimate, hidden_failures: int
+) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+    """The summary's `data` and `quality`, and the warnings."""
+    base = config.fleet.base_state
+    run_sql(con, "reconstruct/records")
+    base_id = None if base is None else list(config.states).index(base)
+    counted = run_sql(
+        con, "analysis/quality_counts", start_us=window.start_us, limit_us=window.limit_us, base_id=base_id
+    )
+    counts = {
+        key: (found or []) if key in _ABOUT_VEHICLES else found for key, found in records(counted)[0].items()
+    }
+    files = records(
+        con.execute("""
+        SELECT * REPLACE (strftime(first_time, '%Y-%m-%dT%H:%M:%SZ') AS first_time,
+            strftime(last_time, '%Y-%m-%dT%H:%M:%SZ') AS last_time)
+        FROM files WHERE left_out IS NULL ORDER BY source, last_time, file, run_id""")
+    )
+    rejects = con.execute("""
+        SELECT kind AS reason, count(*) AS count,
+            arg_min({'file': file, 'sheet': sheet, 'line': line, 'reason': reason}, (file, sheet, line)) AS example
+        FROM rejects GROUP BY kind ORDER BY count DESC, kind""")
+    quality = {
+        "rejects": records(rejects),
+        **counts,
+        "hidden_failure_records": hidden_failures,
+        "forbidden_transitions": [
+            {"from": t.source, "to": t.target, "count": t.count}
+            for t in chain.transitions
+            if (allowed := config.states[t.source].next) is not None and t.target not in allowed
+        ],
+        "thin_days": thin_days(con, window, config.fleet.zone),
+        "file_count": len(files),
+        "files": files[-_FILES_LISTED:],
+    }
+    data = {
+        "vehicles": value(con, "SELECT count(DISTINCT vehicle_id) FROM store.spells"),
+        "start": from_us(window.start_us).isoformat(),
+        "end": from_us(window.end_us).isoformat(),
+        "estimated_from": from_us(window.estimate_from_us).isoformat(),
+        **{kind: sum(file[kind] for file in files) for kind in _ROW_KINDS},
+    }
+    warnings = [
+        *_about_files(con, config),
+        *_about_rows(data, quality),
+        *_about_window(config, window, data["vehicles"]),
+    ]
+    return data, quality, warnings
+
+
+def _about_files(con: Connection, config: Config) -> Iterator[str]:
+    # Only a file's newest version speaks: an older one's fault has been mended or says the same.
+    newest = con.execute("""
+        SELECT file, warnings, rows_spared FROM store.files JOIN store.spans USING (file_id)
+        QUALIFY file_id = max(file_id) OVER (PARTITION BY source_id, file) ORDER BY file_id DESC""").fetchall()
+    notes = [note for _, own, _ in newest for note in own]
+    notes += [
+        f"{file} changed, and only its first rows reach back into the time that it covered before. So it was taken "
+        f"to continue the log, and {spared:,} earlier rows in its span were kept."
+        for file, _, spared in newest
+        if spared
+    ]
+    yield from notes[:10]
+    if len(notes) > 10:
+        yield f"{len(notes) - 10:,} more warnings on single files are not shown."
+    for number, source in enumerate(config.sources, 1):
+        plain = """
+            SELECT count(*) FROM store.raw_rows JOIN store.files USING (file_id) JOIN store.sources USING (source_id)
+            WHERE sources.position = ? AND try_cast(replace(duration, ',', '.') AS DOUBLE) > 0"""
+        if source.duration and not source.duration_unit and value(con, plain, number - 1):
+            yield f"sources[{number}]: '{source.duration}' is read as hours. Set duration_unit to be sure."
+
+
+def _about_rows(data: dict[str, Any], quality: dict[str, Any]) -> Iterator[str]:
+    if quality["rejects"]:
+        kinds = ", ".join(f"{kind['reason']} {kind['count']:,}" for kind in quality["rejects"])
+        share = f"{data['rows_rejected']:,} of {data['rows_read']:,}"
+        yield f"{share} rows were rejected ({kinds}). The table `rejects` lists them."
+    if moves := quality["forbidden_transitions"]:
+        listed = some(f"{move['from']} -> {move['to']} ({move['count']:,})" for move in moves)
+        yield f"Transitions that `next` does not allow were seen, so events may be missing: {listed}."
+    if hidden := quality["hidden_failure_records"]:
+        yield (
+            f"{hidden:,} failure records count as no failure, as another state covers them or the vehicle is "
+            "unobserved then. If they should count, raise the failure state's priority, or mark the "
+            "covering state as a failure."
+        )
+    if outside := quality["rows_outside_observation"]:
+        yield (
+            f"{outside:,} rows lie where their vehicle is not observed: outside its roster dates or, with no "
+            "base_state, before its change log begins. They add no time."
+        )
+    if days := quality["thin_days"]:
+        listed = some(f"{day['day']} in sources[{day['source']}]" for day in days)
+        yield f"Some days have suspiciously few rows: {listed}. If exports are missing, the figures are off."
+    for key, consequence in _ABOUT_VEHICLES.items():
+        if quality[key]:
+            yield f"Vehicles {some(quality[key])} {consequence}"
+
+
+def _about_window(config: Config, window: Window, seen: int) -> Iterator[str]:
+    notable = max(2 * DAY_US, (window.end_us - window.start_us) // 20)
+    if (empty := window.end_us - window.last_record_us) > notable:
+        yield (
+            f"The window runs {empty / DAY_US:,.0f} days past the last record, and vehicles count as staying as they "
+            "were. If the logs do not reach that far, mend or remove fleet.end."
+        )
+    if config.fleet.base_state and (empty := window.first_record_us - window.start_us) > notable:
+        yield (
+            f"The window starts {empty / DAY_US:,.0f} days before the first record, and that time counts as "
+            f"'{config.fleet.base_state}'. If the logs do not reach that far back, mend or remove fleet.start."
+        )
+    if config.fleet.size and config.fleet.size > seen:
+        yield (
+            f"fleet.size is {config.fleet.size}, but only {seen} vehicles are observed, and the figures per vehicle "
+            "are theirs. If the others never failed, availability is understated: list all in a roster."
+        )

@@ -1,0 +1,88 @@
+"""Reduce the stays in a span of time to the small frames that the estimators read."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...estimators.chain import MIN_VEHICLES, TIME_BLOCKS
+from ..warehouse.connection import Connection, insert, look_up, run_sql
+
+_SLOT_US = 900_000_000
+_FAR_US = 2**61
+_STATE_COLUMNS = {"state_id": "state", "next_id": "next_state", "previous_id": "previous_state"}
+
+
+class Reducer:
+    """The stays from `from_us` up to `until_us`. A connection serves one Reducer at a time."""
+
+    def __init__(self, con: Connection, from_us: int, until_us: int) -> None:
+        self.con, self.from_us, self.until_us = con, from_us, until_us
+        self.states = [
+            name for (name,) in con.execute("SELECT state FROM store.states ORDER BY state_id").fetchall()
+        ]
+        run_sql(con, "analysis/within", from_us=from_us, until_us=until_us)
+        # Numbers follow the order of loading, and names do not: so all that is resampled is ordered by name.
+        listed = con.execute(
+            """
+            SELECT vehicle_id, vehicle FROM store.vehicles
+            WHERE vehicle_id IN (SELECT vehicle_id FROM store.spells WHERE start_us < ? AND limit_us > ?)
+            ORDER BY vehicle""",
+            [until_us, from_us],
+        )
+        self.vehicles: dict[int, str] = dict(listed.fetchall())
+
+    def totals(self) -> pd.DataFrame:
+        """With vehicles as the units."""
+        frame = self._frame("analysis/totals")
+        return _in_order(frame.assign(unit=frame.pop("vehicle_id").map(self.vehicles)), "unit")
+
+    def totals_by_time(self, vehicles: Sequence[str] | None = None) -> pd.DataFrame:
+        """With blocks of time as the units, for all vehicles or these."""
+        chosen = {number: 0 for number, name in self.vehicles.items() if vehicles is None or name in vehicles}
+        frame = self.in_blocks(self.even_edges(TIME_BLOCKS), chosen).drop(columns="unit_id")
+        return frame.assign(unit=frame.pop("block").map("block {:02}".format))
+
+    def resampled(self, totals: pd.DataFrame) -> pd.DataFrame:
+        """These vehicles' totals as they should be resampled: by time, where the vehicles are too few."""
+        vehicles = totals["unit"].unique().tolist()
+        return totals if len(vehicles) >= MIN_VEHICLES or not vehicles else self.totals_by_time(vehicles)
+
+    def cells(self, periods: int) -> pd.DataFrame:
+        frame = self.in_blocks(
+            self.even_edges(periods), {number: rank for rank, number in enumerate(self.vehicles)}
+        )
+        names = pd.Categorical.from_codes(frame.pop("unit_id"), pd.Index(list(self.vehicles.values())))
+        return frame.assign(vehicle=names, period=frame.pop("block"))
+
+    def durations(self) -> pd.DataFrame:
+        return self._frame("analysis/durations")
+
+    def triples(self) -> pd.DataFrame:
+        return _in_order(self._frame("analysis/triples"), "previous_state")
+
+    def even_edges(self, blocks: int) -> list[int]:
+        return [self.from_us + (self.until_us - self.from_us) * n // blocks for n in range(1, blocks)]
+
+    def in_blocks(self, inner_edges: Sequence[int], units: dict[int, int]) -> pd.DataFrame:
+        """Totals by `unit_id` and `block`, with stays split at the edges, which move to a quarter hour."""
+        edges = np.array([-_FAR_US, *sorted({edge // _SLOT_US * _SLOT_US for edge in inner_edges}), _FAR_US])
+        slots = np.arange(self.from_us // _SLOT_US, self.until_us // _SLOT_US + 1)
+        block = np.searchsorted(edges, slots * _SLOT_US, side="right") - 1
+        spans = zip(range(len(edges)), edges[:-1].tolist(), edges[1:].tolist(), strict=False)
+        look_up(self.con, "blocks", "block INTEGER, from_us BIGINT, until_us BIGINT", spans)
+        look_up(self.con, "units", "vehicle_id INTEGER, unit_id INTEGER", units.items())
+        look_up(self.con, "slots", "slot BIGINT, block INTEGER, until_us BIGINT", [])
+        insert(self.con, "slots", {"slot": slots, "block": block, "until_us": edges[block + 1]})
+        return _in_order(self._frame("analysis/block_totals"), "block", "unit_id")
+
+    def _frame(self, name: str) -> pd.DataFrame:
+        frame = run_sql(self.con, name).df()
+        for column in frame.columns.intersection(list(_STATE_COLUMNS)):
+            codes = frame.pop(column).fillna(-1).to_numpy(int)
+            frame[_STATE_COLUMNS[column]] = pd.Categorical.from_codes(codes, pd.Index(self.states))
+        return frame
+
+
+def _in_order(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    return frame.sort_values([*keys, "state", "next_state"], ignore_index=True)

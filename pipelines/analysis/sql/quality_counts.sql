@@ -1,0 +1,48 @@
+-- Input: records. Variables: start_us, limit_us (the window), base_id.
+-- The result is one row of counts, and lists of the vehicles concerned.
+WITH intervals AS (
+    SELECT vehicle_id, start_us, end_us, start_us < max(coalesce(end_us, 9223372036854775807)) OVER (
+        PARTITION BY vehicle_id ORDER BY start_us, place ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS overlapping
+    FROM records WHERE has_intervals
+), watched AS (
+    SELECT vehicle_id, min(start_us) AS first_us, max(limit_us) AS limit_us FROM store.spells GROUP BY vehicle_id
+), logged AS (
+    SELECT vehicle_id, max(start_us) AS last_us,
+        count(*) FILTER (clock_change_us > 0) + count(*) FILTER (end_clock_change_us > 0) AS repeated,
+        count(*) FILTER (clock_change_us < 0) + count(*) FILTER (end_clock_change_us < 0) AS skipped,
+        count(*) FILTER (start_us >= getvariable('limit_us') OR coalesce(end_us, start_us) < getvariable('start_us')) AS outside,
+        count(*) FILTER (coalesce(start_us >= limit_us OR coalesce(end_us, start_us) < first_us, true)) AS unwatched,
+        lower(min(group_name)) <> lower(max(group_name)) AS moved
+    FROM store.used_rows LEFT JOIN watched USING (vehicle_id) GROUP BY vehicle_id
+), last_stays AS (
+    SELECT vehicle_id, state_id, end_us - start_us AS length_us FROM store.stays WHERE next_id IS NULL AND NOT silent
+), longest AS (
+    SELECT state_id, max(end_us - start_us) AS longest_us FROM store.stays WHERE next_id IS NOT NULL GROUP BY state_id
+), names AS (
+    SELECT vehicle_id, vehicle, vehicle_id IN (SELECT vehicle_id FROM store.roster) AS listed FROM store.vehicles
+)
+SELECT
+    (SELECT count(*) FILTER (overlapping) FROM intervals) AS "overlaps",
+    (SELECT count(*) FILTER (end_us IS NULL) FROM intervals) AS open_records,
+    (SELECT sum(repeated) FROM logged) AS repeated_hour_times,
+    (SELECT sum(skipped) FROM logged) AS skipped_hour_times,
+    (SELECT sum(outside) FROM logged) AS rows_outside_window,
+    (SELECT sum(greatest(unwatched - outside, 0)) FROM logged) AS rows_outside_observation,
+    (SELECT count(*) FROM store.stays WHERE silent) AS silent_stays,
+    (SELECT list(vehicle ORDER BY vehicle) FROM names SEMI JOIN (FROM store.stays WHERE silent) USING (vehicle_id))
+        AS silent_vehicles,
+    -- A last stay of over a week, and over twice any that was seen to end, is more likely a vehicle that left.
+    (SELECT list(DISTINCT vehicle ORDER BY vehicle) FROM last_stays JOIN longest USING (state_id) JOIN names USING (vehicle_id)
+        WHERE length_us > greatest(2 * longest_us, 604800000000) AND state_id IS DISTINCT FROM getvariable('base_id'))
+        AS stuck_vehicles,
+    (SELECT list(DISTINCT vehicle ORDER BY vehicle) FROM intervals JOIN logged USING (vehicle_id) JOIN names USING (vehicle_id)
+        WHERE end_us IS NULL AND last_us > start_us + 604800000000) AS long_open_vehicles,
+    (SELECT list(vehicle ORDER BY vehicle) FROM logged JOIN names USING (vehicle_id)
+        WHERE NOT listed AND EXISTS (FROM store.roster)) AS vehicles_not_in_roster,
+    (SELECT list(vehicle ORDER BY vehicle) FROM names ANTI JOIN logged USING (vehicle_id)
+        WHERE listed AND getvariable('base_id') IS NULL) AS vehicles_without_rows,
+    (SELECT list(vehicle ORDER BY vehicle) FROM logged JOIN names USING (vehicle_id) WHERE moved AND NOT listed)
+        AS vehicles_in_several_groups,
+    (SELECT list(vehicle ORDER BY vehicle) FROM (
+        SELECT vehicle FROM names WHERE listed OR vehicle_id IN (SELECT vehicle_id FROM logged)
+        QUALIFY count(*) OVER (PARTITION BY ltrim(lower(vehicle), '0')) > 1)) AS look_alike_vehicles;

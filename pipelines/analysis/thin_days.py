@@ -1,0 +1,52 @@
+"""Days on which a source has far fewer rows than usual: the mark of an export that went missing."""
+
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from ..reconstruct import Window
+from ..warehouse.connection import Connection
+
+_SHARE_OF_USUAL = 0.25
+# At fewer rows than this, an empty day or stretch is no surprise.
+_LEAST_EXPECTED = 25
+_NEARBY_WEEKS = 13
+
+
+def thin_days(con: Connection, window: Window, zone: ZoneInfo) -> list[dict[str, Any]]:
+    """Each whole day with under a quarter of that weekday's usual rows, or in a long stretch with none."""
+    counts = con.execute("""
+        SELECT sources.position + 1 AS source, make_timestamp(start_us // 1800000000 * 1800000000) AS time,
+            count(*) AS rows
+        FROM store.used_rows JOIN store.sources USING (source_id) GROUP BY ALL ORDER BY ALL""").df()
+
+    def local_days(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        return times.tz_localize("UTC").tz_convert(zone).tz_localize(None).normalize()
+
+    first, last = local_days(pd.DatetimeIndex(np.array([window.start_us, window.end_us], "datetime64[us]")))
+    days = pd.date_range(first, last, inclusive="neither")
+    found = []
+    for source, own in counts.groupby("source") if len(days) else ():
+        rows = (
+            own.groupby(local_days(pd.DatetimeIndex(own["time"])))["rows"].sum().reindex(days, fill_value=0)
+        )
+        usual = rows.groupby(days.weekday).transform(
+            lambda same: same.rolling(2 * _NEARBY_WEEKS + 1, center=True, min_periods=1).quantile(0.6)
+        )
+        few = (usual >= _LEAST_EXPECTED) & (rows < _SHARE_OF_USUAL * usual)
+        # A sparse log shows a gap only over many days. Its rate is that of the days outside the gap.
+        gap_days = (rows == 0).groupby((rows > 0).cumsum()).transform("sum") * (rows == 0)
+        rate = rows.sum() / np.maximum(len(days) - gap_days, 1)
+        in_gap = (gap_days >= 7) & (gap_days * rate >= 2 * _LEAST_EXPECTED)
+        found += [
+            {
+                "source": int(str(source)),
+                "day": f"{day:%Y-%m-%d}",
+                "rows": int(rows[day]),
+                "usual": round(float(usual[day])),
+            }
+            for day in days[(few | in_gap).to_numpy()]
+        ]
+    return found

@@ -1,0 +1,32 @@
+"""The newest week of a few vehicles, to show what the stays look like."""
+
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from ..ingest.clocks import DAY_US, HOUR_US, from_us, to_us
+from ..reconstruct import Window
+from ..warehouse.connection import Connection, records, run_sql
+
+_MOST_DOWN, _OTHERS = 4, 2
+
+
+def last_week(con: Connection, window: Window, zone: ZoneInfo) -> dict[str, Any]:
+    """The vehicles with most down stays that week, and a few from the middle of the ranking."""
+    end = min(window.end_us, max(window.last_record_us + 1, window.start_us + 1))
+    start = to_us(from_us(max(end - 1 - 6 * DAY_US, window.start_us), zone).date(), zone)
+    end = min(start + 7 * DAY_US, window.end_us)
+    ranked = con.execute(
+        """
+        SELECT vehicle FROM store.stays JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
+        WHERE end_us >= ? AND start_us < ? GROUP BY vehicle ORDER BY count(*) FILTER (NOT available) DESC, vehicle""",
+        [start, end],
+    ).fetchall()
+    names = [name for (name,) in ranked[:_MOST_DOWN] + ranked[max(_MOST_DOWN, len(ranked) // 2) :][:_OTHERS]]
+    vehicles: dict[str, list[dict[str, Any]]] = {name: [] for name in names}
+    for stay in (
+        records(run_sql(con, "analysis/timeline", from_us=start, until_us=end, vehicles=names))
+        if names
+        else ()
+    ):
+        vehicles[stay.pop("vehicle")].append(stay)
+    return {"start": from_us(start, zone).isoformat(), "hours": (end - start) / HOUR_US, "vehicles": vehicles}
