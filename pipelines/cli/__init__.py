@@ -1,0 +1,45 @@
+"""The `roadcall` command. Commands import their work when they run, so that `--help` and `query` start fast."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from cyclopts import CycloptsError
+
+from ...models.faults import InputError
+from .commands import app
+from .display import printable
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Exit 0 on success, 2 for input that the user must mend, 3 for a breach if asked, and 1 otherwise."""
+    try:
+        status = app(arguments, exit_on_error=False, result_action="return_value")
+        sys.stdout.flush()
+    except CycloptsError:
+        status = 2  # already printed
+    except InputError as error:
+        status = _fail(2, str(error))
+    except BrokenPipeError:  # `| head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    except Exception as error:
+        status = _fail(1, _explain(error))
+    sys.exit(status or 0)
+
+
+def _fail(status: int, message: str) -> int:
+    print(f"roadcall: {printable(message)}", file=sys.stderr)
+    return status
+
+
+def _explain(error: Exception) -> str:
+    """Faults of the machine get a sentence. Anything else is a bug, and keeps its traceback."""
+    import duckdb
+
+    if isinstance(error, duckdb.OutOfMemoryException):
+        return "Out of memory. Raise memory_limit under [run] in the config, or free disk space for spilling."
+    if isinstance(error, OSError | duckdb.IOException | duckdb.FatalException | duckdb.TransactionException):
+        return f"{error}\nThe last published results are unchanged."
+    raise error

@@ -1,0 +1,70 @@
+"""A query's rows as a table, CSV or JSON."""
+
+import csv
+import datetime as dt
+import decimal
+import json
+import math
+import sys
+from collections.abc import Iterator
+
+from ..warehouse.connection import Connection
+from . import display
+
+_TABLE_ROWS = 1000
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def print_rows(result: Connection, form: str) -> None:
+    header = [column[0] for column in result.description]
+    if form == "table":
+        rows = result.fetchmany(_TABLE_ROWS + 1)
+        display.table(None, header, ([_shown(cell) for cell in row] for row in rows[:_TABLE_ROWS]))
+        if len(rows) > _TABLE_ROWS:
+            display.lines(
+                [f"Only the first {_TABLE_ROWS:,} rows are shown. --format csv gives all."], sys.stderr
+            )
+    elif form == "csv":
+        writer = csv.writer(sys.stdout)
+        writer.writerow(map(_inert, header))
+        writer.writerows(map(_inert, row) for row in _all_rows(result))
+    else:
+        # A repeated name would hide a column.
+        keys = [
+            f"{name}_{header[:i].count(name)}" if name in header[:i] else name
+            for i, name in enumerate(header)
+        ]
+        sys.stdout.write("[")
+        for index, row in enumerate(_all_rows(result)):
+            sys.stdout.write(
+                (",\n" if index else "\n") + json.dumps(_plain(dict(zip(keys, row, strict=True))))
+            )
+        sys.stdout.write("\n]\n")
+
+
+def _all_rows(result: Connection) -> Iterator[tuple[object, ...]]:
+    while rows := result.fetchmany(10_000):
+        yield from rows
+
+
+def _shown(cell: object) -> str:
+    return "" if cell is None else f"{cell:.8g}" if isinstance(cell, float) and abs(cell) < 1e8 else str(cell)
+
+
+def _inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers stay numbers."""
+    if isinstance(cell, str) and (cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\r"))):
+        return f"'{cell}"
+    return cell
+
+
+def _plain(cell: object) -> object:
+    if isinstance(cell, dict):
+        return {str(key): _plain(item) for key, item in cell.items()}
+    if isinstance(cell, list | tuple):
+        return [_plain(item) for item in cell]
+    if isinstance(cell, float | decimal.Decimal):
+        return float(cell) if math.isfinite(cell) else None
+    if isinstance(cell, dt.date | dt.time):
+        return cell.isoformat()
+    return cell if cell is None or isinstance(cell, int | str) else str(cell)

@@ -1,0 +1,131 @@
+"""A Prefect server on loopback, as a child process. Prefect's own ephemeral one is slower and loses state."""
+
+import http.client
+import itertools
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ...models.faults import InputError
+from .settings import turn_off_telemetry
+
+_HOST = "127.0.0.1"
+_START_SECONDS = 240
+_STOP_SECONDS = 20
+
+
+class PrefectUnavailableError(ConnectionError):
+    """No Prefect server answers."""
+
+
+def shared_home() -> Path:
+    """Where one-off runs keep their server's database, so that only the first pays for making it."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    return Path(os.environ.get("PREFECT_HOME") or cache / "roadcall" / "prefect")
+
+
+@contextmanager
+def prefect_api(
+    home: Path, *, port: int | None = None, lasting: bool = False
+) -> Iterator[Callable[[], None]]:
+    """Point Prefect at PREFECT_API_URL, or else at a new server. Call the result to wait until that answers.
+
+    Enter this before importing Prefect; the import then overlaps the server's start. A `lasting` server has
+    a scheduler and a UI.
+    """
+    turn_off_telemetry()
+    if os.environ.get("PREFECT_API_URL"):
+        yield _check_given_server
+        return
+    with _own_home(home) as folder, (folder / "server.log").open("wb") as log:
+        port = _free_port(port)
+        url = f"http://{_HOST}:{port}"
+        os.environ.update(PREFECT_HOME=str(folder), PREFECT_API_URL=f"{url}/api", PREFECT_UI_URL=url)
+        for name in ("NO_PROXY", "no_proxy"):
+            os.environ[name] = ",".join(filter(None, (os.environ.get(name), _HOST)))
+        command = [sys.executable, "-P", "-m", f"{__package__}.server_process", "server", "start"]
+        command += ["--host", _HOST, "--port", str(port), *(() if lasting else ("--no-ui", "--no-scheduler"))]
+        # Without a static directory the UI is unpacked into site-packages.
+        settings = {
+            "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder / "ui"),
+            "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO",
+        }
+        # In a session of its own, so that Ctrl-C reaches the flow first and the server can record how it ended.
+        process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=log,
+            stderr=log,
+            env=os.environ | settings,
+            start_new_session=True,
+        )
+        try:
+            yield lambda: _wait_until_up(process, port, folder / "server.log")
+        finally:
+            process.terminate()
+            try:
+                process.communicate(timeout=_STOP_SECONDS)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+            del os.environ["PREFECT_API_URL"]
+
+
+@contextmanager
+def _own_home(home: Path) -> Iterator[Path]:
+    """Two servers on one database race, so each takes the first home that no other holds."""
+    for number in itertools.count():
+        folder = (home / f"parallel-{number}" if number else home).absolute()
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(folder / "roadcall.lock")
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            continue
+        try:
+            yield folder
+        finally:
+            lock.release()
+        return
+
+
+def _free_port(port: int | None) -> int:
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((_HOST, port or 0))
+        except (OSError, OverflowError) as error:
+            raise InputError(f"Port {port} cannot be used ({error}). Choose another with --port.") from None
+        return probe.getsockname()[1]
+
+
+def _wait_until_up(process: subprocess.Popen[bytes], port: int, log: Path) -> None:
+    deadline = time.monotonic() + _START_SECONDS
+    while process.poll() is None and time.monotonic() < deadline:
+        connection = http.client.HTTPConnection(_HOST, port, timeout=5)
+        with suppress(OSError, http.client.HTTPException), closing(connection):
+            connection.request("GET", "/api/health")
+            if connection.getresponse().status == http.HTTPStatus.OK:
+                return
+        time.sleep(0.05)
+    raise PrefectUnavailableError(
+        f"The local Prefect server did not start: see {log}. `run --direct` needs none."
+    )
+
+
+def _check_given_server() -> None:
+    from prefect.client.orchestration import get_client
+
+    with get_client(sync_client=True) as client:
+        if error := client.api_healthcheck():
+            raise InputError(
+                f"PREFECT_API_URL is {os.environ['PREFECT_API_URL']}, but no Prefect server answers there ({error}). "
+                "Start it, or unset the variable to use a local one."
+            )
