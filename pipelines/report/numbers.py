@@ -129,3 +129,12 @@ def with_interval(figure: Estimate | None, formatter: Formatter = number) -> str
     """Such as "95.0% (94.3% to 95.6%)". For money, pass `functools.partial(money, currency=...)`."""
     estimate, interval = interval_parts(figure, formatter)
     return f"{estimate} ({interval})" if interval else estimate
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def scaled(figure: Estimate, factor: float) -> Estimate:
+    """The figure and its bounds times a positive factor."""
+    return {key: None if x is None else x * factor for key, x in figure.items()}

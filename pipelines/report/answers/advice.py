@@ -1,0 +1,84 @@
+"""Which one change would gain most, of those that a depot can make."""
+
+from ..numbers import money, points, signed, with_interval
+from ..reading import Json, Reading
+from .answer import Answer, Figure
+
+_CLOSE = 0.9
+
+
+def lever_name(fleet: Reading, effect: Json) -> str:
+    cut = f"{1 - effect['factor']:.0%}"
+    if effect["lever"] == "scale_mean":
+        return f"{cut} shorter stays in {fleet.quoted(fleet.label(effect['name']))}"
+    source, target = (fleet.quoted(fleet.label(state)) for state in fleet.edges[effect["name"]])
+    return f"{cut} fewer failures from {source} to {target}"
+
+
+def is_actionable(fleet: Reading, effect: Json) -> bool:
+    """Fewer failures or shorter down time. Less time in service or in reserve improves nothing."""
+    if effect["lever"] == "scale_rate":
+        return True
+    state = fleet.states[effect["name"]]
+    return not state["available"] or state["failure"] or state["unwelcome"]
+
+
+def gain(effect: Json) -> float:
+    """The fall in net cost per vehicle hour or, without costs, the rise in availability."""
+    return (effect["availability_change"] or 0.0) if effect["cost_change"] is None else -effect["cost_change"]
+
+
+def ranked_levers(fleet: Reading) -> list[Json]:
+    return sorted((e for e in fleet["sensitivity"] if is_actionable(fleet, e)), key=gain, reverse=True)
+
+
+def best_change(fleet: Reading) -> Answer:
+    question = "Which one change would gain most?"
+    levers = [effect for effect in ranked_levers(fleet) if gain(effect) > 0]
+    if not levers:
+        reason = (
+            "No cut in failures or down time shows a gain."
+            if fleet["sensitivity"]
+            else "There is no model to try changes on."
+        )
+        return Answer("risk", question, [reason], verdict="Not known")
+    best = levers[0]
+    rise = signed(points)(best["availability_change"])
+    sentences = [f"From {lever_name(fleet, best)}, before what that costs to achieve."]
+    if best["cost_change"] is None:
+        shown = Figure(rise, "points of availability")
+    else:
+        unit = fleet.money_unit("a year" if fleet.fleet_hours else "per vehicle hour")
+        shown = Figure(
+            signed(money)(gain(best) * (fleet.fleet_hours or 1)), unit, f"{rise} points of availability"
+        )
+    if len(levers) > 1 and gain(levers[1]) >= _CLOSE * gain(best):
+        sentences.append(f"About as good: {lever_name(fleet, levers[1])}.")
+    return Answer("risk", question, [*sentences, *_best_scenario(fleet)], [shown])
+
+
+def _best_scenario(fleet: Reading) -> list[str]:
+    # A `since` scenario describes the past, so it is no change to make.
+    planned = {
+        name: scenario
+        for name, scenario in fleet["scenarios"].items()
+        if "before" not in scenario and scenario["availability_change"]["estimate"] is not None
+    }
+    if not planned:
+        return []
+    priced = all(scenario["net_yearly_gain"]["estimate"] is not None for scenario in planned.values())
+    key = "net_yearly_gain" if priced else "availability_change"
+    name = max(planned, key=lambda n: planned[n][key]["estimate"])
+    result = planned[name][key]
+    if priced:
+        paid = "after" if planned[name]["annual_cost"]["estimate"] else "before"
+        amount = f"{with_interval(result, signed(money))} {fleet.money_unit('a year')}, {paid} its own cost"
+    else:
+        amount = f"{with_interval(result, signed(points))} points of availability"
+    subject = "Scenario" if len(planned) == 1 else "The best scenario,"
+    sentence = f"{subject} {fleet.quoted(name)}{'' if len(planned) == 1 else ','} gives {amount}"
+    if result["estimate"] <= 0:
+        return [sentence + ": no gain."]
+    if result["lower"] is not None and result["lower"] <= 0:
+        return [sentence + ", which may be no gain at all."]
+    return [sentence + "."]

@@ -1,0 +1,98 @@
+"""Is the peak covered? The binomial model and the log each have a say."""
+
+from ..numbers import Estimate, number, percent, plural, with_interval
+from ..reading import Json, Reading
+from .answer import Answer, Figure, figure
+
+_NOTABLE_GAP = 0.05
+_FEW_DAYS = 30
+
+
+def probability_of(task: Json) -> Estimate:
+    return task.get("probability_interval") or {"estimate": task["probability"]}
+
+
+def size_of(task: Json) -> Estimate:
+    return task.get("required_fleet_size_interval") or {"estimate": task["required_fleet_size"]}
+
+
+def judge(task: Json) -> tuple[str, str]:
+    """A task's verdict and its tone."""
+    modelled, observed, target = task["probability"], task["observed_probability"], task["target"]
+    if task["required"] > task["fleet_size"]:
+        return "Not covered", "bad"
+    if modelled is None:
+        return "No estimate", "none"
+    if observed is not None and (observed >= target) != task["met"]:
+        return (
+            ("The model says yes, the log no", "bad")
+            if task["met"]
+            else ("The log says yes, the model no", "care")
+        )
+    lower, upper = probability_of(task).get("lower"), probability_of(task).get("upper")
+    if lower is not None and upper is not None and lower < target <= upper:
+        return (
+            "Covered, but too close to be sure" if task["met"] else "Not covered, but too close to be sure"
+        ), "care"
+    return ("Covered", "good") if task["met"] else ("Not covered", "bad")
+
+
+def cover(fleet: Reading) -> Answer:
+    tasks: dict[str, Json] = fleet["tasks"]
+    if not tasks:
+        hint = "Add [tasks.peak] with the number of vehicles required, to learn how many would cover it."
+        return Answer("tasks", "Is the peak covered?", [hint], verdict="No task is set")
+    # The task in most trouble speaks for all, so that good news on another cannot hide it.
+    trouble = ["good", "none", "care", "bad"]
+    name = max(tasks, key=lambda n: (trouble.index(judge(tasks[n])[1]), tasks[n]["required"]))
+    task = tasks[name]
+    at = f" at {task['at']}" if task.get("at") else ""
+    sentences = [
+        f"It needs {task['required']:,} of {plural(task['fleet_size'], 'vehicle')}{at}, "
+        f"with a target of {percent(task['target'])}.",
+        *_about_fleet_size(fleet, task),
+    ]
+    if others := [judge(other)[1] for key, other in tasks.items() if key != name]:
+        sentences.append(f"Other tasks clearly covered: {others.count('good')} of {len(others)}.")
+    question = "Is the peak covered?" if name == "peak" else f"Is {fleet.quoted(name)} covered?"
+    return Answer("tasks", question, sentences, _figures(task), *judge(task))
+
+
+def _figures(task: Json) -> list[Figure]:
+    def against_target(x: float | None, *, extra: int = 0) -> str:
+        # 94.96% must not read as 95.0% beside "not covered".
+        rounds_to_target = task["probability"] != task["target"] and percent(task["probability"]) == percent(
+            task["target"]
+        )
+        return percent(x, extra=extra + 2 * rounds_to_target)
+
+    figures = []
+    if (observed := task["observed_probability"]) is not None:
+        days = task.get("observed_days")
+        basis = f"{round(observed * days):,} of {plural(days, 'day')}" if days else "of the time"
+        figures.append(Figure(percent(observed), "in the log", basis))
+    if task["probability"] is not None:
+        figures.append(figure(probability_of(task), against_target, "by the model"))
+    return figures
+
+
+def _about_fleet_size(fleet: Reading, task: Json) -> list[str]:
+    modelled, observed = task["probability"], task["observed_probability"]
+    if modelled is None:
+        return []
+    if task["required_fleet_size"] is None:
+        sentences = ["By the model no fleet size reaches it."]
+    else:
+        sentences = [f"By the model that takes a fleet of {with_interval(size_of(task), number)}."]
+    if observed is None:
+        return sentences
+    if (observed >= task["target"]) != task["met"] or abs(observed - modelled) > _NOTABLE_GAP:
+        sentences.append(
+            "The two disagree, and the model ignores daily rhythm and shared causes: "
+            "do not size the fleet on it alone."
+        )
+        if (seen := fleet["data"]["vehicles"]) > task["fleet_size"]:
+            sentences.append(f"The log had up to {seen:,} vehicles to draw on.")
+    if (days := task.get("observed_days")) and days < _FEW_DAYS:
+        sentences.append("So few days say little.")
+    return sentences

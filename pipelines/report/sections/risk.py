@@ -1,0 +1,121 @@
+"""Risk and profit by state, the levers that move them, and the figures over time."""
+
+from ..answers.advice import gain, lever_name, ranked_levers
+from ..blocks import Cell, Column, Panel, Section, estimate, table
+from ..charts.axes import linear
+from ..charts.bars import BarScale
+from ..charts.colours import BLUE, GREY, RED
+from ..charts.plot import Series, level, plot
+from ..numbers import duration, money, percent, plural, points, scaled, signed, with_interval
+from ..reading import Reading
+
+
+def risk(fleet: Reading) -> Section:
+    section = Section("risk", "Risk and what moves it")
+    if not fleet.has_costs:
+        section.absent.append("Risk and profit need a cost_per_hour on the states.")
+    elif fleet["cost_per_hour"]["estimate"] is not None:
+        section.panels += [_totals(fleet), _by_state(fleet)]
+    if ranked_levers(fleet):
+        section.panels.append(_levers(fleet))
+    if fleet["curve"]:
+        section.panels.append(_over_time(fleet))
+    else:
+        section.absent.append(
+            "Availability and reliability over time need a solvable model with transitions."
+        )
+    return section
+
+
+def _totals(fleet: Reading) -> Panel:
+    figures = [fleet["risk_per_hour"], fleet["profit_per_hour"]]
+    yearly = [estimate(scaled(f, fleet.fleet_hours), money) if fleet.fleet_hours else "" for f in figures]
+    names = [
+        Cell("Risk", "The cost of the unwelcome states"),
+        Cell("Profit", "Earnings less all costs, risk included"),
+    ]
+    totals = table(
+        Column("Figure", names, "words"),
+        Column(fleet.money_unit("per vehicle hour"), [estimate(f, money) for f in figures]),
+        Column(fleet.money_unit("a year, whole fleet"), yearly),
+    )
+    note = "A vehicle hour is any hour of one vehicle, parked or not, and a year has 8,760 of them."
+    if spread := fleet["yearly_cost"]:
+        note += (
+            f" A year's net cost for {plural(spread['vehicles'], 'vehicle')} averages {fleet.money(spread['mean'])}"
+            f" (a negative cost is a profit). By chance alone, nine years in ten lie between "
+            f"{fleet.money(spread['p05'])} and {fleet.money(spread['p95'])}."
+        )
+    return Panel("Risk and profit", note, [totals])
+
+
+def _by_state(fleet: Reading) -> Panel:
+    states = dict(sorted(fleet.states.items(), key=lambda item: -abs(item[1]["cost_part"] or 0)))
+    rows = states.values()
+    parts = [None if s["cost_per_hour"] is None else s["cost_part"] for s in rows]
+    scale = BarScale([0, *parts])
+    by_state = table(
+        Column("State", [Cell(s["label"], colour=fleet.colours[n]) for n, s in states.items()], "words"),
+        Column("", [Cell(bar=scale.stack((x, BLUE if (x or 0) < 0 else RED))) for x in parts], "bar"),
+        Column("Cost of an hour in it", [money(s["cost_per_hour"]) for s in rows]),
+        Column("Part of net cost", [money(x) for x in parts]),
+        Column("Part of risk", [money(s["risk_part"]) if s["unwelcome"] else "" for s in rows]),
+    )
+    note = (
+        f"Parts are {fleet.money_unit('per vehicle hour')}: a state's hourly cost times its share of time. "
+        "Negative costs, to the left, are earnings."
+    )
+    return Panel("Cost by state", note, [by_state])
+
+
+def _levers(fleet: Reading) -> Panel:
+    levers = ranked_levers(fleet)
+    scale = BarScale([0, *map(gain, levers)])
+    gains = [None if e["cost_change"] is None else gain(e) * (fleet.fleet_hours or 1) for e in levers]
+    ranking = table(
+        Column("Change", [lever_name(fleet, e) for e in levers], "words"),
+        Column("", [Cell(bar=scale.stack((gain(e), BLUE if gain(e) > 0 else RED))) for e in levers], "bar"),
+        Column(
+            f"Gain, {fleet.money_unit('a year' if fleet.fleet_hours else 'per vehicle hour')}",
+            [signed(money)(x) for x in gains],
+        ),
+        Column("Availability, points", [signed(points)(e["availability_change"]) for e in levers]),
+        Column(
+            f"Risk, {fleet.money_unit('per vehicle hour')}", [signed(money)(e["risk_change"]) for e in levers]
+        ),
+    )
+    note = (
+        "Each change on its own, without an interval and before what it costs to achieve. Shorter stays in "
+        "service or in reserve are left out, as they improve nothing."
+    )
+    if fleet.has_costs:
+        note += " The gain assumes that the hours won are used, and earn, like the others."
+    return Panel("What a small improvement would gain", note, [ranking])
+
+
+def _over_time(fleet: Reading) -> Panel:
+    curve, limit = fleet["curve"], fleet["availability"]["estimate"]
+    x = linear("Hours from the start", [row["hours"] for row in curve])
+    available, reliable = (
+        [(row["hours"], row[key]) for row in curve] for key in ("availability", "reliability")
+    )
+    y = linear("Availability", [limit, *(share for _, share in available)], share=True)
+    charts = [
+        plot(x, y, level("Long run", GREY, x, limit), Series("Available then", "line", BLUE, available))
+    ]
+    if any(share is not None for _, share in reliable):
+        y = linear("Reliability", [0, 1], share=True)
+        charts.append(plot(x, y, Series("No failure yet", "line", RED, reliable)))
+    rows = fleet["transient"]
+    horizons = table(
+        Column("After", [f"{row['hours']:,g} h" for row in rows], "words"),
+        Column("Available", [percent(row["availability"]) for row in rows]),
+        Column("No failure yet", [percent(row["reliability"]) for row in rows]),
+    )
+    note = f"For a vehicle that has just entered {fleet.quoted(fleet.label(fleet['initial']))}."
+    if fleet["mean_hours_to_failure"]["estimate"] is not None:
+        note += f" On average it first fails after {with_interval(fleet['mean_hours_to_failure'], duration)}."
+    note += (
+        " These curves depend on the shapes of the stays, so they are less sure than the long-run figures."
+    )
+    return Panel("Availability and reliability over time", note, [*charts, horizons] if rows else charts)

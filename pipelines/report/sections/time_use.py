@@ -1,0 +1,140 @@
+"""Where the time goes."""
+
+import datetime as dt
+import math
+
+from ..blocks import Cell, Column, Panel, Section, estimate, table
+from ..charts.axes import Axis, linear
+from ..charts.bars import BarScale
+from ..charts.colours import BLUE, GREY, INK, kind_of
+from ..charts.graph import graph
+from ..charts.plot import Series, level, plot
+from ..charts.timeline import timeline
+from ..numbers import duration, number, percent
+from ..reading import Json, Reading
+
+_MOST_BOXES, _MOST_ARROWS = 12, 24
+_MOST_MONTH_DOTS, _MONTH_LABELS = 36, 4
+
+
+def time_use(fleet: Reading) -> Section:
+    section = Section("time", "Where the time goes", [_shares(fleet)])
+    if any(t["probability"]["estimate"] for t in fleet["transitions"]):
+        section.panels.append(_graph(fleet))
+    elif not fleet.is_run:
+        section.absent.append("The state graph needs transitions; this model gives time shares only.")
+    if fleet["hours_of_day"]:
+        section.panels.append(_by_hour(fleet))
+    if len(fleet["months"] or ()) > 1:
+        section.panels.append(_by_month(fleet))
+    elif fleet.is_run:
+        section.absent.append("Availability by month needs a log that reaches into a second month.")
+    if (week := fleet["timeline"]) and week["vehicles"] and week["hours"] > 0:
+        start = fleet.local(week["start"])
+        note = (
+            f"From {start.day} {start:%B %Y}. The vehicles that were down most often come first, so this is "
+            "no fair sample. Tall blocks are down time, and the shortest are drawn wider than they were."
+        )
+        chart = timeline(week, start, fleet.states, fleet.colours)
+        section.panels.append(Panel("The last week of a few vehicles", note, [chart]))
+    return section
+
+
+def _share(state: Json) -> float:
+    return state["share"]["estimate"] or state.get("observed_share") or 0.0
+
+
+def _largest_first(fleet: Reading) -> list[str]:
+    return sorted(fleet.states, key=lambda name: -_share(fleet.states[name]))
+
+
+def _shares(fleet: Reading) -> Panel:
+    states = {name: fleet.states[name] for name in _largest_first(fleet)}
+    rows = states.values()
+    scale = BarScale([0, *map(_share, rows)])
+    shares = table(
+        Column("State", [Cell(s["label"], kind_of(s), fleet.colours[n]) for n, s in states.items()], "words"),
+        Column("", [Cell(bar=scale.stack((_share(s), fleet.colours[n]))) for n, s in states.items()], "bar"),
+        Column("Model share", [estimate(s["share"], percent) for s in rows]),
+        Column("Observed share", [percent(s.get("observed_share")) for s in rows]),
+        Column("Mean stay", [estimate(s["mean_hours"], duration) for s in rows]),
+        Column("Stays", [number(s.get("visits")) for s in rows]),
+        Column("Share of stays", [percent(s["embedded_probability"]) for s in rows]),
+    )
+    note = "The share of a vehicle's hours in each state, in the long run."
+    if fleet.is_run:
+        note += " The model should come close to what was observed. Small figures are 95% intervals."
+    return Panel("Time in each state", note, [shares])
+
+
+def _graph(fleet: Reading) -> Panel:
+    kept = set(_largest_first(fleet)[:_MOST_BOXES])
+    known = [t for t in fleet["transitions"] if t["probability"]["estimate"]]
+
+    def flow(t: Json) -> float:
+        return (
+            t.get("count")
+            or (fleet.states[t["from"]]["embedded_probability"] or 0) * t["probability"]["estimate"]
+        )
+
+    drawn = sorted((t for t in known if {t["from"], t["to"]} <= kept), key=flow, reverse=True)[:_MOST_ARROWS]
+    labels = {name: state["label"] for name, state in fleet.states.items() if name in kept}
+    chart = graph(labels, fleet.colours, {(t["from"], t["to"]): t["probability"]["estimate"] for t in drawn})
+    note = "Each arrow starts with the probability that a stay ends that way."
+    if len(drawn) < len(known) or len(kept) < len(fleet.states):
+        note += (
+            f" Drawn: the {len(kept)} largest of {len(fleet.states)} states and {len(drawn)} of "
+            f"{len(known):,} transitions. The table of transitions has them all."
+        )
+    return Panel("How vehicles move between states", note, [chart], wide=False)
+
+
+def _by_hour(fleet: Reading) -> Panel:
+    points = [(row["hour"] + 0.5, row["availability"]) for row in fleet["hours_of_day"]]
+    overall = fleet["observed_availability"]
+    x = Axis(f"Hour of the day ({fleet['timezone']})", 0, 24, [(h, f"{h:02}:00") for h in range(0, 25, 6)])
+    y = linear("Availability", [overall, *(share for _, share in points)], share=True)
+    chart = plot(
+        x,
+        y,
+        level("All hours", GREY, x, overall),
+        Series("", "line", BLUE, points),
+        Series("Observed", "dots", BLUE, points),
+    )
+    low, high = (pick(points, key=lambda point: point[1]) for pick in (min, max))
+    note = (
+        f"Lowest in the hour from {int(low[0]):02}:00, at {percent(low[1])}; highest from {int(high[0]):02}:00, "
+        f"at {percent(high[1])}. The axis is magnified."
+    )
+    return Panel("Availability by hour of the day", note, [chart], wide=False)
+
+
+def _by_month(fleet: Reading) -> Panel:
+    months = fleet["months"]
+    firsts = [dt.date.fromisoformat(f"{month['month']}-01") for month in months]
+    places = [day.year * 12 + day.month for day in firsts]
+    stride = math.ceil(len(months) / _MONTH_LABELS)
+    ticks = [(at, f"{day:%b %Y}") for at, day in zip(places, firsts, strict=True)][::stride]
+    x = Axis("Month", places[0] - 0.5, places[-1] + 0.5, ticks)
+    rows = list(zip(places, months, strict=True))
+    bounded = [(at, m["availability"]) for at, m in rows if None not in m["availability"].values()]
+    ends = [(at, share[end]) for at, share in bounded for end in ("lower", "upper")]
+    observed = [(at, month["observed_availability"]) for at, month in rows]
+    overall = fleet["observed_availability"]
+    y = linear("Availability", [overall, *(share for _, share in ends + observed)], share=True)
+    chart = plot(
+        x,
+        y,
+        level("Whole period", GREY, x, overall),
+        Series("95% interval of the month's model", "whiskers", BLUE, ends),
+        Series("Observed", "dots" if len(months) <= _MOST_MONTH_DOTS else "line", INK, observed),
+    )
+    figures = table(
+        Column("Month", [f"{day:%b %Y}" for day in firsts], "words"),
+        Column("Model", [estimate(month["availability"], percent) for month in months]),
+        Column("Observed", [percent(month["observed_availability"]) for month in months]),
+        Column("Vehicle hours", [number(month["observed_hours"]) for month in months]),
+        shown=0,
+    )
+    note = "Months whose intervals overlap widely may differ by chance alone. The axis is magnified."
+    return Panel("Availability by month", note, [chart, figures])
