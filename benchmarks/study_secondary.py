@@ -233,7 +233,7 @@ def _accuracy(name: str, runs: pd.DataFrame) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fleets", type=int, default=20, help="simulated fleets a row")
+    parser.add_argument("--fleets", type=int, default=15, help="simulated fleets a row")
     parser.add_argument("--only", default="", help="only the rows whose name holds this text")
     args = parser.parse_args()
     header = (

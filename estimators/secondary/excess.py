@@ -17,8 +17,9 @@ from .history import Floats, Integers, divide, sum_by
 from .lags import HATS
 
 RATIO_BINS_PER_E = 3
-# Twice the gain in log-likelihood that longer delays must bring. Chance gives as much about one time in 20.
-EVIDENCE_FOR_LONGER_DELAYS = 7.0
+# Twice the gain in log-likelihood that longer delays must bring. The bar is high, since each doubling of the
+# horizon leaves less time in which to see the baseline alone.
+EVIDENCE_FOR_LONGER_DELAYS = 12.0
 
 
 @dataclass(frozen=True)

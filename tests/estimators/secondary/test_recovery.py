@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "name", ["no faulty repairs", "10%, lognormal", "25%, Weibull 0.6", "40%, two peaks"]
 )
+@pytest.mark.usefixtures("point_estimates_only")
 def test_share_is_recovered_and_beats_the_rule(study, name):
     run = study.score(study.CORE[name], seed=0)
     assert run["failures"] >= 5000
@@ -38,6 +39,7 @@ def test_share_is_recovered_and_beats_the_rule(study, name):
         "wear-out, Weibull 2, sound",
     ],
 )
+@pytest.mark.usefixtures("point_estimates_only")
 def test_other_patterns_do_not_pass_for_secondary_failures(study, name):
     run = study.score(study.HARD[name], seed=0)
     assert run["model"] == pytest.approx(run["truth"], abs=0.035)
@@ -46,6 +48,7 @@ def test_other_patterns_do_not_pass_for_secondary_failures(study, name):
 @pytest.mark.parametrize(
     ("name", "words"), [("wear-out, Weibull 2, faulty", "wear out"), ("bad spells, sound", "in spells")]
 )
+@pytest.mark.usefixtures("point_estimates_only")
 def test_what_misleads_the_model_is_warned_of(study, name, words):
     assert words in " ".join(classify_failures(*study.simulate(study.HARD[name], seed=0)).warnings)
 
@@ -71,6 +74,7 @@ def test_figures_match_the_simulated_truth(study):
     assert [ratios[512], ratios[1024]] == pytest.approx([1, 1], abs=0.08)
 
 
+@pytest.mark.usefixtures("point_estimates_only")
 def test_expected_by_chance_is_what_the_rule_flags_without_faulty_repairs(study):
     fleet, expected, flagged = study.Fleet(0.27, vehicles=400), 0, 0
     # One pair of fleets differs by about 3% by chance, so several are pooled.
@@ -93,6 +97,7 @@ def test_intervals_and_draws_have_the_width_of_the_error(study):
     assert np.mean(spreads) == pytest.approx(np.mean(widths), rel=0.15)
 
 
+@pytest.mark.usefixtures("point_estimates_only")
 def test_each_transition_gets_its_own_share(study):
     failures, exposure = study.simulate(study.Fleet((0.4, 0.0)), seed=0)
     failures["to_state"] = np.where(failures.component.str[-1].astype(int) % 2, "defect", "breakdown")
@@ -103,6 +108,7 @@ def test_each_transition_gets_its_own_share(study):
     assert {len(draws) for _, draws in shares.values()} == {50}
 
 
+@pytest.mark.usefixtures("point_estimates_only")
 def test_whole_days_do_not_look_like_an_excess(study):
     failures, exposure = study.simulate(study.Fleet(named=False), seed=0)
     failures["operating_hours"] = failures.operating_hours // 24 * 24
@@ -111,6 +117,7 @@ def test_whole_days_do_not_look_like_an_excess(study):
     assert overall.excess_p_value > 0.05
 
 
+@pytest.mark.usefixtures("point_estimates_only")
 def test_incidents_logged_twice_are_counted_and_warned_of(study):
     failures, exposure = study.simulate(study.Fleet(vehicles=60), seed=0)
     twice = pd.concat([failures, failures[::9]])
