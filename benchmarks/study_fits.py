@@ -112,9 +112,9 @@ def rejected(p_values: Sequence[float | None]) -> float:
     return float(np.mean([p is None or p <= 0.05 for p in p_values]))
 
 
-def false_alarms(truth: str, logging: Logging, n: int, samples: int, **options: Any) -> tuple[float, float]:
+def false_alarms(truth: str, logging: Logging, n: int, samples: int) -> tuple[float, float]:
     """How often Anderson-Darling and Kolmogorov-Smirnov reject the true family."""
-    found = list(fits(truth, logging, n, samples, families=[truth.split()[0]], **options))
+    found = list(fits(truth, logging, n, samples, families=[truth.split()[0]]))
     return rejected([f.gof_p_value for f in found]), rejected([f.ks_p_value for f in found])
 
 

@@ -8,9 +8,7 @@ from roadcall.estimators.fitting import fit_state
 
 @pytest.mark.parametrize("logging", ["exact", "censored, rounded", "clock rounded"])
 def test_true_families_are_rejected_at_the_nominal_rate(study, logging):
-    rates = [
-        study.false_alarms(truth, study.LOGGINGS[logging], 500, 25, replicates=99) for truth in study.TRUTHS
-    ]
+    rates = [study.false_alarms(truth, study.LOGGINGS[logging], 500, 25) for truth in study.TRUTHS]
     assert all(0.02 <= rate <= 0.09 for rate in np.mean(rates, axis=0))
 
 
