@@ -6,6 +6,7 @@ from typing import Protocol
 
 MISSING = "n/a"
 MINUS = "−"
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 _MOST_EXTRA_DIGITS = 6
 
 Estimate = Mapping[str, float | None]
@@ -85,8 +86,8 @@ def duration(hours: float | None, *, extra: int = 0) -> str:
     if (hours := known(hours)) is None:
         return MISSING
     if 0 < hours < 1:
-        return f"{number(hours * 60.0, extra=extra)} min"
-    return f"{number(float(hours), extra=extra)} h"
+        return f"{number(hours * 60.0, extra=extra)}{_NO_BREAK}min"
+    return f"{number(float(hours), extra=extra)}{_NO_BREAK}h"
 
 
 def p_value(p: float | None) -> str:

@@ -12,37 +12,19 @@ Json = dict[str, Any]
 
 HOURS_PER_YEAR = 8760
 _LONGEST_NAME = 60
-_OPTIONAL = [
-    "run_id",
-    "note",
-    "timezone",
-    "data",
-    "observed_availability",
-    "checks",
-    "failures",
-    "groups",
-    "months",
-    "hours_of_day",
-    "timeline",
-    "quality",
-    "changes",
-    "breaches",
-    "provenance",
-    "repairs",
-    "yearly_cost",
-]
 
 
 class Reading:
     def __init__(self, summary: Json) -> None:
-        self._summary = dict.fromkeys(_OPTIONAL) | summary
+        self._summary = summary
         self.states: dict[str, Json] = summary["states"]
         self.is_run = "data" in summary
         self.has_costs = any(state["cost_per_hour"] is not None for state in self.states.values())
         self.colours = colours.of_states(self.states)
 
     def __getitem__(self, key: str) -> Any:
-        return self._summary[key]
+        """None for what only a run has, or only a model."""
+        return self._summary.get(key)
 
     def money(self, x: float | None, *, extra: int = 0) -> str:
         return numbers.money(x, self["currency"], extra=extra)

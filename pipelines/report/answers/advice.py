@@ -1,6 +1,6 @@
 """Which one change would gain most, of those that a depot can make."""
 
-from ..numbers import money, points, signed, with_interval
+from ..numbers import money, number, points, signed, with_interval
 from ..reading import Json, Reading
 from .answer import Answer, Figure
 
@@ -11,6 +11,8 @@ def lever_name(fleet: Reading, effect: Json) -> str:
     cut = f"{1 - effect['factor']:.0%}"
     if effect["lever"] == "scale_mean":
         return f"{cut} shorter stays in {fleet.quoted(fleet.label(effect['name']))}"
+    if sum(other["lever"] == "scale_rate" for other in fleet["sensitivity"]) == 1:
+        return f"{cut} fewer failures"
     source, target = (fleet.quoted(fleet.label(state)) for state in fleet.edges[effect["name"]])
     return f"{cut} fewer failures from {source} to {target}"
 
@@ -44,17 +46,22 @@ def best_change(fleet: Reading) -> Answer:
         return Answer("risk", question, [reason], verdict="Not known")
     best = levers[0]
     rise = signed(points)(best["availability_change"])
-    sentences = [f"From {lever_name(fleet, best)}, before what that costs to achieve."]
-    if best["cost_change"] is None:
-        shown = Figure(rise, "points of availability")
-    else:
+    sentences = ["The best of the small changes tried, before what it costs to achieve."]
+    if best["cost_change"] is not None:
         unit = fleet.money_unit("a year" if fleet.fleet_hours else "per vehicle hour")
         shown = Figure(
             signed(money)(gain(best) * (fleet.fleet_hours or 1)), unit, f"{rise} points of availability"
         )
+    elif fleet.fleet_hours:
+        hours = signed(number)(gain(best) * fleet.fleet_hours)
+        shown = Figure(hours, "available vehicle hours a year", f"{rise} points of availability")
+    else:
+        shown = Figure(rise, "points of availability")
     if len(levers) > 1 and gain(levers[1]) >= _CLOSE * gain(best):
         sentences.append(f"About as good: {lever_name(fleet, levers[1])}.")
-    return Answer("risk", question, [*sentences, *_best_scenario(fleet)], [shown])
+    return Answer(
+        "risk", question, [*sentences, *_best_scenario(fleet)], [shown], headline=lever_name(fleet, best)
+    )
 
 
 def _best_scenario(fleet: Reading) -> list[str]:

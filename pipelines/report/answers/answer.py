@@ -4,6 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .. import numbers
+from ..charts.bars import Bar, BarScale
+from ..charts.colours import GREY
+
+_MOST_PARTS = 3
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,27 @@ def figure(estimate: numbers.Estimate, formatter: numbers.Formatter, unit: str =
 
 
 @dataclass(frozen=True)
+class Part:
+    label: str
+    value: str
+    bar: Bar | None
+
+
+def largest_parts(
+    amounts: Sequence[tuple[str, float | None, str]], formatter: numbers.Formatter
+) -> list[Part]:
+    """The largest of (label, amount, colour), with the rest summed, so that the parts make the whole."""
+    ranked = sorted(((label, x, colour) for label, x, colour in amounts if x), key=lambda part: -part[1])
+    if len(ranked) < 2:
+        return []
+    if len(ranked) > _MOST_PARTS + 1:
+        rest = ranked[_MOST_PARTS:]
+        ranked[_MOST_PARTS:] = [(f"{len(rest)} others", sum(x for _, x, _ in rest), GREY)]
+    scale = BarScale([0, *(x for _, x, _ in ranked)])
+    return [Part(label, formatter(x), scale.stack((x, colour))) for label, x, colour in ranked]
+
+
+@dataclass(frozen=True)
 class Answer:
     """`anchor` names the section with the detail. `tone` is "good", "care", "bad" or "none"."""
 
@@ -29,3 +54,5 @@ class Answer:
     verdict: str | None = None
     tone: str = "none"
     change: str | None = None
+    headline: str | None = None
+    parts: Sequence[Part] = ()

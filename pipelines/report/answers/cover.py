@@ -81,18 +81,26 @@ def _about_fleet_size(fleet: Reading, task: Json) -> list[str]:
     if modelled is None:
         return []
     if task["required_fleet_size"] is None:
-        sentences = ["By the model no fleet size reaches it."]
+        sentences = ["In the model, no fleet size reaches that."]
     else:
-        sentences = [f"By the model that takes a fleet of {with_interval(size_of(task), number)}."]
+        sentences = [f"For that, the model needs a fleet of {with_interval(size_of(task), number)}."]
     if observed is None:
         return sentences
     if (observed >= task["target"]) != task["met"] or abs(observed - modelled) > _NOTABLE_GAP:
-        sentences.append(
-            "The two disagree, and the model ignores daily rhythm and shared causes: "
-            "do not size the fleet on it alone."
-        )
+        sentences.append("The two disagree: do not size the fleet on the model alone.")
+        sentences.append(_why_apart(fleet, task))
         if (seen := fleet["data"]["vehicles"]) > task["fleet_size"]:
-            sentences.append(f"The log had up to {seen:,} vehicles to draw on.")
+            sentences.append(f"The log covers {seen:,} vehicles in all.")
     if (days := task.get("observed_days")) and days < _FEW_DAYS:
         sentences.append("So few days say little.")
     return sentences
+
+
+def _why_apart(fleet: Reading, task: Json) -> str:
+    by_hour = {f"{row['hour']:02}": row["availability"] for row in fleet["hours_of_day"]}
+    then, overall = by_hour.get((task["at"] or "")[:2]), fleet["availability"]["estimate"]
+    if then is not None and overall is not None and percent(then) != percent(overall):
+        explains = (then > overall) == (task["observed_probability"] > task["probability"])
+        if explains:
+            return f"It assumes {percent(overall)} availability all day; that hour had {percent(then)}."
+    return "It ignores daily rhythm and failures that come together."

@@ -2,7 +2,7 @@
 
 from ..numbers import Formatter, duration, money, number, percent, plural, scaled, with_interval
 from ..reading import Reading
-from .answer import Answer, Figure, figure
+from .answer import Answer, Figure, figure, largest_parts
 
 _LEVEL = 0.05
 # A log of service delays gives such figures; one of workshop stays hardly does.
@@ -19,11 +19,13 @@ def availability(fleet: Reading) -> Answer:
     sentences = []
     if size := fleet["fleet_size"]:
         sentences.append(
-            f"On average {number(size * (1.0 - share))} of {plural(size, 'vehicle')} are out of action."
+            f"At an average moment {number(size * (1.0 - share))} of {plural(size, 'vehicle')} are out of action."
         )
     between, down = (fleet[key]["estimate"] for key in ("mean_hours_between_failures", "mean_down_hours"))
     if between is not None and down is not None:
-        sentences.append(f"A vehicle fails every {duration(between)} and is then down for {duration(down)}.")
+        sentences.append(
+            f"A vehicle fails once in {duration(between)}, and is then down for {duration(down)} on average."
+        )
     if fleet.is_run and down is not None and down < _BRIEF_HOURS and share > _NEARLY_ALWAYS:
         sentences.append(
             "Only logged down time counts. If the log holds delays and not workshop stays, "
@@ -32,7 +34,15 @@ def availability(fleet: Reading) -> Answer:
     if fleet.is_run and fleet["availability"]["lower"] is None:
         sentences.append("The data are too thin for an interval.")
     shown = figure(fleet["availability"], percent, "of the time")
-    return Answer("time", question, sentences, [shown], change=_change(fleet, "availability", percent))
+    unavailable = [
+        (state["label"], state["share"]["estimate"], fleet.colours[name])
+        for name, state in fleet.states.items()
+        if not state["available"]
+    ]
+    change = _change(fleet, "availability", percent)
+    return Answer(
+        "time", question, sentences, [shown], change=change, parts=largest_parts(unavailable, percent)
+    )
 
 
 def disruption(fleet: Reading) -> Answer:
@@ -43,8 +53,13 @@ def disruption(fleet: Reading) -> Answer:
         if lost is None:
             return Answer("risk", question, sentences, verdict="Not priced")
         count = plural(fleet["failures"]["count"], "failure")
-        sentences.insert(0, f"Counted over {count} in {plural(fleet.days, 'day')}.")
-        return Answer("risk", question, sentences, [Figure(number(lost), "vehicle hours lost")])
+        sentences.insert(0, f"Counted over {count}.")
+        return Answer(
+            "risk",
+            question,
+            sentences,
+            [Figure(number(lost), f"vehicle hours in {plural(fleet.days, 'day')}")],
+        )
     unwelcome = [state for state in fleet.states.values() if state["unwelcome"]]
     if not any(state["cost_per_hour"] is not None for state in unwelcome):
         reason = "No state with a cost is marked unwelcome, so none counts as disruption."
@@ -62,14 +77,14 @@ def disruption(fleet: Reading) -> Answer:
     else:
         shown = figure(risk, money, fleet.money_unit("per vehicle hour"))
         sentences = ["Give a fleet_size for the fleet's yearly total."]
-    largest = max(unwelcome, key=lambda state: state["risk_part"] or 0)
-    if len(unwelcome) > 1 and 0 < (largest["risk_part"] or 0) <= risk["estimate"]:
-        part = percent(largest["risk_part"] / risk["estimate"])
-        sentences.append(f"The largest part, {part}, is {fleet.quoted(largest['label'])}.")
+    costs = [
+        (state["label"], (state["risk_part"] or 0) * (fleet.fleet_hours or 1), fleet.colours[name])
+        for name, state in fleet.states.items()
+    ]
     if unpriced := sum(state["cost_per_hour"] is None for state in unwelcome):
         sentences.append(f"It leaves out {plural(unpriced, 'unwelcome state')} with no cost.")
     change = _change(fleet, "risk_per_hour", money, " " + fleet.money_unit("per vehicle hour"))
-    return Answer("risk", question, sentences, [shown], change=change)
+    return Answer("risk", question, sentences, [shown], change=change, parts=largest_parts(costs, money))
 
 
 def repeats(fleet: Reading) -> Answer:

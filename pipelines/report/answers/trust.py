@@ -37,7 +37,7 @@ _MOST_TOLD = 3
 # Warnings that are weighed here from their figures, or that cast no doubt. Any other lowers the verdict.
 _ACCOUNTED_FOR = ("rows were rejected", "Threshold breached", "the binomial gives", "No new data arrived")
 _VERDICTS = {
-    Weight.ASIDE: ("Yes, for the fleet in the long run", "good"),
+    Weight.ASIDE: ("Yes, as long-run averages", "good"),
     Weight.CARE: ("With care", "care"),
     Weight.GRAVE: ("Not as they stand", "bad"),
 }
@@ -58,8 +58,8 @@ def trust(fleet: Reading) -> Answer:
         ]
         if fleet["warnings"]:
             sentences.append(f"Read the {plural(len(fleet['warnings']), 'warning')} below.")
-        return Answer("fits", question, sentences, verdict="As far as the inputs can")
-    doubts = [*_about_evidence(fleet), *_about_rows(fleet), *_about_assumptions(fleet)]
+        return Answer("fits", question, sentences, verdict="As far as the inputs hold")
+    doubts = [*_about_evidence(fleet), *_about_assumptions(fleet), *_about_rows(fleet)]
     doubts.sort(key=lambda doubt: -doubt.weight)
     weight = doubts[0].weight if doubts else Weight.ASIDE
     sentences = [doubt.text for doubt in doubts[:_MOST_TOLD]]
@@ -69,7 +69,8 @@ def trust(fleet: Reading) -> Answer:
         sentences.insert(
             0,
             f"They rest on {plural(fleet['data']['rows_used'], 'row')}, with "
-            f"{fleet['data']['rows_rejected']:,} rejected, and the model matches the hours logged.",
+            f"{fleet['data']['rows_rejected']:,} rejected. "
+            f"A plain count of the hours gives {percent(fleet['observed_availability'])} availability.",
         )
     return Answer("fits", question, sentences, (), *_VERDICTS[weight])
 
@@ -116,8 +117,8 @@ def _about_assumptions(fleet: Reading) -> Iterator[Doubt]:
         ratio = failed["stable_in_time"]
         yield Doubt(
             Weight.GRAVE if ratio is None or ratio >= _GRAVE_DRIFT else Weight.CARE,
-            f"Rates changed{'' if ratio is None else f' {number(ratio)}-fold'} within the period, "
-            "so its average may not describe today.",
+            f"A transition's rate changed{'' if ratio is None else f' {number(ratio)}-fold'} within the period, "
+            "so the averages may not describe today.",
         )
     elif fleet["checks"]["stable_in_time"]["passed"] is None:
         yield Doubt(Weight.CARE, "The data are too thin to show whether the fleet is changing.")

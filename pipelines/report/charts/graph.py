@@ -3,7 +3,6 @@
 Each arrow has a port of its own at both ends and its label before it turns, so no two labels can overlap.
 """
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -13,7 +12,6 @@ from ..numbers import percent
 BOX_WIDTH = 156
 _PORT, _GAP, _LEAST_HEIGHT = 19, 16, 44
 _LABEL_ROOM, _LANE, _BEND, _HEAD = 62, 11, 7, 8
-_LINE_LENGTH = 18
 
 Edge = tuple[str, str]
 
@@ -24,7 +22,6 @@ class Box:
     height: float
     colour: str
     label: str
-    lines: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -59,8 +56,7 @@ def graph(labels: Mapping[str, str], colours: Mapping[str, str], edges: Mapping[
         height = max(_LEAST_HEIGHT, _PORT * max(map(len, ends.values())) + 8)
         for own in ends.values():
             ports |= {end: top + height / 2 + (i - (len(own) - 1) / 2) * _PORT for i, end in enumerate(own)}
-        lines = textwrap.wrap(label, _LINE_LENGTH, max_lines=2, placeholder="…")
-        boxes.append(Box(top, height, colours[name], label, lines))
+        boxes.append(Box(top, height, colours[name], label))
         top += height + _GAP
 
     arrows, reach = [], {}

@@ -33,17 +33,18 @@ def scenarios(fleet: Reading) -> Section:
             [estimate(s["risk_per_hour"], money) for s in sides],
         )
     )
+    note = "A scenario shows what would follow if its levers were achieved, not whether they can be."
     if fleet["tasks"]:
         task = max(fleet["tasks"], key=lambda name: fleet["tasks"][name]["required"])
+        note += f" Cover is that of the largest task, {fleet.quoted(task)}."
         own = [side["tasks"].get(task) for side in sides]
         columns += [
             Column(
-                f"Model cover of {fleet.quoted(task)}",
+                "Model cover",
                 [estimate(t and probability_of(t), percent) for t in own],
             ),
-            Column("Fleet for its target", [estimate(t and size_of(t)) for t in own]),
+            Column("Fleet for the target", [estimate(t and size_of(t)) for t in own]),
         ]
-    note = "A scenario shows what would follow if its levers were achieved, not whether they can be."
     section.panels += [Panel("Side by side", note, [table(*columns)]), _gains(fleet)]
     return section
 

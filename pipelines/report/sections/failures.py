@@ -58,8 +58,10 @@ def _components(fleet: Reading, components: dict[str, Json]) -> Panel:
     )
     note = (
         f"Totals for {fleet.period}. Bars show primary failures first, in blue, then secondary ones, where a "
-        "repair did not hold, in orange. A grey bar could not be split."
+        "repair did not hold, in orange."
     )
+    if any(c["hours_lost"]["estimate"] is None for c in rows):
+        note += " A grey bar could not be split."
     return Panel("Components by hours lost", note, [ranking])
 
 
@@ -111,7 +113,7 @@ def _vehicles(worst: list[Json]) -> Panel:
         Column("", [Cell(bar=scale.stack((v["down_hours"], BLUE))) for v in worst], "bar"),
         Column("Hours lost", [number(v["down_hours"]) for v in worst]),
         Column("Failures", [number(v["failures"]) for v in worst]),
-        Column("Per 1,000 operating hours", [number(rate) for rate in rates]),
+        Column("Failures per 1,000 operating hours", [number(rate) for rate in rates]),
         Column(
             "Secondary, expected",
             ["" if (n := v["secondary_failures"]) is None else f"{n:,.1f}" for v in worst],

@@ -10,7 +10,7 @@ from ..reading import Json, Reading
 
 _SHOWN, _MOST_DRAWN = 2, 40
 _ASSUMPTIONS = {
-    "exponential": "Stays are exponential",
+    "exponential": "Stays are exponential (only a Markov model needs this)",
     "first_order": "The next state depends on this one only",
     "independent_durations": "Successive stays are independent",
     "stable_in_time": "Rates are stable in time",
@@ -61,7 +61,7 @@ def _finding(fleet: Reading, check: Json) -> Cell:
 def _checks(fleet: Reading) -> Panel:
     checks = fleet["checks"]
     outcomes = table(
-        Column("Assumption", [_ASSUMPTIONS.get(name, name) for name in checks], "words"),
+        Column("Assumption", [_ASSUMPTIONS.get(name) or str(name) for name in checks], "words"),
         Column("Outcome", [_outcome(name, check) for name, check in checks.items()], "words"),
         Column("p-value", [p_value(check["p_value"]) for check in checks.values()]),
         Column("What it means", [_finding(fleet, check) for check in checks.values()], "prose"),

@@ -74,7 +74,7 @@ def _oddities(fleet: Reading, found: Json) -> Panel:
                 Cell(text, ", ".join(map(named, own[:_EXAMPLES])) + (", …" if own[_EXAMPLES:] else ""))
             )
             counts.append(number(len(own)))
-        elif own:
+        elif isinstance(own, int) and own:
             names.append(Cell(text))
             counts.append(number(own))
     parts = [table(Column("Found", names, "words"), Column("Count", counts))] if names else []

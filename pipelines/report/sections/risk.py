@@ -9,6 +9,8 @@ from ..charts.plot import Series, level, plot
 from ..numbers import duration, money, percent, plural, points, scaled, signed, with_interval
 from ..reading import Reading
 
+_SETTLED, _FEWEST_POINTS = 0.02, 8
+
 
 def risk(fleet: Reading) -> Section:
     section = Section("risk", "Risk and what moves it")
@@ -93,18 +95,34 @@ def _levers(fleet: Reading) -> Panel:
     return Panel("What a small improvement would gain", note, [ranking])
 
 
+def _until_settled(curve: list[tuple[float, float]], limit: float | None) -> list[tuple[float, float]]:
+    """The curve without most of its flat end, which would squeeze the part that moves."""
+    if limit is None:
+        return curve
+    gaps = [abs((share or 0) - limit) for _, share in curve]
+    moving = [i for i, gap in enumerate(gaps) if gap > _SETTLED * max(gaps)]
+    return curve[: max(_FEWEST_POINTS, 2 * max(moving, default=0))]
+
+
 def _over_time(fleet: Reading) -> Panel:
     curve, limit = fleet["curve"], fleet["availability"]["estimate"]
-    x = linear("Hours from the start", [row["hours"] for row in curve])
-    available, reliable = (
-        [(row["hours"], row[key]) for row in curve] for key in ("availability", "reliability")
+    # The horizons fill in the first hours, which the curve's even steps can pass over.
+    moments = sorted(
+        [*curve, *(r for r in fleet["transient"] if r["hours"] < curve[-1]["hours"])],
+        key=lambda r: r["hours"],
     )
+    available = _until_settled([(row["hours"], row["availability"]) for row in moments], limit)
+    x = linear("Hours from the start", [hours for hours, _ in available])
     y = linear("Availability", [limit, *(share for _, share in available)], share=True)
     charts = [
         plot(x, y, level("Long run", GREY, x, limit), Series("Available then", "line", BLUE, available))
     ]
-    if any(share is not None for _, share in reliable):
-        y = linear("Reliability", [0, 1], share=True)
+    reliable = [(row["hours"], row["reliability"]) for row in moments if row["reliability"] is not None]
+    if reliable:
+        x, y = (
+            linear("Hours from the start", [hours for hours, _ in reliable]),
+            linear("Reliability", [0, 1], share=True),
+        )
         charts.append(plot(x, y, Series("No failure yet", "line", RED, reliable)))
     rows = fleet["transient"]
     horizons = table(

@@ -1,0 +1,149 @@
+"""The first screen says what the figures say, and changes when they do."""
+
+import pytest
+
+from roadcall.pipelines.report.answers.advice import best_change
+from roadcall.pipelines.report.answers.cover import cover
+from roadcall.pipelines.report.answers.headlines import availability, disruption, repeats
+from roadcall.pipelines.report.answers.trust import trust
+from roadcall.pipelines.report.reading import Reading
+
+
+def e(estimate, lower=None, upper=None):
+    return {"estimate": estimate, "lower": lower, "upper": upper}
+
+
+def said(answer):
+    return " ".join(answer.sentences)
+
+
+def task(summary, modelled, observed):
+    figures = {
+        "probability": modelled[0],
+        "probability_interval": e(*modelled),
+        "observed_probability": observed,
+    }
+    return summary["tasks"]["peak"] | figures | {"target": 0.95, "met": modelled[0] >= 0.95}
+
+
+@pytest.mark.parametrize(
+    ("modelled", "observed", "verdict", "disagree"),
+    [
+        ((0.99, 0.98, 0.995), 0.99, "Covered", False),
+        ((0.5, 0.4, 0.6), 0.52, "Not covered", False),
+        ((0.5, 0.4, 0.6), 0.9, "Not covered", True),
+        ((0.96, 0.93, 0.98), 0.97, "Covered, but too close to be sure", False),
+        ((0.945, 0.9, 0.97), 0.99, "The log says yes, the model no", True),
+        ((0.99, 0.98, 0.995), 0.8, "The model says yes, the log no", True),
+    ],
+)
+def test_cover_weighs_the_log_against_the_model(summary, modelled, observed, verdict, disagree):
+    summary["tasks"] = {"peak": task(summary, modelled, observed)}
+    answer = cover(Reading(summary))
+    assert answer.verdict == verdict
+    assert ("disagree" in said(answer)) == disagree
+    assert [figure.unit for figure in answer.figures] == ["in the log", "by the model"]
+
+
+def test_a_near_miss_does_not_read_as_the_target(summary):
+    summary["tasks"] = {"peak": task(summary, (0.9497, None, None), None)}
+    assert cover(Reading(summary)).figures[0].value == "94.970%"
+
+
+def test_the_task_in_most_trouble_is_the_one_shown(summary):
+    night = task(summary, (0.5, 0.4, 0.6), 0.5) | {"required": 10}
+    summary["tasks"] = {"peak": task(summary, (0.99, 0.98, 0.995), 0.99), "night": night}
+    assert "night" in cover(Reading(summary)).question
+
+
+def test_risk_is_given_per_vehicle_hour_and_per_fleet_year(summary):
+    answer = disruption(Reading(summary | {"fleet_size": 100, "risk_per_hour": e(10.0, 9.0, 12.0)}))
+    assert (answer.figures[0].value, answer.figures[0].interval) == (
+        "8.76 million",
+        "7.88 million to 10.5 million",
+    )
+    assert "10.00 (9.00 to 12.00) PLN per vehicle hour" in said(answer)
+
+
+def test_the_cost_of_repeats_is_put_on_the_same_yearly_footing(summary):
+    for state in summary["states"].values():
+        state["observed_hours"] = 100 * 4380 / len(summary["states"])
+    summary["failures"]["cost_lost"] = e(200_000.0)
+    assert "400,000 PLN a year" in said(repeats(Reading(summary | {"fleet_size": 100})))
+
+
+def test_repeats_that_chance_explains_are_said_to_be(summary):
+    assert repeats(Reading(summary)).verdict is None
+    summary["failures"]["excess_p_value"] = 0.4
+    assert "chance" in repeats(Reading(summary)).verdict
+
+
+def test_a_log_of_delays_is_not_taken_for_readiness(summary):
+    assert "delays" not in said(availability(Reading(summary)))
+    summary |= {"availability": e(0.99979, 0.99977, 0.9998), "mean_down_hours": e(0.6)}
+    assert "delays" in said(availability(Reading(summary)))
+
+
+@pytest.mark.parametrize(
+    ("change", "beyond", "drift", "text"),
+    [
+        (-0.02, True, "a", "▼ Down from 97.0% at the last run, beyond noise."),
+        (0.002, False, None, "▲ Up from 97.0% at the last run, within noise."),
+        (0.0, False, None, "Unchanged since the last run."),
+        (
+            0.0,
+            False,
+            "a",
+            "Unchanged since the last run, but it has drifted beyond noise from an earlier run.",
+        ),
+    ],
+)
+def test_the_change_since_the_last_run(summary, change, beyond, drift, text):
+    moved = {"previous": 0.97, "change": change, "beyond_noise": beyond, "differs_from_run": drift}
+    assert availability(Reading(summary | {"changes": {"availability": moved}})).change == text
+
+
+def test_the_best_change_is_one_a_depot_can_make(summary):
+    for effect in summary["sensitivity"]:
+        effect["cost_change"] = {"service": -9.0, "depot": -8.0, "repair": -1.0}.get(effect["name"], -0.1)
+    answer = best_change(Reading(summary | {"fleet_size": 100}))
+    assert answer.headline == "10% shorter stays in “In the workshop”"
+    assert answer.figures[0].value == "+876,000"
+
+
+@pytest.mark.parametrize(
+    ("net", "text"), [(e(-5e4, -9e4, -1e4), ": no gain."), (e(5e4, -1e4, 9e4), "may be no gain at all.")]
+)
+def test_a_scenario_that_may_not_pay_is_said_to(summary, net, text):
+    summary["scenarios"]["M2"]["net_yearly_gain"] = net
+    assert said(best_change(Reading(summary))).endswith(text)
+
+
+@pytest.mark.parametrize(("ratio", "tone"), [(1.05, "good"), (1.6, "care"), (50.0, "bad")])
+def test_trust_weighs_a_failed_check_by_its_size(summary, ratio, tone):
+    summary["checks"]["stable_in_time"] |= {"p_value": 1e-30, "passed": False, "effect_size": ratio}
+    assert trust(Reading(summary)).tone == tone
+
+
+@pytest.mark.parametrize(("rejected", "tone"), [(1, "good"), (30, "care"), (300, "bad")])
+def test_trust_weighs_rejects_against_the_rows_that_count(summary, rejected, tone):
+    summary["data"] |= {
+        "rows_used": 1000,
+        "rows_rejected": rejected,
+        "rows_ignored": 10**6,
+        "rows_read": 10**6,
+    }
+    assert trust(Reading(summary)).tone == tone
+
+
+@pytest.mark.parametrize(
+    ("figures", "tone"),
+    [
+        ({"warnings": ["A warning that the report has never heard of."]}, "care"),
+        ({"availability": e(0.95, 0.85, 0.99)}, "care"),
+        ({"availability": e(0.95)}, "bad"),
+        ({"observed_availability": 0.9}, "bad"),
+    ],
+)
+def test_trust_falls_with_the_evidence(summary, figures, tone):
+    assert trust(Reading(summary | figures)).tone == tone
