@@ -4,6 +4,7 @@ import pytest
 from four_state_fleet import STATES, Fleet
 
 from roadcall.estimators.chain import MIN_VEHICLES, TIME_BLOCKS, estimate_chain, tally
+from roadcall.estimators.checks import check_assumptions
 from roadcall.models import InputError
 
 SOJOURNS = pd.DataFrame(
@@ -63,3 +64,16 @@ def test_no_sojourns_give_no_figures():
 def test_bad_sojourns_are_named(frame, message):
     with pytest.raises(InputError, match=message):
         tally(frame)
+
+
+def test_categorical_columns_serve_as_text_does():
+    sums = tally(Fleet(vehicles=12, days=40).simulate(0))
+    kind = pd.CategoricalDtype([*STATES, "unseen"])
+    totals, cells, triples = (
+        frame.astype({column: kind for column in frame if column.endswith("state")})
+        for frame in (sums.totals, sums.cells, sums.triples)
+    )
+    assert estimate_chain(totals, STATES) == estimate_chain(sums.totals, STATES)
+    plain = check_assumptions(sums.cells, sums.triples, STATES)
+    for name, check in check_assumptions(cells, triples, STATES).items():
+        assert check.p_value == pytest.approx(plain[name].p_value)
