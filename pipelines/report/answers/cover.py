@@ -16,6 +16,20 @@ def size_of(task: Json) -> Estimate:
     return task.get("required_fleet_size_interval") or {"estimate": task["required_fleet_size"]}
 
 
+def has_default_target(fleet: Reading, name: str) -> bool:
+    """The default target, vehicles needed over fleet size, falls as the fleet grows."""
+    if fleet.is_run and name in fleet.config.get("tasks", {}):
+        return "target" not in fleet.config["tasks"][name]
+    # Imported here, since SciPy is slow to load.
+    from ....models.tasks import required_fleet_size
+
+    # A model's summary does not say, and a target that was set may equal the default by coincidence.
+    task, share = fleet["tasks"][name], fleet["availability"]["estimate"]
+    if share is None or task["target"] != task["required"] / max(task["fleet_size"], task["required"]):
+        return False
+    return bool(required_fleet_size(task["required"], share) == task["required_fleet_size"])
+
+
 def judge(task: Json) -> tuple[str, str]:
     """A task's verdict and its tone."""
     modelled, observed, target = task["probability"], task["observed_probability"], task["target"]
@@ -30,6 +44,8 @@ def judge(task: Json) -> tuple[str, str]:
             else ("The log says yes, the model no", "care")
         )
     lower, upper = probability_of(task).get("lower"), probability_of(task).get("upper")
+    if lower is None and "probability_interval" in task:
+        return "Too little data to tell", "none"
     if lower is not None and upper is not None and lower < target <= upper:
         return (
             "Covered, but too close to be sure" if task["met"] else "Not covered, but too close to be sure"
@@ -52,6 +68,10 @@ def cover(fleet: Reading) -> Answer:
         f"with a target of {percent(task['target'])}.",
         *_about_fleet_size(fleet, task),
     ]
+    if has_default_target(fleet, name):
+        sentences.append(
+            "That target is the default, needed over owned, and falls as the fleet grows: set your own."
+        )
     if others := [judge(other)[1] for key, other in tasks.items() if key != name]:
         sentences.append(f"Other tasks clearly covered: {others.count('good')} of {len(others)}.")
     question = "Is the peak covered?" if name == "peak" else f"Is {fleet.quoted(name)} covered?"
@@ -92,7 +112,7 @@ def _about_fleet_size(fleet: Reading, task: Json) -> list[str]:
         if (seen := fleet["data"]["vehicles"]) > task["fleet_size"]:
             sentences.append(f"The log covers {seen:,} vehicles in all.")
     if (days := task.get("observed_days")) and days < _FEW_DAYS:
-        sentences.append("So few days say little.")
+        sentences.append("The log has too few days to say much.")
     return sentences
 
 

@@ -103,7 +103,7 @@ def _about_rows(fleet: Reading) -> Iterator[Doubt]:
             weight, f"{percent(rejected)} of the rows that count were rejected, so down time may be missing."
         )
     if others := sum(not any(known in text for known in _ACCOUNTED_FOR) for text in fleet["warnings"]):
-        yield Doubt(Weight.CARE, f"{plural(others, 'warning')} below may bear on them.")
+        yield Doubt(Weight.CARE, f"They come with {plural(others, 'warning')}, listed below.")
     if fleet.config.get("fleet", {}).get("base_state") and not fleet.config.get("roster"):
         yield Doubt(
             Weight.CARE,
@@ -121,7 +121,7 @@ def _about_assumptions(fleet: Reading) -> Iterator[Doubt]:
             "so the averages may not describe today.",
         )
     elif fleet["checks"]["stable_in_time"]["passed"] is None:
-        yield Doubt(Weight.CARE, "The data are too thin to show whether the fleet is changing.")
+        yield Doubt(Weight.CARE, "The log cannot show whether the fleet is changing.")
     if "alike_vehicles" in failed:
         yield Doubt(
             Weight.ASIDE,

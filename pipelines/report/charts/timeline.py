@@ -24,7 +24,7 @@ class Stay:
 @dataclass(frozen=True)
 class Timeline:
     kind: ClassVar[str] = "timeline"
-    days: Sequence[tuple[float, str]]
+    days: Sequence[tuple[float, dt.date]]
     vehicles: Mapping[str, Sequence[Stay]]
     legend: Mapping[str, str]
 
@@ -42,10 +42,8 @@ def timeline(
             legend[colours[name]] = kind_of(state) if colours[name] in legend else state["label"]
     midnights = (start + dt.timedelta(days=n) for n in range(7))
     # Timestamps, as a day on which the clocks change is not 24 hours long.
-    days = [
-        ((day.timestamp() - start.timestamp()) / 3600 * scale, f"{day:%a} {day.day}") for day in midnights
-    ]
-    return Timeline([(round(at, 2), text) for at, text in days if at < 99], vehicles, legend)
+    days = [((day.timestamp() - start.timestamp()) / 3600 * scale, day.date()) for day in midnights]
+    return Timeline([(round(at, 2), day) for at, day in days if at < 99], vehicles, legend)
 
 
 def _strip(

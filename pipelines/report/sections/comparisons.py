@@ -45,7 +45,11 @@ def scenarios(fleet: Reading) -> Section:
             ),
             Column("Fleet for the target", [estimate(t and size_of(t)) for t in own]),
         ]
-    section.panels += [Panel("Side by side", note, [table(*columns)]), _gains(fleet)]
+    section.panels.append(Panel("Side by side", note, [table(*columns)]))
+    if any(
+        scenario["availability_change"]["estimate"] is not None for scenario in fleet["scenarios"].values()
+    ):
+        section.panels.append(_gains(fleet))
     return section
 
 

@@ -5,7 +5,7 @@ from ..charts.axes import linear, logarithmic
 from ..charts.bars import BarScale
 from ..charts.colours import BLUE, GREY, ORANGE, RED
 from ..charts.plot import Series, plot
-from ..numbers import duration, money, number, p_value, percent
+from ..numbers import MISSING, duration, money, number, p_value, percent
 from ..reading import Json, Reading
 
 
@@ -100,6 +100,7 @@ def _secondary(found: Json) -> Panel:
         "Down time of a secondary failure": estimate(found["secondary_repair_hours"], duration),
         "p-value for no excess": Cell(p_value(found["excess_p_value"])),
     }
+    figures = {name: cell for name, cell in figures.items() if cell.text != MISSING}
     listed = table(Column("Figure", list(figures), "words"), Column("Value", list(figures.values())))
     note = "The plain rule also counts repeats that chance would bring. The model counts only the excess."
     return Panel("Primary and secondary failures", note, [listed], wide=False)

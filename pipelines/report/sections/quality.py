@@ -11,7 +11,6 @@ _ROW_KINDS = {
     "rows_ignored": "Ignored by their code",
     "rows_duplicate": "Duplicates",
     "rows_rejected": "Rejected",
-    "rows_replaced": "Replaced by a newer file",
 }
 _ODDITIES = {
     "overlaps": "Overlapping records",
@@ -43,6 +42,8 @@ def quality(fleet: Reading) -> Section:
         Column("Share", [percent(data[key] / max(data["rows_read"], 1)) for key in _ROW_KINDS]),
     )
     note = f"{data['rows_read']:,} rows were read, over the whole history."
+    if data["rows_replaced"]:
+        note += f" Newer files replaced {data['rows_replaced']:,} more."
     panels = [Panel("What became of the rows", note, [rows], wide=False), _oddities(fleet, found)]
     if rejects := found["rejects"]:
         listed = table(

@@ -30,11 +30,14 @@ def risk(fleet: Reading) -> Section:
 
 
 def _totals(fleet: Reading) -> Panel:
-    figures = [fleet["risk_per_hour"], fleet["profit_per_hour"]]
+    earns = any((state["cost_per_hour"] or 0) < 0 for state in fleet.states.values())
+    figures = [fleet["risk_per_hour"], fleet["profit_per_hour" if earns else "cost_per_hour"]]
     yearly = [estimate(scaled(f, fleet.fleet_hours), money) if fleet.fleet_hours else "" for f in figures]
     names = [
         Cell("Risk", "The cost of the unwelcome states"),
-        Cell("Profit", "Earnings less all costs, risk included"),
+        Cell("Profit", "Earnings less all costs, risk included")
+        if earns
+        else Cell("All costs", "Risk included"),
     ]
     totals = table(
         Column("Figure", names, "words"),
@@ -42,13 +45,15 @@ def _totals(fleet: Reading) -> Panel:
         Column(fleet.money_unit("a year, whole fleet"), yearly),
     )
     note = "A vehicle hour is any hour of one vehicle, parked or not, and a year has 8,760 of them."
+    if unpriced := sum(state["cost_per_hour"] is None for state in fleet.states.values()):
+        note += f" Left out: {plural(unpriced, 'state')} with no cost given."
     if spread := fleet["yearly_cost"]:
         note += (
             f" A year's net cost for {plural(spread['vehicles'], 'vehicle')} averages {fleet.money(spread['mean'])}"
             f" (a negative cost is a profit). By chance alone, nine years in ten lie between "
             f"{fleet.money(spread['p05'])} and {fleet.money(spread['p95'])}."
         )
-    return Panel("Risk and profit", note, [totals])
+    return Panel("Risk and profit" if earns else "Risk and cost", note, [totals])
 
 
 def _by_state(fleet: Reading) -> Panel:

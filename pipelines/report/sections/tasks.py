@@ -1,6 +1,6 @@
 """Fleet tasks: the chance of covering each, against fleet size and against availability."""
 
-from ..answers.cover import judge, probability_of, size_of
+from ..answers.cover import has_default_target, judge, probability_of, size_of
 from ..blocks import Cell, Column, Panel, Section, estimate, table
 from ..charts.axes import Axis, linear
 from ..charts.colours import BLUE, GREY, INK, RED
@@ -55,7 +55,13 @@ def _curves(fleet: Reading, name: str, task: Json) -> Panel:
     )
     first, last = round(by_size.low), round(by_size.high)
     sizes = sorted({*range(first, last + 1, 1 + (last - first) // (4 * _POINTS)), *marked})
-    charts = [_chart(task, by_size, size, sizes, cover_probability(required, sizes, share).tolist())]
+    moving = has_default_target(fleet, name)
+    target = (
+        Series("Target", "dashed", GREY, [(n, required / n) for n in sizes if n >= required])
+        if moving
+        else None
+    )
+    charts = [_chart(task, by_size, size, sizes, cover_probability(required, sizes, share).tolist(), target)]
     if required <= size:
         rise = required_availability(required, size, [0.02, 0.999]).tolist()
         by_share = linear(
@@ -71,17 +77,24 @@ def _curves(fleet: Reading, name: str, task: Json) -> Panel:
             _chart(task, by_share, share, shares, cover_probability(required, size, shares).tolist())
         )
     note = f"More vehicles at today's {percent(share)} availability, or better availability with today's {size:,}."
-    if task["target"] == required / size:
+    if moving:
         note += " The target is the default, vehicles needed over fleet size, so it falls as the fleet grows."
     return Panel(f"What would cover {fleet.quoted(name)}", note, charts)
 
 
-def _chart(task: Json, x: Axis, today: float, places: list[int] | list[float], cover: list[float]) -> Plot:
+def _chart(
+    task: Json,
+    x: Axis,
+    today: float,
+    places: list[int] | list[float],
+    cover: list[float],
+    target: Series | None = None,
+) -> Plot:
     bounds = probability_of(task)
     return plot(
         x,
         linear("Probability of cover", [0, 1], share=True),
-        level(f"Target, {percent(task['target'])}", GREY, x, task["target"]),
+        target or level(f"Target, {percent(task['target'])}", GREY, x, task["target"]),
         Series("Model", "line", BLUE, zip(places, cover, strict=True)),
         Series("", "whiskers", INK, [(today, bounds.get("lower")), (today, bounds.get("upper"))]),
         Series("Today", "ring", INK, [(today, task["probability"])]),

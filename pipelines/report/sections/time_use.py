@@ -106,6 +106,8 @@ def _by_hour(fleet: Reading) -> Panel:
         f"Lowest in the hour from {int(low[0]):02}:00, at {percent(low[1])}; highest from {int(high[0]):02}:00, "
         f"at {percent(high[1])}. The axis is magnified."
     )
+    if percent(low[1]) == percent(high[1]):
+        note = f"It is {percent(low[1])} at every hour."
     return Panel("Availability by hour of the day", note, [chart], wide=False)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from roadcall.pipelines.report.answers import answers
 from roadcall.pipelines.report.answers.advice import best_change
 from roadcall.pipelines.report.answers.cover import cover
 from roadcall.pipelines.report.answers.headlines import availability, disruption, repeats
@@ -54,6 +55,20 @@ def test_the_task_in_most_trouble_is_the_one_shown(summary):
     night = task(summary, (0.5, 0.4, 0.6), 0.5) | {"required": 10}
     summary["tasks"] = {"peak": task(summary, (0.99, 0.98, 0.995), 0.99), "night": night}
     assert "night" in cover(Reading(summary)).question
+
+
+def test_a_target_that_moves_with_the_fleet_is_said_to(summary):
+    assert "default" not in said(cover(Reading(summary)))
+    del summary["provenance"]["config"]["tasks"]["peak"]["target"]
+    assert "default" in said(cover(Reading(summary)))
+
+
+def test_no_green_badge_on_figures_that_cannot_be_trusted(summary):
+    summary["tasks"] = {"peak": task(summary, (0.99, 0.98, 0.995), 0.99)}
+    assert answers(Reading(summary))[1].tone == "good"
+    assert (
+        answers(Reading(summary | {"observed_availability": 0.5}))[1].verdict == "Covered, on doubtful data"
+    )
 
 
 def test_risk_is_given_per_vehicle_hour_and_per_fleet_year(summary):

@@ -42,7 +42,7 @@ def test_bars_grow_both_ways_from_zero():
 def test_days_of_the_timeline_follow_the_clock_change():
     start = dt.datetime(2026, 3, 28, tzinfo=ZoneInfo("Europe/Warsaw"))
     days = timeline({"hours": 100, "vehicles": {}}, start, {}, {}).days
-    assert days[:3] == [(0, "Sat 28"), (24, "Sun 29"), (47, "Mon 30")]
+    assert [(at, day.day) for at, day in days[:3]] == [(0, 28), (24, 29), (47, 30)]
 
 
 def test_the_task_curves_are_the_binomial(summary):

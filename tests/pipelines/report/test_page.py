@@ -2,10 +2,11 @@
 
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
-from roadcall.models import load_model, published_models, solve
+from roadcall.models import Task, load_model, published_models, solve
 from roadcall.pipelines.report import render_report
 
 LEAKS = re.compile(r"\b(nan|NaN|None|inf)\b")
@@ -39,6 +40,7 @@ def test_the_sample_has_every_section_and_is_small(sample_run, summary, text_of)
     page = render_report(summary)
     assert " ".join(sections_of(page)) == "time tasks risk failures scenarios groups fits quality provenance"
     assert len(page.encode()) < 2_000_000
+    assert "Do not act" not in page
     assert not LEAKS.search(text_of(page))
     assert summary == json.loads((sample_run.out / "summary.json").read_text(encoding="utf-8"))
     assert page == (sample_run.out / "report.html").read_text(encoding="utf-8")
@@ -69,6 +71,13 @@ def test_a_published_model(name, text_of):
     assert not LEAKS.search(text)
 
 
+def test_a_models_default_target_is_told_from_an_equal_one_that_was_set(text_of):
+    model = load_model("D")
+    chosen = replace(model, tasks={"peak": Task(required=159, target=159 / 182)})
+    assert "target is the default" in text_of(render_report(solve(model).to_dict()))
+    assert "target is the default" not in text_of(render_report(solve(chosen).to_dict()))
+
+
 def test_the_spread_of_a_models_yearly_cost(text_of):
     spread = {"vehicles": 10, "mean": 500_000.0, "p05": 410_000.0, "p95": 620_000.0}
     page = render_report(solve(load_model("B")).to_dict() | {"yearly_cost": spread})
@@ -86,6 +95,7 @@ def test_a_run_on_too_little_says_so(fleet, text_of, states, reason):
     text = text_of(render_report(fleet.run()))
     assert "Not as they stand" in text
     assert reason in text
+    assert "Do not act on these figures yet" in text
     assert not LEAKS.search(text)
 
 
