@@ -78,7 +78,7 @@ def model_warnings(history: History, fit: Fit, rates: RatesAfterRepair) -> list[
             "Failures stay above their baseline for as long after a repair as can be measured "
             f"({fit.horizon_hours:,g} operating hours). {SPELLS}"
         )
-    elif late > max(secondary / 3, 0.02 * len(history)):
+    elif late > max(0.1 * secondary, 0.025 * len(history)):
         warnings.append(
             f"Of the secondary failures, {late / secondary:.0%} came over {LATE_HOURS:g} operating hours "
             f"after the repair. {SPELLS}"

@@ -46,7 +46,12 @@ def test_other_patterns_do_not_pass_for_secondary_failures(study, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [("wear-out, Weibull 2, faulty", "wear out"), ("bad spells, sound", "in spells")]
+    ("name", "words"),
+    [
+        ("wear-out, Weibull 2, faulty", "wear out"),
+        ("bad spells, sound", "in spells"),
+        ("bad spells, faulty", "in spells"),
+    ],
 )
 @pytest.mark.usefixtures("point_estimates_only")
 def test_what_misleads_the_model_is_warned_of(study, name, words):
