@@ -54,10 +54,8 @@ def fit_durations(
     _check_replicates(replicates)
     values, weights = checked(hours, counts)
     ended, cut = split(values, weights, checked_flags(censored, values.size))
-    if resolution is None:
-        grid = detect_resolution(ended)
-    else:
-        grid = Resolution(float(resolution)) if resolution else None
+    given = Resolution(float(resolution)) if resolution else None
+    grid = detect_resolution(ended) if resolution is None else given
     return _fit_exit(ended, [], cut, grid, names, replicates, seed)
 
 
