@@ -135,7 +135,8 @@ def _baseline(
     else:
         # The time to the first failure needs no way back.
         figures = blanked(chain.solve(), "mean_hours_to_failure", "state_mean_hours")
-    seen = structure.core if structure.solvable else totals.hours > 0
+    entered = np.isin(np.arange(len(states)), totals.target)
+    seen = structure.core if structure.solvable else entered | (totals.hours > 0)
     if seen.any() and flags(states, "available")[seen].all():
         # True of any model of these states, so it holds even where none can be had.
         figures = replace(figures, availability=np.ones_like(figures.availability))

@@ -50,7 +50,9 @@ def tally(sojourns: pd.DataFrame, *, by: Literal["vehicle", "time"] | None = Non
     if by == "vehicle" or (by is None and stays["vehicle"].nunique() >= MIN_VEHICLES):
         totals = _sums(stays.rename(columns={"vehicle": "unit"}), ["unit"])
     else:
-        totals = _sums(_split(stays, TIME_BLOCKS).rename(columns={"period": "unit"}), ["unit"])
+        # A stay goes whole to the block where it starts: its pieces would not give a transition's mean.
+        width = ((stays["start"] + stays["hours"]).max() or 1) / TIME_BLOCKS
+        totals = _sums(stays.assign(unit=np.minimum(stays["start"] // width, TIME_BLOCKS - 1)), ["unit"])
     return Tally(totals, _sums(_split(stays, PERIODS), ["vehicle", "period"]), _triples(stays))
 
 

@@ -17,17 +17,27 @@ CLOSE_MEAN = 0.10
 NOTABLE_RESCALING = 1.25
 
 
-def control_false_discoveries(fits: Mapping[Key, DurationFit]) -> dict[Key, DurationFit]:
+def control_false_discoveries(
+    fits: Mapping[Key, DurationFit], means: Mapping[Key, float | None] | None = None
+) -> dict[Key, DurationFit]:
     """The fits with Benjamini-Hochberg q-values, and the verdicts and distributions that follow from them.
 
     The i-th smallest of m p-values gets q = min over j >= i of p(j) · m / j. Untested fits do not count.
+    `means` gives the hours that a model will scale each shape to, if it has seen more hours than the fit has.
     """
+    fits = {key: _scaled_to(fit, (means or {}).get(key)) for key, fit in fits.items()}
     tested = [(fit.gof_p_value, key) for key, fit in fits.items() if fit.gof_p_value is not None]
     tested.sort(key=lambda pair: pair[0])
     scaled = np.array([p * len(tested) / rank for rank, (p, _) in enumerate(tested, 1)])
     q_values = np.minimum.accumulate(scaled[::-1])[::-1].tolist()
     adjusted = {key: judged(fits[key], q) for (_, key), q in zip(tested, q_values, strict=True)}
-    return {key: adjusted.get(key, fit) for key, fit in fits.items()}
+    return {key: adjusted.get(key) or judged(fit, None) for key, fit in fits.items()}
+
+
+def _scaled_to(fit: DurationFit, hours: float | None) -> DurationFit:
+    return (
+        replace(fit, evidence=replace(fit.evidence, hours_per_exit=hours)) if fit.evidence and hours else fit
+    )
 
 
 def judged(fit: DurationFit, q_value: float | None) -> DurationFit:

@@ -52,7 +52,7 @@ def estimate(run: Run, window: Window) -> Estimated:
         con.execute("DELETE FROM store.totals")
         insert(con, "store.totals", {str(name): totals[name] for name in totals})
         chain = estimate_chain(totals, config.states, seed=config.run.seed)
-        fits = _fit(run, reducer.durations())
+        fits = _fit(run, reducer.durations(), chain)
         exponential = {edge: (fit.exponential_p_value, fit.exponential_gap) for edge, fit in fits.items()}
         checks = check_assumptions(reducer.cells(PERIODS), reducer.triples(), config.states, exponential)
         groups = _by_group(con, reducer, by_vehicle, config)
@@ -65,11 +65,14 @@ def estimate(run: Run, window: Window) -> Estimated:
     return Estimated(chain, by_vehicle["unit"].nunique(), fits, checks, groups, months, warnings)
 
 
-def _fit(run: Run, durations: pd.DataFrame) -> dict[Edge, DurationFit]:
+def _fit(run: Run, durations: pd.DataFrame, chain: ChainEstimate) -> dict[Edge, DurationFit]:
     by_state = {str(state): frame for state, frame in durations.groupby("state", observed=True)}
     fitted = run.spread(partial(fit_state, seed=run.config.run.seed), list(by_state.values()))
     pairs = zip(by_state, fitted, strict=True)
-    return control_false_discoveries({(state, to): fit for state, fits in pairs for to, fit in fits.items()})
+    by_edge = {(state, to): fit for state, fits in pairs for to, fit in fits.items()}
+    return control_false_discoveries(
+        by_edge, {(t.source, t.target): t.mean_hours.estimate for t in chain.transitions}
+    )
 
 
 def _by_group(

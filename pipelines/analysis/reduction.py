@@ -40,7 +40,7 @@ class Reducer:
     def totals_by_time(self, vehicles: Sequence[str] | None = None) -> pd.DataFrame:
         """With blocks of time as the units, for all vehicles or these."""
         chosen = {number: 0 for number, name in self.vehicles.items() if vehicles is None or name in vehicles}
-        frame = self.in_blocks(self.even_edges(TIME_BLOCKS), chosen).drop(columns="unit_id")
+        frame = self.in_blocks(self.even_edges(TIME_BLOCKS), chosen, split=False).drop(columns="unit_id")
         return frame.assign(unit=frame.pop("block").map("block {:02}".format))
 
     def resampled(self, totals: pd.DataFrame) -> pd.DataFrame:
@@ -64,8 +64,13 @@ class Reducer:
     def even_edges(self, blocks: int) -> list[int]:
         return [self.from_us + (self.until_us - self.from_us) * n // blocks for n in range(1, blocks)]
 
-    def in_blocks(self, inner_edges: Sequence[int], units: dict[int, int]) -> pd.DataFrame:
-        """Totals by `unit_id` and `block`, with stays split at the edges, which move to a quarter hour."""
+    def in_blocks(
+        self, inner_edges: Sequence[int], units: dict[int, int], *, split: bool = True
+    ) -> pd.DataFrame:
+        """Totals by `unit_id` and `block`, whose edges move to a quarter hour.
+
+        Stays are split at the edges, or else go whole to the block where they start.
+        """
         edges = np.array([-_FAR_US, *sorted({edge // _SLOT_US * _SLOT_US for edge in inner_edges}), _FAR_US])
         slots = np.arange(self.from_us // _SLOT_US, self.until_us // _SLOT_US + 1)
         block = np.searchsorted(edges, slots * _SLOT_US, side="right") - 1
@@ -73,7 +78,8 @@ class Reducer:
         look_up(self.con, "blocks", "block INTEGER, from_us BIGINT, until_us BIGINT", spans)
         look_up(self.con, "units", "vehicle_id INTEGER, unit_id INTEGER", units.items())
         look_up(self.con, "slots", "slot BIGINT, block INTEGER, until_us BIGINT", [])
-        insert(self.con, "slots", {"slot": slots, "block": block, "until_us": edges[block + 1]})
+        ends = edges[block + 1] if split else np.full(len(slots), _FAR_US)
+        insert(self.con, "slots", {"slot": slots, "block": block, "until_us": ends})
         return _in_order(self._frame("analysis/block_totals"), "block", "unit_id")
 
     def _frame(self, name: str) -> pd.DataFrame:
