@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ...models import SemiMarkovModel, solve
+from ...estimators.chain import ChainEstimate
+from ...models import Scenario, SemiMarkovModel, solve
 from ...models.solution import SUMMARY_VERSION
 from ..config import Config
 from ..reconstruct import Window
@@ -16,6 +17,7 @@ from .scenarios import evaluate
 from .tasks import assess_tasks, fleet_size
 from .timeline import last_week
 
+_SENSITIVITY_WORK = 2000
 _NO_FIT = dict.fromkeys(("shape", "gof_p_value", "exponential_p_value")) | {
     "family": "exponential",
     "verdict": "too little data",
@@ -69,7 +71,8 @@ def solve_fleet(run: Run, window: Window, estimated: Estimated, classified: Clas
         "warnings": list(dict.fromkeys(warnings)),
         "data": data,
         **_chain_figures(config, estimated, solution),
-        **{key: solution.get(key, []) for key in ("transient", "curve", "sensitivity")},
+        **{key: solution.get(key, []) for key in ("transient", "curve")},
+        "sensitivity": _with_intervals(solution.get("sensitivity", []), chain),
         "checks": {name: check.to_dict() for name, check in estimated.checks.items()},
         "failures": classified.failures.to_dict()
         | {"window_days": config.failures.window_days, "worst_vehicles": classified.worst_vehicles},
@@ -94,6 +97,18 @@ def _model(config: Config, estimated: Estimated, classified: Classified, size: i
         scenarios=config.scenarios,
         currency=config.fleet.currency,
     )
+
+
+def _with_intervals(effects: list[dict[str, Any]], chain: ChainEstimate) -> list[dict[str, Any]]:
+    """The largest effects get paired intervals. Each solves every replicate again, which many states make slow."""
+    for effect in effects[: _SENSITIVITY_WORK // max(len(chain.states), 10) ** 2]:
+        paired = chain.scenario(
+            Scenario.model_validate({effect["lever"]: {effect["name"]: effect["factor"]}})
+        )
+        effect |= {
+            f"{key}_interval": paired[key] for key in ("availability_change", "risk_change", "cost_change")
+        }
+    return effects
 
 
 def _chain_figures(config: Config, estimated: Estimated, solution: dict[str, Any]) -> dict[str, Any]:

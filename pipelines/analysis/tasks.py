@@ -10,7 +10,8 @@ from ..reconstruct import Window
 from ..warehouse.connection import Connection, value
 from .headcount import Headcount
 
-# The two figures disagree if they are this far apart and, for a count of days, chance does not explain it.
+# The two figures disagree if they are this far apart or on either side of the target and, for a count of
+# days, chance does not explain it.
 _NOTABLE_GAP = 0.05
 _LEVEL = 0.05
 
@@ -43,7 +44,11 @@ def assess_tasks(
             warnings.append(
                 f"Task '{name}' needs {task.required} vehicles, but the fleet has {size}. Check fleet.size."
             )
-        elif observed is not None and modelled is not None and _disagree(modelled, observed, days):
+        elif (
+            observed is not None
+            and modelled is not None
+            and _disagree(modelled, observed, tasks[name]["target"], days)
+        ):
             warnings.append(
                 f"Task '{name}': the binomial gives {modelled:.1%}, but enough vehicles were in fact available "
                 f"{f'on {observed:.1%} of days at {at}' if days else f'{observed:.1%} of the time'}. The binomial "
@@ -52,8 +57,8 @@ def assess_tasks(
     return tasks, warnings
 
 
-def _disagree(modelled: float, observed: float, days: int | None) -> bool:
-    if abs(modelled - observed) <= _NOTABLE_GAP:
+def _disagree(modelled: float, observed: float, target: float, days: int | None) -> bool:
+    if abs(modelled - observed) <= _NOTABLE_GAP and (modelled >= target) == (observed >= target):
         return False
     if days is None:
         return True

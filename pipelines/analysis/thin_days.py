@@ -32,7 +32,7 @@ def thin_days(con: Connection, window: Window, zone: ZoneInfo) -> list[dict[str,
         rows = (
             own.groupby(local_days(pd.DatetimeIndex(own["time"])))["rows"].sum().reindex(days, fill_value=0)
         )
-        usual = rows.groupby(days.weekday).transform(
+        usual = rows.groupby(days.day_of_week).transform(
             lambda same: same.rolling(2 * _NEARBY_WEEKS + 1, center=True, min_periods=1).quantile(0.6)
         )
         few = (usual >= _LEAST_EXPECTED) & (rows < _SHARE_OF_USUAL * usual)

@@ -5,7 +5,7 @@ from typing import Any
 from ..config import Config
 from ..warehouse.connection import Connection, records
 
-_RUNS_COMPARED = 30
+_RECENT_RUNS = "FROM runs ORDER BY run_number DESC LIMIT 30"
 
 
 def compare_with_earlier(con: Connection, figures: dict[str, Any]) -> tuple[dict[str, Any] | None, list[str]]:
@@ -14,38 +14,38 @@ def compare_with_earlier(con: Connection, figures: dict[str, Any]) -> tuple[dict
     Successive runs share most of their data, so no test of two samples applies. A change is beyond noise
     when each run's estimate lies outside the other's interval. Slow drift shows against the older runs.
     """
-    earlier = records(
-        con.execute(f"SELECT * EXCLUDE (summary) FROM runs ORDER BY run_number DESC LIMIT {_RUNS_COMPARED}")
-    )
+    earlier = records(con.execute(f"SELECT * EXCLUDE (summary) {_RECENT_RUNS}"))
     if not earlier:
         return None, []
-    changes: dict[str, Any] = {"previous_run_id": earlier[0]["run_id"]}
-    warnings = []
-    for key, now in (
-        ("availability", figures["availability"]),
-        ("risk_per_hour", figures["risk_per_hour"]),
-        ("secondary_share", figures["failures"]["secondary_share"]),
-    ):
-        apart = [
-            _apart(now, {"estimate": r[key], "lower": r[f"{key}_lower"], "upper": r[f"{key}_upper"]})
-            for r in earlier
-        ]
-        previous = earlier[0][key]
-        changes[key] = {
-            "previous": previous,
-            "change": None if previous is None or now["estimate"] is None else now["estimate"] - previous,
-            "beyond_noise": apart[0],
-            "differs_from_run": next(
-                (run["run_id"] for run, differs in zip(earlier, apart, strict=True) if differs), None
-            ),
-            "history": [{"run_id": run["run_id"], "estimate": run[key]} for run in reversed(earlier)],
-        }
-        if apart[0]:
-            warnings.append(
-                f"{key} moved beyond noise since the last run, from {previous:.6g} to {now['estimate']:.6g}. "
-                "Check what changed in the logs or the config."
-            )
-    return changes, warnings
+    headlines = {key: figures[key] for key in ("availability", "risk_per_hour")}
+    headlines["secondary_share"] = figures["failures"]["secondary_share"]
+    changes = {key: _compare(now, earlier, key) for key, now in headlines.items()}
+    warnings = [
+        f"{key} moved beyond noise since the last run, from {change['previous']:.6g} to "
+        f"{headlines[key]['estimate']:.6g}. Check what changed in the logs or the config."
+        for key, change in changes.items()
+        if change["beyond_noise"]
+    ]
+    tasks = {}
+    for name, task in figures["tasks"].items():
+        own = f"""
+            SELECT * FROM (SELECT run_id, run_number {_RECENT_RUNS})
+            LEFT JOIN (FROM task_results WHERE scenario IS NULL AND task = ?) USING (run_id) ORDER BY run_number DESC"""
+        tasks[name] = _compare(task["probability_interval"], records(con.execute(own, [name])), "probability")
+    return {"previous_run_id": earlier[0]["run_id"], **changes, "tasks": tasks}, warnings
+
+
+def _compare(now: dict[str, Any], earlier: list[dict[str, Any]], column: str) -> dict[str, Any]:
+    bounds = {"estimate": column, "lower": f"{column}_lower", "upper": f"{column}_upper"}
+    apart = {run["run_id"]: _apart(now, {key: run[name] for key, name in bounds.items()}) for run in earlier}
+    previous = earlier[0][column]
+    return {
+        "previous": previous,
+        "change": None if previous is None or now["estimate"] is None else now["estimate"] - previous,
+        "beyond_noise": apart[earlier[0]["run_id"]],
+        "differs_from_run": next((run_id for run_id, differs in apart.items() if differs), None),
+        "history": [{"run_id": run["run_id"], "estimate": run[column]} for run in reversed(earlier)],
+    }
 
 
 def _apart(one: dict[str, Any], other: dict[str, Any]) -> bool | None:

@@ -45,7 +45,9 @@ def _entries(run: Run, summary: Row, number: int) -> dict[str, list[Row]]:
         "fit_results": [move | candidate for move in moves for candidate in move.get("candidates", ())],
         "check_results": _named("assumption", summary["checks"]),
         "task_results": [
-            t | {"scenario": name} for name, s in with_tasks.items() for t in _named("task", s["tasks"])
+            t | {"scenario": name, "probability": t["probability_interval"]}
+            for name, s in with_tasks.items()
+            for t in _named("task", s["tasks"])
         ],
         "scenario_results": _named("scenario", summary["scenarios"]),
         "group_results": _named("group_name", summary["groups"]),

@@ -18,6 +18,7 @@ class Reading:
     def __init__(self, summary: Json) -> None:
         self._summary = summary
         self.states: dict[str, Json] = summary["states"]
+        self.changes: Json = summary.get("changes") or {}
         self.is_run = "data" in summary
         self.has_costs = any(state["cost_per_hour"] is not None for state in self.states.values())
         self.colours = colours.of_states(self.states)

@@ -2,7 +2,7 @@
 
 from ..numbers import money, number, points, signed, with_interval
 from ..reading import Json, Reading
-from .answer import Answer, Figure
+from .answer import Answer, Figure, figure
 
 _CLOSE = 0.9
 
@@ -30,6 +30,13 @@ def gain(effect: Json) -> float:
     return (effect["availability_change"] or 0.0) if effect["cost_change"] is None else -effect["cost_change"]
 
 
+def _gain_interval(effect: Json, hours: float) -> Json:
+    key, factor = ("availability_change", hours) if effect["cost_change"] is None else ("cost_change", -hours)
+    bounds = effect.get(f"{key}_interval") or {}
+    ends = sorted(factor * bounds[end] for end in ("lower", "upper") if bounds.get(end) is not None)
+    return {"estimate": gain(effect) * hours} | dict(zip(("lower", "upper"), ends, strict=False))
+
+
 def ranked_levers(fleet: Reading) -> list[Json]:
     return sorted((e for e in fleet["sensitivity"] if is_actionable(fleet, e)), key=gain, reverse=True)
 
@@ -49,12 +56,13 @@ def best_change(fleet: Reading) -> Answer:
     sentences = ["The best of the small changes tried, before what it costs to achieve."]
     if best["cost_change"] is not None:
         unit = fleet.money_unit("a year" if fleet.fleet_hours else "per vehicle hour")
-        shown = Figure(
-            signed(money)(gain(best) * (fleet.fleet_hours or 1)), unit, f"{rise} points of availability"
-        )
+        shown = figure(_gain_interval(best, fleet.fleet_hours or 1), signed(money), unit)
+        sentences.append(f"It moves availability by {rise} points.")
     elif fleet.fleet_hours:
-        hours = signed(number)(gain(best) * fleet.fleet_hours)
-        shown = Figure(hours, "available vehicle hours a year", f"{rise} points of availability")
+        shown = figure(
+            _gain_interval(best, fleet.fleet_hours), signed(number), "available vehicle hours a year"
+        )
+        sentences.append(f"That is {rise} points of availability.")
     else:
         shown = Figure(rise, "points of availability")
     if len(levers) > 1 and gain(levers[1]) >= _CLOSE * gain(best):

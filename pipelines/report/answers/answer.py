@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from .. import numbers
 from ..charts.bars import Bar, BarScale
 from ..charts.colours import GREY
+from ..reading import Json
 
 _MOST_PARTS = 3
 
@@ -20,6 +21,20 @@ class Figure:
 def figure(estimate: numbers.Estimate, formatter: numbers.Formatter, unit: str = "") -> Figure:
     value, interval = numbers.interval_parts(estimate, formatter)
     return Figure(value, unit, interval)
+
+
+def since_last_run(change: Json | None, formatter: numbers.Formatter, unit: str = "") -> str | None:
+    if not change or change["change"] is None:
+        return None
+    before = formatter(change["previous"])
+    if before == formatter(change["previous"] + change["change"]) and not change["beyond_noise"]:
+        text = "Unchanged since the last run"
+    else:
+        noise = {True: ", beyond noise", False: ", within noise", None: ""}[change["beyond_noise"]]
+        text = f"{'▲ Up' if change['change'] > 0 else '▼ Down'} from {before}{unit} at the last run{noise}"
+    if change["differs_from_run"] and not change["beyond_noise"]:
+        text += ", but it has drifted beyond noise from an earlier run"
+    return text + "."
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from ..numbers import Estimate, number, percent, plural, with_interval
 from ..reading import Json, Reading
-from .answer import Answer, Figure, figure
+from .answer import Answer, Figure, figure, since_last_run
 
 _NOTABLE_GAP = 0.05
 _FEW_DAYS = 30
@@ -75,7 +75,8 @@ def cover(fleet: Reading) -> Answer:
     if others := [judge(other)[1] for key, other in tasks.items() if key != name]:
         sentences.append(f"Other tasks clearly covered: {others.count('good')} of {len(others)}.")
     question = "Is the peak covered?" if name == "peak" else f"Is {fleet.quoted(name)} covered?"
-    return Answer("tasks", question, sentences, _figures(task), *judge(task))
+    change = since_last_run(fleet.changes.get("tasks", {}).get(name), percent, " by the model")
+    return Answer("tasks", question, sentences, _figures(task), *judge(task), change)
 
 
 def _figures(task: Json) -> list[Figure]:

@@ -1,8 +1,8 @@
 """Availability, the cost of disruption, and repairs that did not hold."""
 
-from ..numbers import Formatter, duration, money, number, percent, plural, scaled, with_interval
+from ..numbers import duration, money, number, percent, plural, scaled, with_interval
 from ..reading import Reading
-from .answer import Answer, Figure, figure, largest_parts
+from .answer import Answer, Figure, figure, largest_parts, since_last_run
 
 _LEVEL = 0.05
 # A log of service delays gives such figures; one of workshop stays hardly does.
@@ -39,7 +39,7 @@ def availability(fleet: Reading) -> Answer:
         for name, state in fleet.states.items()
         if not state["available"]
     ]
-    change = _change(fleet, "availability", percent)
+    change = since_last_run(fleet.changes.get("availability"), percent)
     return Answer(
         "time", question, sentences, [shown], change=change, parts=largest_parts(unavailable, percent)
     )
@@ -83,7 +83,9 @@ def disruption(fleet: Reading) -> Answer:
     ]
     if unpriced := sum(state["cost_per_hour"] is None for state in unwelcome):
         sentences.append(f"It leaves out {plural(unpriced, 'unwelcome state')} with no cost.")
-    change = _change(fleet, "risk_per_hour", money, " " + fleet.money_unit("per vehicle hour"))
+    change = since_last_run(
+        fleet.changes.get("risk_per_hour"), money, " " + fleet.money_unit("per vehicle hour")
+    )
     return Answer("risk", question, sentences, [shown], change=change, parts=largest_parts(costs, money))
 
 
@@ -117,20 +119,11 @@ def repeats(fleet: Reading) -> Answer:
         verdict = "Less certain than its interval"
     shown = figure(failures["secondary_share"], percent, "of failures")
     return Answer(
-        "failures", question, sentences, [shown], verdict, "care", _change(fleet, "secondary_share", percent)
+        "failures",
+        question,
+        sentences,
+        [shown],
+        verdict,
+        "care",
+        since_last_run(fleet.changes.get("secondary_share"), percent),
     )
-
-
-def _change(fleet: Reading, key: str, formatter: Formatter, unit: str = "") -> str | None:
-    change = (fleet["changes"] or {}).get(key)
-    if not change or change["change"] is None:
-        return None
-    before = formatter(change["previous"])
-    if before == formatter(change["previous"] + change["change"]) and not change["beyond_noise"]:
-        text = "Unchanged since the last run"
-    else:
-        noise = {True: ", beyond noise", False: ", within noise", None: ""}[change["beyond_noise"]]
-        text = f"{'▲ Up' if change['change'] > 0 else '▼ Down'} from {before}{unit} at the last run{noise}"
-    if change["differs_from_run"] and not change["beyond_noise"]:
-        text += ", but it has drifted beyond noise from an earlier run"
-    return text + "."

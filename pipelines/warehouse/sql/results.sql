@@ -105,6 +105,8 @@ CREATE TABLE task_results (
     required INTEGER, -- Vehicles needed at once.
     fleet_size INTEGER, -- Vehicles owned.
     probability DOUBLE, -- The binomial probability of having enough.
+    probability_lower DOUBLE, -- Its 95% interval's lower end.
+    probability_upper DOUBLE, -- Its upper end.
     target DOUBLE, -- The probability to reach.
     met BOOLEAN, -- Whether it is reached.
     required_availability DOUBLE, -- The least availability per vehicle that reaches it.

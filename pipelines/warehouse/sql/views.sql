@@ -166,7 +166,7 @@ CREATE OR REPLACE VIEW failures_by_component AS SELECT
     sum(secondary_probability) AS secondary_by_model -- How many the model expects to be secondary.
 FROM store.failures GROUP BY component;
 
--- One row is the newest run.
+-- One row is the newest run, without its summary and config.
 CREATE OR REPLACE VIEW latest_run AS SELECT
     * EXCLUDE (summary, config)
 FROM runs ORDER BY run_number DESC LIMIT 1;
