@@ -66,8 +66,13 @@ def read_toml(path: Path) -> dict[str, Any]:
 def explain(error: ValidationError, schema: type[BaseModel]) -> list[str]:
     """One sentence per fault that validation found, each beginning with its key."""
     faults = []
-    for item in error.errors():
+    items = error.errors()
+    for item in items:
         location = item["loc"]
+        if item["type"] == "too_short" and any(
+            other["loc"][:-1][: len(location)] == location for other in items
+        ):
+            continue  # only short because its faulty entries do not count
         key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in location).lstrip(".")
         if item["type"] == "extra_forbidden":
             cause = f"unknown key. {suggest(str(location[-1]), _keys_at(schema, location[:-1]))}"

@@ -98,7 +98,7 @@ def _published_paths() -> dict[str, Path]:
 def _locate(source: str | os.PathLike[str]) -> Path:
     path, published = Path(source), _published_paths()
     # Unlike Path.is_file, this takes a name that is too long, or in a closed folder, for no file.
-    if os.path.isfile(path):  # noqa: PTH113
+    if os.path.isfile(path):
         return path
     for name, file in published.items():
         if name.lower() == str(source).lower():

@@ -2,23 +2,27 @@ import os
 
 # The suite runs on several workers; threads inside each would only fight them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A developer's own server must never receive the tests' runs.
+os.environ.pop("PREFECT_API_URL", None)
 
-import shutil
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from fleets import CHANGES, STATES, Fleet
 
-import roadcall.sample_data
-from roadcall.pipelines import run_fleet
+from roadcall.pipelines.flows.settings import turn_off_telemetry
+
+turn_off_telemetry()
 
 
 @pytest.fixture(scope="session")
 def sample_run(tmp_path_factory):
     """One run on a copy of the sample fleet. Tests read it and leave it as it is."""
-    folder = tmp_path_factory.mktemp("sample") / "fleet"
-    shutil.copytree(
-        Path(roadcall.sample_data.__file__).parent, folder, ignore=shutil.ignore_patterns("*.py*", "out")
-    )
-    summary = run_fleet(folder / "fleet.toml")
-    return SimpleNamespace(folder=folder, out=folder / "out", summary=summary)
+    fleet = Fleet.sample(tmp_path_factory.mktemp("sample") / "fleet")
+    return SimpleNamespace(summary=fleet.run(), fleet=fleet, folder=fleet.folder, out=fleet.out)
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    """A config with four states and one change log, which the test writes."""
+    return Fleet(tmp_path / "fleet", STATES + CHANGES)

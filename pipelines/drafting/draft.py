@@ -121,7 +121,11 @@ def _source(draft: SourceDraft, root: Path, states: States, only_intervals: bool
         yield f'duration_unit = "{unit}"  # guess: seconds, minutes, hours or days'
     if order := _doubtful_order(draft):
         yield f'date_order = "{order}"  # guess: the dates seen do not tell "dmy" from "mdy" or "ymd"'
-    if missing := sorted({text for text in draft.roles["vehicle"][0].values if fold(text) in _NO_VEHICLE}):
+    ids = set(draft.roles["vehicle"][0].values)
+    # Where there is a vehicle 1, there may well be a vehicle 0.
+    if missing := sorted(
+        text for text in ids if fold(text) in _NO_VEHICLE and not (text == "0" and "1" in ids)
+    ):
         yield f"missing = {_toml(missing)}  # guess: ids that mean no vehicle"
     if draft.aliases:
         pairs = ", ".join(f"{_key(name)} = {_toml(others)}" for name, others in draft.aliases.items())

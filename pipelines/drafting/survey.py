@@ -88,7 +88,7 @@ def survey_logs(files: Mapping[str, Path]) -> tuple[list[SourceDraft], list[str]
                     owner.times.update(roles["time"][0].values if roles else ())
             if draft is None:
                 notes.append(
-                    f"{name}: no vehicle, time, and code or duration were found among its columns ({some(headers, 20)})."
+                    f"{name}: no vehicle, time, and code or duration were found in ({some(headers, 20)})."
                 )
     if not drafts:
         raise InputError(f"{' '.join(notes[:3])} A log needs a header row and those columns.")

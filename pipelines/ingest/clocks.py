@@ -5,6 +5,9 @@ import re
 from functools import cache
 from zoneinfo import ZoneInfo
 
+import numpy as np
+from numpy.typing import NDArray
+
 HOUR_US = 3_600_000_000
 DAY_US = 24 * HOUR_US
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
@@ -51,10 +54,10 @@ def from_us(microseconds: int, zone: dt.tzinfo = dt.UTC) -> dt.datetime:
 
 
 @cache
-def zone_days(zone: ZoneInfo) -> list[tuple[int, ...]]:
-    """For each local day from 1970 to 2100: (day, start, end, offset before, offset after), in microseconds.
+def zone_days(zone: ZoneInfo) -> dict[str, NDArray[np.int64]]:
+    """For each local day from 1970 to 2100: the next change of the clocks, and the offsets either side.
 
-    The wall times from start up to end are those that the next change of the clocks skips or repeats.
+    The wall times from its start up to its end are those that it skips or repeats.
     """
 
     def offset(second: int) -> int:
@@ -71,9 +74,7 @@ def zone_days(zone: ZoneInfo) -> list[tuple[int, ...]]:
             changes.append((high + min(before, after), high + max(before, after), before, after))
     final = offset(day_count * 86400)
     changes.append((2**40, 2**40, final, final))
-    in_us = [[seconds * 10**6 for seconds in change] for change in changes]
-    rows, index = [], 0
-    for day in range(day_count):
-        index += changes[index][1] <= day * 86400
-        rows.append((day, *in_us[index]))
-    return rows
+    days, table = np.arange(day_count), np.array(changes)
+    upcoming = table[np.searchsorted(table[:, 1], days * 86400, side="right")] * 10**6
+    names = ("change_start_us", "change_end_us", "before_us", "after_us")
+    return {"day": days} | dict(zip(names, upcoming.T, strict=True))

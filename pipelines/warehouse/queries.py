@@ -1,5 +1,6 @@
 """An analyst's query on the published warehouse."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,9 +24,8 @@ def answered(out: Path, sql: str) -> Iterator[Connection]:
     with open_published(OutputFolder(out).warehouse) as con:
         con.execute("SET enable_external_access = false; SET lock_configuration = true")
         try:
-            kinds = [statement.type.name for statement in con.extract_statements(sql)]
-            # A PIVOT is parsed into a CREATE of its column values, and a SELECT.
-            if kinds[-1:] != ["SELECT"] or set(kinds) - {"SELECT", "CREATE"}:
+            statements = con.extract_statements(sql)
+            if not statements or not all(map(_only_reads, statements)):
                 raise InputError(
                     "Only a SELECT can be run: the warehouse is read-only. Copy it to change it."
                 )
@@ -39,3 +39,9 @@ def answered(out: Path, sql: str) -> Iterator[Connection]:
             raise InputError(
                 f"{error}\n`roadcall query` alone lists the tables; DESCRIBE lists one's columns."
             ) from None
+
+
+def _only_reads(statement: duckdb.Statement) -> bool:
+    # A PIVOT is a MULTI: it first lists its columns in a temporary type.
+    is_pivot = statement.type.name == "MULTI" and re.match(r"\s*(pivot|select|from)\b", statement.query, re.I)
+    return statement.type.name == "SELECT" or bool(is_pivot)

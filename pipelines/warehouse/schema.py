@@ -27,6 +27,7 @@ class Relation:
     kind: str
     comment: str
     columns: dict[str, str]
+    selects_from: str | None
 
 
 def relations() -> Iterator[Relation]:
@@ -34,12 +35,13 @@ def relations() -> Iterator[Relation]:
     known: dict[str, Relation] = {}
     for file in ("store", "results", "views"):
         for comment, kind, name, body in _DECLARATION.findall(sql_text(f"warehouse/{file}")):
-            columns = {}
+            columns, source = {}, None
             if kind == "VIEW" and re.search(r"^ +(\w+\.)?\*", body, re.M):
-                columns |= known[_STAR_SOURCE.findall(body)[0]].columns
+                source = _STAR_SOURCE.findall(body)[0]
+                columns |= known[source].columns
             for declaration, text in _COMMENTED.findall(body):
                 columns[re.findall(r"\w+", declaration)[0 if kind == "TABLE" else -1]] = text
-            known[name] = Relation(name, kind, comment, columns)
+            known[name] = Relation(name, kind, comment, columns, source)
             yield known[name]
 
 

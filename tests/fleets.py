@@ -1,0 +1,159 @@
+"""Small fleets on disk, for the pipeline's tests."""
+
+import csv
+import datetime as dt
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+import roadcall.sample_data
+from roadcall.pipelines import run_fleet
+from roadcall.pipelines.cli import main
+from roadcall.pipelines.config import load_config
+from roadcall.pipelines.ingest import ingest
+from roadcall.pipelines.reconstruct import reconstruct
+from roadcall.pipelines.run import Run
+from roadcall.pipelines.warehouse.connection import connect
+from roadcall.pipelines.warehouse.folder import OutputFolder, new_run_id
+
+ROOT = Path(__file__).parent.parent
+SAMPLE = Path(roadcall.sample_data.__file__).parent
+REAL = ROOT.parent / "shared" / "real"
+ROADCALL = [sys.executable, "-m", "roadcall.pipelines"]
+needs_real_logs = pytest.mark.skipif(
+    not REAL.is_dir(), reason="the operators' logs are not in ../shared/real"
+)
+
+STATES = """
+[states.service]
+operating = true
+[states.depot]
+[states.breakdown]
+available = false
+failure = true
+unwelcome = true
+cost_per_hour = 100
+priority = 1
+[states.repair]
+available = false
+unwelcome = true
+cost_per_hour = 50
+"""
+CHANGES = '[[sources]]\npath = "log*"\nvehicle = "bus"\ntime = "time"\ncode = "state"\n'
+ORDERS = '[[sources]]\npath = "orders*"\nvehicle = "bus"\ntime = "time"\nend = "end"\ncode = "state"\n'
+START = dt.datetime(2026, 1, 1)
+
+
+def at(hours):
+    return None if hours is None else START + dt.timedelta(hours=hours)
+
+
+class Fleet:
+    def __init__(self, folder, config=None):
+        self.folder, self.path, self.out = folder, folder / "fleet.toml", folder / "out"
+        folder.mkdir(parents=True, exist_ok=True)
+        if config:
+            self.configure(config)
+
+    @classmethod
+    def sample(cls, folder):
+        shutil.copytree(SAMPLE, folder, ignore=shutil.ignore_patterns("*.py*", "out"))
+        return cls(folder)
+
+    def configure(self, text):
+        self.path.write_text(text, encoding="utf-8")
+
+    def edit(self, old, new):
+        text = self.path.read_text(encoding="utf-8")
+        assert old in text
+        self.configure(text.replace(old, new))
+
+    def write(self, name, header, rows):
+        with (self.folder / name).open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])
+
+    def changes(self, rows, name="log.csv"):
+        """Rows are (bus, hours, state)."""
+        self.write(name, "bus,time,state", [(bus, at(hours), state) for bus, hours, state in rows])
+
+    def orders(self, rows, name="orders.csv", extra=""):
+        """Rows are (bus, hours, end hours, state, ...)."""
+        self.write(name, f"bus,time,end,state{extra}", [(b, at(s), at(e), *rest) for b, s, e, *rest in rows])
+
+    def run(self):
+        return run_fleet(self.path)
+
+    def load(self, withdrawal=None):
+        """The first two stages alone, which is all that a test of rows and stays needs."""
+        run = Run(
+            self.path, load_config(self.path), OutputFolder(self.out), new_run_id(), withdrawal=withdrawal
+        )
+        with run.folder.claimed(run.run_id, print):
+            ingested = ingest(run)
+            reconstruct(run, ingested.changed_us)
+            run.folder.put_in_place(run.scratch, run.run_id)
+        return ingested
+
+    def sql(self, query):
+        with connect(self.out / "fleet.duckdb", read_only=True) as con:
+            return con.execute(query).fetchall()
+
+    def stays(self, vehicle="A"):
+        """(state, hours) in order, with a + on a censored stay's state."""
+        own = f"FROM sojourns WHERE vehicle = '{vehicle}' ORDER BY position"
+        return self.sql(f"SELECT state || if(censored, '+', ''), round(hours, 6) {own}")
+
+    def history(self):
+        """All that the figures are made from."""
+        return self.sql("""
+            SELECT vehicle, stays.* EXCLUDE (vehicle_id) FROM store.stays JOIN store.vehicles USING (vehicle_id)
+            ORDER BY vehicle, position""")
+
+    def counts(self):
+        kinds = ("read", "used", "duplicate", "ignored", "rejected")
+        (row,) = self.sql(f"SELECT {', '.join(f'sum(rows_{kind})' for kind in kinds)} FROM files")
+        return dict(zip(kinds, row, strict=True))
+
+    def published(self):
+        return {path.name: path.read_bytes() for path in self.out.glob("*.*") if path.name != "FAILED.txt"}
+
+    def summary(self):
+        return json.loads((self.out / "summary.json").read_text(encoding="utf-8"))
+
+
+def figures(summary):
+    """A summary without what tells of files and runs."""
+    apart = ("run_id", "warnings", "data", "quality", "provenance", "changes")
+    return {key: content for key, content in summary.items() if key not in apart}
+
+
+def cli(capsys, *arguments):
+    """Run a command in this process: (exit status, stdout, stderr)."""
+    with pytest.raises(SystemExit) as stopped:
+        main([str(argument) for argument in arguments])
+    return (stopped.value.code, *capsys.readouterr())
+
+
+def random_changes(rng, vehicles, hours, step=1):
+    """A change log in order of time, with ties and repeated states, but no row twice in a row."""
+    rows = []
+    for number in range(vehicles):
+        time, last = rng.randrange(0, hours // 3), None
+        while time < hours:
+            row = (f"B{number}", time, rng.choice(["service", "service", "depot", "breakdown", "repair"]))
+            if row != last:
+                rows.append(last := row)
+            time += step * rng.choice([0, 1, 1, 2, 3, 7, 30])
+    return sorted(rows, key=lambda row: row[1])
+
+
+def random_orders(rng, vehicles, hours):
+    rows = set()
+    for number in range(vehicles):
+        for start in rng.sample(range(hours), rng.randrange(0, 8)):
+            end = None if rng.random() < 0.03 else start + rng.choice([0, 1, 2, 5, 20])
+            rows.add((f"B{number}", start, end, rng.choice(["breakdown", "repair", "depot"])))
+    return sorted(rows, key=lambda row: (row[1], row[0]))

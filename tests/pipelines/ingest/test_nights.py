@@ -1,0 +1,158 @@
+"""Deliveries night after night must end in the history of one load."""
+
+import random
+
+import pytest
+from fleets import CHANGES, ORDERS, STATES, Fleet, figures, random_changes, random_orders
+
+from roadcall.models import InputError
+from roadcall.pipelines.ingest import staging
+from roadcall.pipelines.run import Withdrawal
+
+DAY_ONE = [("A", 0, "service"), ("A", 5, "breakdown"), ("A", 7, "depot"), ("A", 20, "service")]
+DAY_TWO = [("A", 30, "depot"), ("A", 35, "service"), ("A", 40, "depot")]
+BOTH_DAYS = [
+    ("service", 5),
+    ("breakdown", 2),
+    ("depot", 13),
+    ("service", 10),
+    ("depot", 5),
+    ("service", 5),
+    ("depot+", 0),
+]
+BASE = '[fleet]\nbase_state = "service"\nstart = 2026-01-01\nend = 2026-01-03\n'
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_nightly_overlapping_repeated_delivery_gives_one_load(tmp_path, seed):
+    rng, hours, nights = random.Random(seed), 240, 5
+    changes, orders = random_changes(rng, 40, hours), random_orders(rng, 40, hours)
+    states = STATES.replace("[states.depot]", "[states.depot]\nmax_hours = 25")
+    config = '[fleet]\nbase_state = "service"\n' * (seed % 2) + states + CHANGES + ORDERS
+    whole, nightly = Fleet(tmp_path / "whole", config), Fleet(tmp_path / "nightly", config)
+    whole.changes(changes)
+    whole.orders(orders)
+    edges = [0, *sorted(rng.sample(range(30, hours), nights - 1)), 2 * hours]
+    late = []
+    for night in range(nights):
+        low, high = edges[night] - rng.choice([0, 0, 15, 60]), edges[night + 1]
+        rows = [row for row in changes if low <= row[1] < high]
+        if late:
+            nightly.changes(late, f"log-late{night}.csv")
+        # One bus's unit uploads a night late.
+        slow = f"B{rng.randrange(40)}" if night < nights - 1 else None
+        late = [row for row in rows if row[0] == slow]
+        rows = [row for row in rows if row[0] != slow]
+        name = "log-latest.csv" if seed >= 2 else f"log{night}.csv"
+        nightly.changes(rows, name)
+        if rng.random() < 0.4:
+            nightly.changes(rows, f"log{night}-copy.csv")
+        touched = [row for row in orders if row[1] < high and (row[2] is None or row[2] >= low)]
+        still_open = [(b, s, None if e is None or e >= high else e, state) for b, s, e, state in touched]
+        nightly.orders(still_open, f"orders{night}.csv")
+        nightly.load()
+        if rng.random() < 0.5:
+            (nightly.folder / name).unlink()
+    if seed == 0:
+        assert figures(nightly.run()) == figures(whole.run())
+    else:
+        whole.load()
+    assert nightly.history() == whole.history()
+    assert nightly.counts()["used"] == whole.counts()["used"]
+
+
+def test_only_new_content_is_parsed(fleet, monkeypatch):
+    parsed, read_file = [], staging.read_file
+    monkeypatch.setattr(
+        staging, "read_file", lambda path, *rest: parsed.append(path.name) or read_file(path, *rest)
+    )
+    fleet.changes(DAY_ONE, "log1.csv")
+    fleet.load()
+    (fleet.folder / "log1.csv").rename(fleet.folder / "log-archived.csv")
+    fleet.changes(DAY_TWO, "log2.csv")
+    fleet.load()
+    assert parsed == ["log1.csv", "log2.csv"]
+    assert fleet.stays() == BOTH_DAYS
+    assert fleet.sql("SELECT DISTINCT file FROM events ORDER BY 1") == [("log-archived.csv",), ("log2.csv",)]
+
+
+def test_a_corrected_file_replaces_its_rows_and_they_are_kept(fleet):
+    fleet.changes([*DAY_ONE, ("", 8, "depot"), *DAY_TWO])
+    fleet.load()
+    fleet.changes([row for row in DAY_ONE if row[2] != "breakdown"] + DAY_TWO)
+    fleet.load()
+    assert fleet.stays()[:2] == [("service", 7), ("depot", 13)]
+    assert fleet.counts() == {"read": 6, "used": 6, "duplicate": 0, "ignored": 0, "rejected": 0}
+    assert fleet.sql("SELECT count(*) FROM replaced_rows") == [(8,)]
+    fleet.changes(DAY_ONE + DAY_TWO)
+    fleet.load()
+    assert fleet.stays() == BOTH_DAYS
+
+
+def test_a_late_event_in_a_file_overwritten_nightly_does_not_wipe_out_the_days_between(fleet):
+    fleet.changes(DAY_ONE)
+    fleet.load()
+    fleet.changes([("B", 1, "depot"), *DAY_TWO])
+    fleet.load()
+    assert fleet.stays() == BOTH_DAYS
+    assert fleet.stays("B") == [("depot+", 39)]
+
+
+def test_a_later_version_of_a_work_order_replaces_the_earlier(fleet):
+    fleet.configure(BASE + STATES + ORDERS + 'id = "no"\ncodes = { cancelled = "ignore" }')
+    fleet.orders(
+        [("A", 2, None, "repair", 1), ("B", 1, 3, "repair", 2), ("B", 30, 31, "repair", 3)],
+        "orders9.csv",
+        ",no",
+    )
+    fleet.load()
+    assert fleet.stays() == [("service", 2), ("repair+", 46)]
+    fleet.orders([("A", 26, 28, "repair", 1), ("B", 1, 3, "cancelled", 2)], "orders1.csv", ",no")
+    fleet.load()
+    assert fleet.stays() == [("service", 26), ("repair", 2), ("service+", 20)]
+    assert fleet.stays("B") == [("service", 30), ("repair", 1), ("service+", 17)]
+    assert fleet.counts() == {"read": 5, "used": 2, "duplicate": 2, "ignored": 1, "rejected": 0}
+
+
+def test_a_new_zone_and_code_map_apply_to_files_since_deleted(fleet):
+    fleet.changes(DAY_ONE)
+    fleet.load()
+    (fleet.folder / "log.csv").unlink()
+    fleet.configure(
+        '[fleet]\ntimezone = "Asia/Kolkata"\n' + STATES + CHANGES + 'codes = { breakdown = "repair" }'
+    )
+    assert "rows stored from it still count" in fleet.load().warnings[0]
+    assert fleet.stays()[1] == ("repair", 2)
+    assert fleet.sql("SELECT min(time)::VARCHAR FROM events") == [("2025-12-31 18:30:00",)]
+
+
+def test_editing_sources_keeps_their_history(fleet):
+    fleet.configure(STATES + CHANGES + ORDERS)
+    fleet.changes(DAY_ONE)
+    fleet.orders([("A", 8, 9, "repair", "doors")], extra=",part")
+    fleet.load()
+    before = fleet.stays()
+    (fleet.folder / "log.csv").unlink()
+    fleet.configure(STATES + ORDERS + 'component = "part"\n' + CHANGES)
+    fleet.load()
+    assert fleet.stays() == before
+    assert fleet.sql("SELECT component FROM events WHERE state = 'repair'") == [("doors",)]
+    fleet.configure(STATES + CHANGES)
+    assert "no longer names orders.csv" in fleet.load().warnings[-1]
+    assert "repair" not in dict(fleet.stays())
+
+
+def test_a_withdrawn_file_stays_out_until_it_is_put_back(fleet):
+    fleet.changes(DAY_ONE + DAY_TWO)
+    fleet.load()
+    fleet.changes([("A", 0, "repair"), ("A", 40, "depot")])
+    fleet.load()
+    mistake = fleet.stays()
+    fleet.load(Withdrawal(fleet.folder / "log.csv"))
+    assert fleet.stays() == BOTH_DAYS != mistake
+    assert fleet.load().new_files == 0
+    assert fleet.stays() == BOTH_DAYS
+    fleet.load(Withdrawal(fleet.folder / "log.csv", undo=True))
+    assert fleet.stays() == mistake
+    with pytest.raises(InputError, match="is no loaded file. Did you mean 'log.csv'?"):
+        fleet.load(Withdrawal(type(fleet.folder)("lgo.csv")))

@@ -1,0 +1,178 @@
+"""Damaged, odd and oversized files: a reject with its line, or a refusal with its cause."""
+
+import gzip
+import io
+import random
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pytest
+from fleets import CHANGES, STATES, at, random_changes
+
+from roadcall.models import InputError
+from roadcall.pipelines.readers import delimited, text, workbook
+from roadcall.pipelines.readers.encodings import detect_encoding
+
+ROWS = [(bus, at(hours), state) for bus, hours, state in random_changes(random.Random(1), 5, 300)]
+FRAME = pd.DataFrame(ROWS, columns=["bus", "time", "state"])
+CSV = FRAME.to_csv(index=False).encode()
+
+
+def as_workbook(frame=FRAME, **cells):
+    buffer = io.BytesIO()
+    frame.to_excel(buffer, index=False)
+    book = openpyxl.load_workbook(buffer)
+    for place, content in cells.items():
+        book.active[place] = content
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def as_zip():
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("log.csv", CSV)
+    return buffer.getvalue()
+
+
+def test_rejects_keep_their_lines_and_no_row_is_swallowed(fleet):
+    good = "".join(f"Z,2026-01-02 {hour:02}:00,depot,\n" for hour in range(24))
+    (fleet.folder / "log.csv").write_text(
+        "Dispatch\n\nbus,time,state,note\n"
+        '007,2026-01-01 01:00,depot,"two\nlines"\n'
+        "#1,2026-01-01 02:00,depot,\n"
+        "A,2026-01-01 03:00,depot,too,wide\n"
+        'A,2026-01-01 04:00,service,"never closed\n'
+        'A,2026-01-01 05:00,depot,a 12"\n'
+        "A,yesterday,depot,\n"
+        "A,2026-01-01 06:00,flying,Driver Name\n" + good + "A,2026-01-0"
+    )
+    fleet.load()
+    assert fleet.sql("SELECT vehicle, line FROM events WHERE vehicle <> 'Z' ORDER BY line") == [
+        *[("007", 4), ("#1", 6), ("A", 8), ("A", 9)]
+    ]
+    assert fleet.sql("SELECT line, reason FROM rejects ORDER BY line") == [
+        (7, "unreadable row: 5 fields where the header has 4"),
+        (10, "unreadable time: 'yesterday'"),
+        (11, "unknown code: 'flying'"),
+        (36, "unreadable row: 2 fields where the header has 4"),
+    ]
+    assert "may be truncated" in fleet.sql("SELECT warnings[1] FROM store.files")[0][0]
+    assert b"Driver Name" not in (fleet.out / "fleet.duckdb").read_bytes()
+
+
+def test_a_clean_file_is_never_walked_row_by_row(fleet, monkeypatch):
+    monkeypatch.setattr(delimited, "_read_slowly", None)
+    (fleet.folder / "log.csv").write_bytes(
+        b"Title\r\n" + CSV.replace(b"\n", b"\r\n").replace(b"depot", b'"depot"')
+    )
+    fleet.load()
+    assert fleet.sql("SELECT min(line), max(line) FROM events") == [(3, len(ROWS) + 2)]
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (lambda: b"", "log.csv: is empty"),
+        (lambda: b"bus,time,state\n", "log.csv: the log is empty"),
+        (lambda: CSV.replace(b"state", b"stat"), "line 1: No column 'state'. Did you mean 'stat'"),
+        (lambda: CSV.replace(b"state", b"state,Bus"), "columns 1, 4 are all named 'bus'"),
+        (
+            lambda: CSV.replace(b"service", b"drive"),
+            "past max_rejected_share.*line \\d+: unknown code: 'drive'",
+        ),
+        (lambda: random.Random(0).randbytes(5000), "is a binary file"),
+        (lambda: gzip.compress(CSV)[:-30], "truncated or damaged gzip"),
+        (lambda: FRAME.to_parquet()[:-30], "truncated or damaged Parquet"),
+        (lambda: as_workbook()[:-300], "truncated, damaged"),
+        (as_zip, "another kind of archive"),
+        (lambda: FRAME.to_json(orient="records", date_format="iso").encode(), "is a JSON array"),
+        (lambda: CSV + b"x" * 2**21, f"line {len(ROWS) + 2}: is longer than the limit"),
+        (lambda: CSV + b"x" * 2**21 + b"\n", f"line {len(ROWS) + 2}: is longer than the limit"),
+        (lambda: CSV.replace(b"state", b"state" + b",x" * 2000), "2,003 columns, and the limit is 2,000"),
+        (lambda: as_workbook(XFD1048576="stray"), "the limit is 100,000,000 cells"),
+    ],
+)
+def test_a_file_is_refused_with_its_cause(fleet, content, expected):
+    (fleet.folder / "log.csv").write_bytes(content())
+    with pytest.raises(InputError, match=expected):
+        fleet.load()
+
+
+def test_unpacked_sizes_are_limited(fleet, monkeypatch):
+    monkeypatch.setattr(text, "PACKING_GRACE_BYTES", 2**16)
+    monkeypatch.setattr(workbook, "MAX_WORKBOOK_BYTES", 2**12)
+    for content in (gzip.compress(CSV + b"\n" * 2**22), as_workbook()):
+        (fleet.folder / "log.csv").write_bytes(content)
+        with pytest.raises(InputError, match="unpacks to"):
+            fleet.load()
+
+
+def test_a_sheet_with_a_renamed_column_is_not_passed_over(fleet):
+    with pd.ExcelWriter(fleet.folder / "log.xlsx") as book:
+        FRAME[:20].to_excel(book, sheet_name="May", index=False)
+        FRAME[20:].rename(columns={"bus": "unit"}).to_excel(book, sheet_name="June", index=False)
+    with pytest.raises(InputError, match="sheet 'June', row 1: No column 'bus'"):
+        fleet.load()
+    fleet.configure(STATES + CHANGES + 'aliases = { bus = ["unit"] }')
+    fleet.load()
+    assert fleet.counts()["used"] == len(ROWS)
+
+
+@pytest.mark.parametrize(
+    ("words", "encoding"),
+    [
+        ("układ chłodzenia, oświetlenie", "cp1250"),
+        ("układ chłodzenia, oświetlenie", "iso8859-2"),
+        ("système de freinage, boîte à vitesses", "cp1252"),
+        ("Türstörung, Kühlung", "cp1252"),
+        ("suspensión, batería, señal", "cp1252"),
+        ("łożysko", "utf-8"),
+    ],
+)
+def test_code_pages_are_told_apart(words, encoding):
+    data = words.encode(encoding)
+    found, unsure = detect_encoding([data], [])
+    assert (data.decode(found), unsure) == (words, False)
+
+
+def test_an_unsure_code_page_is_owned_up_to():
+    assert detect_encoding(["pièce".encode("cp1252")], []) == ("cp1252", True)
+    assert detect_encoding(["čep".encode("cp1250")], ["Čep"]) == ("cp1250", False)
+
+
+def damaged(rng, data):
+    place = rng.randrange(len(data))
+    if (kind := rng.randrange(3)) == 0:
+        return data[:place]
+    if kind == 1:
+        changed = bytearray(data)
+        for _ in range(rng.choice([1, 5, 50])):
+            changed[rng.randrange(len(data))] = rng.choice([*b'",\n\r\0', rng.randrange(256)])
+        return bytes(changed)
+    return data[:place] + data[place:].replace(b",", rng.choice([b",,", b""]), rng.choice([1, 10, 1000]))
+
+
+@pytest.mark.parametrize("form", ["csv", "csv.gz", "jsonl", "parquet", "xlsx"])
+def test_a_damaged_file_gives_a_result_or_a_refusal_and_harms_nothing(fleet, form):
+    whole = {
+        "csv": lambda: CSV,
+        "csv.gz": lambda: gzip.compress(CSV, mtime=0),
+        "jsonl": lambda: FRAME.to_json(orient="records", lines=True, date_format="iso").encode(),
+        "parquet": FRAME.to_parquet,
+        "xlsx": as_workbook,
+    }[form]()
+    rng = random.Random(form)
+    fleet.changes([("Z", 0, "depot"), ("Z", 1, "service")], "log-first.csv")
+    fleet.load()
+    for _ in range(10 if form == "csv" else 5):
+        before = fleet.published()
+        (fleet.folder / f"log.{form}").write_bytes(damaged(rng, whole))
+        try:
+            fleet.load()
+        except InputError as error:
+            assert f"log.{form}" in str(error)
+            assert fleet.published() == before
+        else:
+            assert fleet.stays("Z")[0] == ("depot", 1)
+            assert fleet.sql("SELECT count(*) FROM rejects") == [(fleet.counts()["rejected"],)]
