@@ -1,0 +1,108 @@
+"""The manual's examples run, and it leaves out no command, flag, config key or public name."""
+
+import inspect
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+from fleets import ROOT, cli
+from pydantic import BaseModel
+
+import roadcall.estimators
+import roadcall.models
+import roadcall.pipelines
+from roadcall.models import definitions
+from roadcall.pipelines.cli.commands import app
+from roadcall.pipelines.config import Config, schema
+from roadcall.pipelines.warehouse.dictionary import data_dictionary
+
+pytestmark = pytest.mark.xdist_group("sample")
+PAGES = {
+    path.name: path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w+)\n(.*?)^```", PAGES[page], re.M | re.S)
+    return [(language, text) for language, text in found if language in languages]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python", "sh")])
+def test_the_examples_run(page, sample_run, tmp_path, monkeypatch, capsys):
+    """In a folder with the demo, and a month's log under logs/. `console` blocks install or never end."""
+    shutil.copytree(sample_run.folder, tmp_path / "demo")
+    (tmp_path / "logs").mkdir()
+    shutil.copy(sample_run.folder / "dispatch" / "2026-02.csv", tmp_path / "logs")
+    monkeypatch.chdir(tmp_path)
+    for language, text in blocks(page, "python", "sh"):
+        if language == "python":
+            exec(text, {})
+        for line in text.splitlines() if language == "sh" else ():
+            program, *words = shlex.split(line, comments=True)
+            arguments = [
+                a for word in words for a in (Path().glob(word) if word.startswith("logs/") else [word])
+            ]
+            status, output, errors = cli(capsys, *arguments)
+            assert (program, status) == ("roadcall", 0), errors
+            assert output
+
+
+def test_the_ten_queries_give_rows(sample_run):
+    queries = blocks("warehouse.md", "sql")
+    assert len(queries) == 10
+    for _, text in queries:
+        assert len(roadcall.pipelines.query(text, sample_run.out))
+
+
+def test_the_config_examples_are_valid():
+    examples = [tomllib.loads(blocks(page, "toml")[0][1]) for page in ("config.md", "scenarios.md")]
+    assert Config.model_validate(examples[0] | examples[1]).scenarios.keys() == {"M2", "new_workshop"}
+
+
+def test_every_command_and_flag_is_documented():
+    commands = [name for name in app if not name.startswith("-")]
+    assert len(commands) == 9
+    for name in commands:
+        (row,) = [
+            line for line in PAGES["commands.md"].splitlines() if line.startswith(f"| `roadcall {name} ")
+        ]
+        text = row + PAGES["scenarios.md"] * (name == "what-if")
+        for parameter in inspect.signature(app[name].default_command).parameters.values():
+            if parameter.kind is parameter.KEYWORD_ONLY:
+                assert f"--{parameter.name.replace('_', '-')}" in text
+
+
+def test_every_config_key_is_documented():
+    classes = [c for module in (schema, definitions) for c in vars(module).values() if inspect.isclass(c)]
+    keys = {key for table in classes if issubclass(table, BaseModel) for key in table.model_fields}
+    text = PAGES["config.md"] + PAGES["scenarios.md"]
+    assert len(keys) > 50
+    assert [key for key in keys if not re.search(rf"`\[*{key}[`\].]", text)] == []
+
+
+def test_every_public_name_and_summary_key_is_documented(sample_run):
+    for package in (roadcall.models, roadcall.estimators, roadcall.pipelines):
+        assert [
+            name for name in package.__all__ if not re.search(rf"`{name}[`(]", PAGES["python-api.md"])
+        ] == []
+    assert [key for key in sample_run.summary if f"`{key}`" not in PAGES["commands.md"]] == []
+    assert [key for key in sample_run.summary["quality"] if f"`{key}`" not in PAGES["your-logs.md"]] == []
+
+
+def test_the_data_dictionary_is_current():
+    assert PAGES["data-dictionary.md"] == data_dictionary() + "\n"
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        assert (ROOT / ("" if page == "README.md" else "docs") / (target or page)).exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", PAGES[Path(target or page).name], re.M)
+            assert anchor in {
+                re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+            }
