@@ -4,18 +4,25 @@
 
 -- One row is a failure episode: from entering a failure state until the vehicle is next sound.
 CREATE OR REPLACE TEMP TABLE episodes AS
-WITH down AS NOT MATERIALIZED (
-    SELECT * FROM store.stays JOIN store.states USING (state_id)
-    WHERE (failure OR NOT available) AND vehicle_id BETWEEN getvariable('first_vehicle') AND getvariable('last_vehicle')
+WITH down_states AS (
+    SELECT * FROM store.states WHERE failure OR NOT available
+), down AS (
+    -- A stretch of down stays begins after a sound stay or a gap, and its episode at its first failure state.
+    SELECT stays.*, own.failure, own.available, own.cost_per_hour,
+        last_value(CASE WHEN previous.state_id IS NULL THEN position END IGNORE NULLS) OVER (
+            PARTITION BY vehicle_id ORDER BY position ROWS UNBOUNDED PRECEDING) AS stretch
+    FROM store.stays JOIN down_states AS own USING (state_id)
+    LEFT JOIN down_states AS previous ON previous.state_id = previous_id
+    WHERE vehicle_id BETWEEN getvariable('first_vehicle') AND getvariable('last_vehicle')
 ), openings AS (
-    SELECT vehicle_id, cycle, min(position) AS episode FROM down WHERE failure GROUP BY ALL
+    SELECT vehicle_id, stretch, min(position) AS episode FROM down WHERE failure GROUP BY ALL
 ), summed AS (
     SELECT vehicle_id, episode, min(start_us) AS start_us, max(end_us) AS end_us, min(operating_us) AS operating_us,
         max(previous_id) FILTER (position = episode) AS from_id, max(state_id) FILTER (position = episode) AS state_id,
         bool_or(position = episode AND start_seen) AS start_seen, bool_or(next_id IS NULL) AS censored,
         sum((end_us - start_us) * (NOT available)::BIGINT)::DOUBLE / 3.6e9 AS down_hours,
         sum(((end_us - start_us) / 3600 * coalesce(cost_per_hour, 0))::BIGINT)::DOUBLE / 1e6 AS cost
-    FROM down JOIN openings USING (vehicle_id, cycle) WHERE position >= episode GROUP BY vehicle_id, episode
+    FROM down JOIN openings USING (vehicle_id, stretch) WHERE position >= episode GROUP BY vehicle_id, episode
 )
 SELECT *, row_number() OVER same_instant AS turn, count(*) OVER (PARTITION BY vehicle_id, start_us) AS turns
 FROM summed WINDOW same_instant AS (PARTITION BY vehicle_id, start_us ORDER BY episode);

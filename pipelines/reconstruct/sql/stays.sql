@@ -10,37 +10,30 @@ WITH entries AS (
     FROM entries WINDOW in_order AS (PARTITION BY vehicle_id ORDER BY start_us, place)
 ), capped AS (
     SELECT visits.*, spells.start_us AS watched_us, spells.end_us AS watched_end_us, limit_us, operating,
-        available AND NOT failure AS sound,
         if(visits.start_us = -2305843009213693952, spells.start_us, visits.start_us) + max_us AS cap_us
     FROM visits JOIN store.spells USING (vehicle_id) JOIN restarts USING (vehicle_id) JOIN store.states USING (state_id)
     WHERE visits.start_us >= restart_us AND visits.start_us < limit_us
         AND (exit_us > spells.start_us OR visits.start_us >= spells.start_us)
 ), observed AS (
-    SELECT vehicle_id, state_id, place, operating, sound, greatest(start_us, watched_us) AS start_us,
+    SELECT vehicle_id, state_id, place, operating, greatest(start_us, watched_us) AS start_us,
         least(exit_us, watched_end_us, cap_us) AS end_us, start_us >= watched_us AS start_seen,
         coalesce(cap_us < least(exit_us, watched_end_us), false) AS silent,
         CASE WHEN exit_us < limit_us AND NOT silent THEN exit_id END AS next_id
     FROM capped WHERE coalesce(cap_us > watched_us, true)
 ), continued AS (
-    -- The anchor stands in for all kept stays: it brings their count, operating time and cycle.
-    SELECT * EXCLUDE (operating), 1 AS stays, (end_us - start_us) * operating::BIGINT AS own_operating_us,
-        (end_us - start_us) * operating::BIGINT AS added_us,
-        sound::INTEGER + (next_id IS NULL)::INTEGER AS cycles, true AS is_new
-    FROM observed
+    -- The anchor stands in for all kept stays: it brings their count and their operating time.
+    SELECT * EXCLUDE (operating), (end_us - start_us) * operating::BIGINT AS added_us FROM observed
     UNION ALL BY NAME
-    SELECT vehicle_id, state_id, next_id, start_us, end_us, start_seen, -1::BIGINT AS place, position AS stays,
-        operating_us + (end_us - start_us) * operating::BIGINT AS added_us,
-        cycle + (next_id IS NULL)::INTEGER AS cycles, false AS is_new
+    SELECT vehicle_id, state_id, next_id, start_us, end_us, start_seen, -1::BIGINT AS place,
+        operating_us + (end_us - start_us) * operating::BIGINT AS added_us, position - 1 AS earlier_stays
     FROM anchors JOIN store.states USING (state_id)
     WHERE vehicle_id BETWEEN getvariable('first_vehicle') AND getvariable('last_vehicle')
 )
 SELECT vehicle_id, state_id, next_id, start_us, end_us, start_seen, silent,
-    sum(stays) OVER so_far AS position,
+    row_number() OVER so_far + coalesce(first_value(earlier_stays) OVER so_far, 0) AS position,
     lag(CASE WHEN next_id IS NOT NULL THEN state_id END) OVER so_far AS previous_id,
     lag(CASE WHEN next_id IS NOT NULL AND start_seen THEN end_us - start_us END) OVER so_far AS previous_us,
-    sum(added_us) OVER so_far - own_operating_us AS operating_us,
-    -- A censored stay ends its cycle too: what follows a gap is no part of the same episode.
-    sum(cycles) OVER so_far - (next_id IS NULL)::INTEGER AS cycle
+    (sum(added_us) OVER so_far)::BIGINT - added_us AS operating_us
 FROM continued
 WINDOW so_far AS (PARTITION BY vehicle_id ORDER BY start_us, place ROWS UNBOUNDED PRECEDING)
-QUALIFY is_new;
+QUALIFY earlier_stays IS NULL;

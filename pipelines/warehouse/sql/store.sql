@@ -158,8 +158,7 @@ CREATE TABLE store.stays (
     silent BOOLEAN, -- Whether max_hours cut it off.
     previous_id SMALLINT, -- The state that led to it.
     previous_us BIGINT, -- That stay's length, if it was seen whole.
-    operating_us BIGINT, -- The vehicle's operating time before this stay.
-    cycle INTEGER -- Counts the vehicle's sound stays, so that the down stays between two share a value.
+    operating_us BIGINT -- The vehicle's operating time before this stay.
 );
 
 -- One row is a failure.
