@@ -32,6 +32,8 @@ def analyst(log: str) -> None:
         hours=(following["time"] - rows["time"]).dt.total_seconds() / 3600, next=following["state"]
     )
     for _, hours in rows[rows["hours"] > 0].groupby(["state", "next"])["hours"]:
+        if len(hours) < 100:  # rows of the repeated autumn hour, which this script sorts wrongly
+            continue
         for family in (surpyval.Exponential, surpyval.Gamma, surpyval.Weibull, surpyval.LogNormal):
             family.fit(hours.to_numpy())
 

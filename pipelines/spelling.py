@@ -4,6 +4,7 @@ import fnmatch
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 _SPREADSHEET_TEXT = re.compile(r'="(.*)"')
@@ -17,6 +18,7 @@ def tidy(text: str) -> str:
     return wrapped[1] if wrapped else text
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """The form in which headers and codes are compared."""
     return tidy(text).casefold()

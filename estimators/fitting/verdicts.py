@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-import numpy as np
-
 from .results import DurationFit, Evidence, Verdict
 
 Key = TypeVar("Key")
@@ -26,11 +24,11 @@ def control_false_discoveries(
     `means` gives the hours that a model will scale each shape to, if it has seen more hours than the fit has.
     """
     fits = {key: _scaled_to(fit, (means or {}).get(key)) for key, fit in fits.items()}
-    tested = [(fit.gof_p_value, key) for key, fit in fits.items() if fit.gof_p_value is not None]
-    tested.sort(key=lambda pair: pair[0])
-    scaled = np.array([p * len(tested) / rank for rank, (p, _) in enumerate(tested, 1)])
-    q_values = np.minimum.accumulate(scaled[::-1])[::-1].tolist()
-    adjusted = {key: judged(fits[key], q) for (_, key), q in zip(tested, q_values, strict=True)}
+    from statsmodels.stats.multitest import fdrcorrection  # Slow to import.
+
+    tested = {key: fit.gof_p_value for key, fit in fits.items() if fit.gof_p_value is not None}
+    q_values = fdrcorrection(list(tested.values()))[1].tolist()
+    adjusted = {key: judged(fits[key], q) for key, q in zip(tested, q_values, strict=True)}
     return {key: adjusted.get(key) or judged(fit, None) for key, fit in fits.items()}
 
 

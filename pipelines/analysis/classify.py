@@ -17,6 +17,8 @@ from ..spelling import fold, matches
 from ..warehouse.connection import Connection, look_up, records, registered, remember, run_sql, value
 
 _WORST_VEHICLES = 25
+# Only down stays are sorted here, so batches can be larger than those of the stays.
+_BATCH_ROWS = 12_000_000
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def _build_failures(con: Connection, config: Config) -> int:
         run_sql(con, "analysis/failures", first_vehicle=first, last_vehicle=last, **variables).fetchall()[0][
             0
         ]
-        for first, last in vehicle_batches(con)
+        for first, last in vehicle_batches(con, _BATCH_ROWS)
     )
 
 

@@ -1,6 +1,7 @@
 """The estimate stage: the chain, the fits and the checks; and the chain again by group and by month."""
 
 import datetime as dt
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -41,7 +42,7 @@ class Estimated:
 
 def estimate(run: Run, window: Window) -> Estimated:
     config = run.config
-    with run.connect() as con:
+    with run.connect() as con, ThreadPoolExecutor(1) as beside:
         reducer = Reducer(con, window.estimate_from_us, window.limit_us)
         by_vehicle = reducer.totals()
         if not by_vehicle["hours"].sum():
@@ -52,11 +53,14 @@ def estimate(run: Run, window: Window) -> Estimated:
         con.execute("DELETE FROM store.totals")
         insert(con, "store.totals", {str(name): totals[name] for name in totals})
         chain = estimate_chain(totals, config.states, seed=config.run.seed)
-        fits = _fit(run, reducer.durations(), chain)
-        exponential = {edge: (fit.exponential_p_value, fit.exponential_gap) for edge, fit in fits.items()}
-        checks = check_assumptions(reducer.cells(PERIODS), reducer.triples(), config.states, exponential)
+        # Fitting uses one core, so the queries that follow run beside it.
+        fitting = beside.submit(_fit, run, reducer.durations(), chain)
+        cells, triples = reducer.cells(PERIODS), reducer.triples()
         groups = _by_group(con, reducer, by_vehicle, config)
         months = _by_month(reducer, window, config)
+    fits = fitting.result()
+    exponential = {edge: (fit.exponential_p_value, fit.exponential_gap) for edge, fit in fits.items()}
+    checks = check_assumptions(cells, triples, config.states, exponential)
     warnings = list(chain.warnings)
     if doubtful := [name for name, group in groups.items() if group["warnings"]]:
         warnings.append(

@@ -14,6 +14,8 @@ from .display import printable
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Exit 0 on success, 2 for input that the user must mend, 3 for a breach if asked, and 1 otherwise."""
+    # The matrices are small, so BLAS threads would only spin on the cores that DuckDB needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         status = app(arguments, exit_on_error=False, result_action="return_value")
         sys.stdout.flush()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...models.faults import InputError
-from ..readers import Findings, Request, preview_file, read_file
+from ..readers import ChunkParser, Findings, Request, preview_file, read_file
 from ..spelling import fold, some, tidy
 from ..warehouse.connection import connect
 from .columns import Column, guess_roles, table_columns
@@ -57,7 +57,9 @@ class SourceDraft:
         with connect() as con, tempfile.TemporaryDirectory() as folder:
             for name, path in self.files.items():
                 request = Request(name, wanted, wanted[1], aliases=aliases)
-                for block in read_file(path, request, Findings(), con, Path(folder, "chunk.csv")):
+                for block in read_file(
+                    path, request, Findings(), ChunkParser(con, Path(folder, "chunk.csv"))
+                ):
                     for item in block.cells[0].drop_null().value_counts().to_pylist():
                         spelled[tidy(item["values"])] += item["counts"]
         usual: dict[str, str] = {}

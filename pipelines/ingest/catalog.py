@@ -51,9 +51,8 @@ def survey_files(
     survey, faults = Survey(), []
     for number, (source_id, source) in enumerate(sources.items(), 1):
         own = [version for version in versions if version.source_id == source_id]
-        for pattern in source.path:
-            if find_files([pattern], root, excluded):
-                continue
+        found = {pattern: find_files([pattern], root, excluded) for pattern in source.path}
+        for pattern in (pattern for pattern, files in found.items() if not files):
             if any(could_match(version.file, [pattern], root) for version in own):
                 survey.warnings.append(
                     f"No file matches '{pattern}' any more. The rows stored from it still count."
@@ -62,9 +61,8 @@ def survey_files(
                 faults.append(
                     f"sources[{number}].path: no file matches '{pattern}' in {root}. Mend the path."
                 )
-        _survey_source(
-            survey, source_id, source, own, find_files(source.path, root, excluded), root, len(versions)
-        )
+        files = {name: path for matched in found.values() for name, path in matched.items()}
+        _survey_source(survey, source_id, source, own, files, root, len(versions))
     refuse("The config", faults)
     for version in versions:
         if version.source_id not in sources and not version.left_out:
@@ -88,7 +86,7 @@ def _survey_source(
     root: Path,
     stored: int,
 ) -> None:
-    settings = (mapped_columns(source), source.encoding, source.delimiter, source.sheets)
+    settings = (mapped_columns(source), source.encoding, source.delimiter, source.sheets, source.time_format)
     by_name: dict[str, list[_Version]] = {}
     for version in own:
         if version.left_out == NOT_NAMED:

@@ -8,10 +8,10 @@ import pyarrow as pa
 
 from ...models.faults import InputError, refuse
 from ..config import Roster
-from ..readers import Findings
+from ..readers import ChunkParser, Findings
 from ..warehouse.connection import Connection, connect, registered, run_sql
 from .names import look_up_names
-from .staging import RAW_SCHEMA, raw_rows
+from .staging import raw_rows, raw_schema
 from .times import read_times
 
 _FAULTS_SHOWN = 10
@@ -25,16 +25,17 @@ def load_roster(
         raise InputError(f"roster.path: no file matches '{roster.path[0]}'. Mend the path.")
     names, findings = dict(enumerate(files)), Findings()
     with connect() as reader:
+        parser = ChunkParser(reader, scratch / "roster.csv")
         batches = [
-            b
-            for n, name in names.items()
-            for b in raw_rows(files[name], name, roster, findings, reader, scratch, n)
+            b for n, name in names.items() for b in raw_rows(files[name], name, roster, findings, parser, n)
         ]
-    table = pa.Table.from_batches(batches, RAW_SCHEMA)
+    table = pa.Table.from_batches(batches, raw_schema(roster))
     if not table.num_rows:
         raise InputError(f"{names[0]}: the roster lists no vehicle. Export it again, or remove [roster].")
     with registered(con, "roster_rows", table):
-        con.execute("CREATE OR REPLACE TEMP VIEW pending AS SELECT * FROM roster_rows")
+        con.execute(
+            "CREATE OR REPLACE TEMP VIEW pending AS (FROM store.raw_rows LIMIT 0) UNION ALL BY NAME FROM roster_rows"
+        )
         look_up_names(con, roster)
         read_times(con, roster, zone, names, None)
         faults = run_sql(con, "ingest/roster").fetchall()

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from ...models.definitions import operating_states
-from ..config import Config
+from ..config import Config, Source
 from ..run import Run
-from ..warehouse.connection import Connection, insert, recall, registered, remember, value
+from ..warehouse.connection import Connection, insert, recall, registered, remember, run_sql, value
 from .catalog import survey_files
 from .clocks import HOUR_US
 from .discovery import content_hash, find_files, fingerprint
@@ -38,7 +38,8 @@ def ingest(run: Run) -> Ingested:
         excluded = [run.config_path, *roster_files.values(), *run.folder.own_paths()]
         survey = survey_files(con, sources, root, excluded, run.withdrawal)
         first_file = value(con, "SELECT count(*) FROM store.files")
-        _store_files(con, run, survey.new)
+        for source_id, source in sources.items():
+            _store_files(con, run, source, [file for file in survey.new if file.source_id == source_id])
 
         left_out = con.execute(
             "SELECT file_id FROM store.files WHERE left_out IS NOT NULL ORDER BY 1"
@@ -82,12 +83,12 @@ def _store_states(con: Connection, config: Config) -> None:
     insert(con, "store.states", rows)
 
 
-def _store_files(con: Connection, run: Run, files: list[NewFile]) -> None:
+def _store_files(con: Connection, run: Run, source: Source, files: list[NewFile]) -> None:
     if not files:
         return
     staged = run.spread(partial(stage_files, folder=run.scratch), in_batches(files))
-    with registered(con, "staged", staged_rows(staged)):
-        con.execute("INSERT INTO store.raw_rows BY NAME SELECT * FROM staged")
+    with registered(con, "staged", staged_rows(staged, source)):
+        run_sql(con, "ingest/store_raw", is_one_cell=len(source.time) == 1 and not source.time_format)
     found = [findings for part in staged for findings in part.findings]
     rows = [
         {"file_id": file.file_id, "source_id": file.source_id, "file": file.name, "sha256": file.sha256}

@@ -1,5 +1,6 @@
 """Read files into Arrow files of raw rows. This may run on a worker, so it never opens the warehouse."""
 
+import itertools
 import os
 import uuid
 from collections.abc import Iterator, Sequence
@@ -11,26 +12,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute
 
-from ...models.faults import InputError
 from ..config import Log, Source
-from ..readers import Block, Findings, Request, read_file
+from ..readers import Block, ChunkParser, Findings, Request, read_file
 from ..spelling import some
-from ..warehouse.connection import Connection, connect
+from ..warehouse.connection import connect
 
 pc: Any = pyarrow.compute  # its functions are made at import, where a type checker cannot see them
 
 VEHICLE_JOINT = "\x1f"
-_TEXT_COLUMNS = (
-    *("vehicle", "start_date", "start_clock", "end_date", "end_clock"),
-    *("duration", "code", "component", "group_name", "record_id"),
-)
 _MAY_BE_EMPTY = ("end_date", "end_clock", "component", "group_name", "record_id")
-RAW_SCHEMA = pa.schema(
-    [("file_id", pa.int32()), ("position", pa.int32()), ("line", pa.int32())]
-    + [(name, pa.string()) for name in ("sheet", "fault", *_TEXT_COLUMNS)]
-)
 _BATCH_BYTES = 32 * 2**20
-_BATCH_FILES = 200
+# A batch's files are open at once.
+_BATCH_FILES = 100
+_WRITTEN_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -69,8 +63,14 @@ def mapped_columns(log: Log) -> dict[str, tuple[str, ...]]:
     return {role: names for role, names in roles.items() if names}
 
 
+def raw_schema(log: Log) -> pa.Schema:
+    """The columns of `store.raw_rows` that this log fills."""
+    numbers = [(name, pa.int32()) for name in ("file_id", "position", "line")]
+    return pa.schema(numbers + [(name, pa.string()) for name in ("sheet", "fault", *mapped_columns(log))])
+
+
 def in_batches(files: Sequence[NewFile]) -> list[list[NewFile]]:
-    """Small files travel together, so that a task's fixed cost is not paid for each."""
+    """One source's small files travel together, so that a task's fixed cost is not paid for each."""
     batches: list[list[NewFile]] = []
     for file in files:
         if (
@@ -85,69 +85,71 @@ def in_batches(files: Sequence[NewFile]) -> list[list[NewFile]]:
 
 def stage_files(files: Sequence[NewFile], folder: Path) -> Staged:
     # A fresh name each time: a lost worker's task runs again, perhaps while the first try still writes.
-    target = folder / f"{uuid.uuid4().hex}.arrow"
+    target, schema = folder / f"{uuid.uuid4().hex}.arrow", raw_schema(files[0].source)
     found = [Findings() for _ in files]
-    with connect() as con, target.open("wb") as sink, pa.ipc.new_stream(sink, RAW_SCHEMA) as writer:
-        for file, findings in zip(files, found, strict=True):
-            for batch in raw_rows(file.path, file.name, file.source, findings, con, folder, file.file_id):
-                writer.write_batch(batch)
-            if file.path.stat().st_size != file.size:
-                raise OSError(f"{file.name} was still being written while it was read. Run again.")
+    with (
+        connect() as con,
+        pa.OSFile(os.fspath(target), "wb") as sink,
+        pa.ipc.new_stream(sink, schema) as writer,
+    ):
+        parser = ChunkParser(con, target.with_suffix(".csv"))
+        opened = [
+            raw_rows(f.path, f.name, f.source, own, parser, f.file_id)
+            for f, own in zip(files, found, strict=True)
+        ]
+        waiting: list[pa.RecordBatch] = []
+        for batch in itertools.chain(*opened, [None]):
+            if waiting and (batch is None or sum(map(len, waiting)) + len(batch) > _WRITTEN_ROWS):
+                writer.write_batch(pa.concat_batches(waiting) if len(waiting) > 1 else waiting[0])
+                waiting.clear()
+            waiting += [batch] if batch else []
+    for file in files:
+        if file.path.stat().st_size != file.size:
+            raise OSError(f"{file.name} was still being written while it was read. Run again.")
     return Staged(target, found)
 
 
-def staged_rows(staged: Sequence[Staged]) -> pa.RecordBatchReader:
+def staged_rows(staged: Sequence[Staged], log: Log) -> pa.RecordBatchReader:
     def batches() -> Iterator[pa.RecordBatch]:
         for part in staged:
             with pa.OSFile(os.fspath(part.path)) as file:
                 yield from pa.ipc.open_stream(file)
             part.path.unlink()
 
-    return pa.RecordBatchReader.from_batches(RAW_SCHEMA, batches())
+    return pa.RecordBatchReader.from_batches(raw_schema(log), batches())
 
 
 def raw_rows(
-    path: Path, name: str, log: Log, findings: Findings, con: Connection, folder: Path, file_id: int = 0
+    path: Path, name: str, log: Log, findings: Findings, parser: ChunkParser, file_id: int
 ) -> Iterator[pa.RecordBatch]:
-    """A file's rows in the shape of `store.raw_rows`."""
-    roles = mapped_columns(log)
+    """Opens a file, and returns its rows in the shape of `raw_schema`."""
+    roles, schema = mapped_columns(log), raw_schema(log)
     request = _request(name, log, roles)
-    scratch, position, guessed = folder / f"{uuid.uuid4().hex}.csv", 0, set()
-    try:
-        for block in read_file(path, request, findings, con, scratch):
-            block = _without_empty_rows(block, findings)
-            count = len(block.lines)
-            cells = dict(zip(request.columns, block.cells, strict=True))
-            columns = {
-                role: _joined([cells[header] for header in headers]) for role, headers in roles.items()
-            }
+    blocks = read_file(path, request, findings, parser)
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        position, guessed = 0, set()
+        for block in (_without_empty_rows(block, findings) for block in blocks):
+            count, cells = len(block.lines), dict(zip(request.columns, block.cells, strict=True))
             if findings.encoding_unsure:
                 guessed.update(
-                    text
-                    for c in block.cells
-                    for text in c.unique().to_pylist()
-                    if text and not text.isascii()
+                    t for c in block.cells for t in c.unique().to_pylist() if t and not t.isascii()
                 )
-            columns |= {
-                "file_id": pa.array(np.full(count, file_id, np.int32)),
-                "position": pa.array(np.arange(position, position + count, dtype=np.int32)),
-                "line": block.lines.cast(pa.int32()),
-                "sheet": pa.repeat(block.sheet, count) if block.sheet else None,
-                "fault": block.faults,
-            }
-            empty = pa.nulls(count, pa.string())
-            arrays = [empty if columns.get(n) is None else columns[n] for n in RAW_SCHEMA.names]
-            yield pa.RecordBatch.from_arrays(arrays, schema=RAW_SCHEMA)
+            numbers = [np.full(count, file_id), np.arange(position, position + count), block.lines.to_numpy()]
+            notes = [
+                pa.repeat(pa.scalar(block.sheet, pa.string()), count),
+                block.faults or pa.nulls(count, pa.string()),
+            ]
+            mapped = [_joined([cells[header] for header in headers]) for headers in roles.values()]
+            yield pa.record_batch([*(n.astype(np.int32) for n in numbers), *notes, *mapped], schema=schema)
             position += count
-    except UnicodeError as error:
-        raise InputError(f"{name}: is not {findings.encoding} text ({error}). Mend `encoding`.") from None
-    finally:
-        scratch.unlink(missing_ok=True)
-    if guessed:
-        findings.warnings.append(
-            f"{name}: its encoding is a guess, {findings.encoding}, which gives {some(sorted(guessed), 3)}. "
-            "Set `encoding` to confirm or correct it."
-        )
+        if guessed:
+            findings.warnings.append(
+                f"{name}: its encoding is a guess, {findings.encoding}, which gives {some(sorted(guessed), 3)}. "
+                "Set `encoding` to confirm or correct it."
+            )
+
+    return batches()
 
 
 def _request(name: str, log: Log, roles: dict[str, tuple[str, ...]]) -> Request:

@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Mapping
 from operator import itemgetter
 
+import numpy as np
+
 from ..config import Config, Source
 from ..warehouse.connection import Connection, insert, look_up, recall, records, remember, run_sql, value
 from .clocks import HOUR_US
@@ -30,6 +32,7 @@ def judge_rows(con: Connection, config: Config, sources: Mapping[int, Source], f
     replace_earlier_rows(con, first_file)
     run_sql(con, "ingest/standing_rows", since_us=since)
     _choose_passes(con, sources)
+    _find_crowded_instants(con)
     _order_ties(con, records(run_sql(con, "ingest/duplicates")))
     con.execute("""
         DELETE FROM store.row_counts;
@@ -61,6 +64,13 @@ def _choose_passes(con: Connection, sources: Mapping[int, Source]) -> None:
     if changed:
         look_up(con, "changed_pass", "file_id INTEGER, position INTEGER, has_duration BOOLEAN", changed)
         run_sql(con, "ingest/change_pass")
+
+
+def _find_crowded_instants(con: Connection) -> None:
+    """Sorting short hashes finds the few repeats in a fraction of the time and memory that grouping all rows takes."""
+    hashes = np.sort(con.sql("SELECT instant FROM instants").to_arrow_table()["instant"].to_numpy())
+    look_up(con, "crowded", "instant UINTEGER", [])
+    insert(con, "crowded", {"instant": hashes[1:][hashes[1:] == hashes[:-1]]})
 
 
 def _order_ties(con: Connection, rows: list[dict]) -> None:

@@ -1,6 +1,7 @@
 """Files in, text cells out. Readers find the wanted columns and give no cell a meaning."""
 
+from .chunk_parser import ChunkParser
 from .formats import preview_file, read_file
 from .request import Block, Findings, Request
 
-__all__ = ["Block", "Findings", "Request", "preview_file", "read_file"]
+__all__ = ["Block", "ChunkParser", "Findings", "Request", "preview_file", "read_file"]

@@ -1,17 +1,15 @@
 """CSV and TSV. DuckDB reads each chunk; one that it cannot read line for line is walked row by row."""
 
 import csv
-import glob
 import itertools
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
-import duckdb
 import numpy as np
 import pyarrow as pa
 
 from ...models.faults import InputError
+from .chunk_parser import ChunkParser, Layout
 from .limits import MAX_HEADER_LINE, MAX_LINE_BYTES, MAX_QUOTED_LINES
 from .request import Block, Findings, Request
 from .rows import RowCollector
@@ -23,26 +21,32 @@ _FOOTER_LINES = 5
 
 
 def read_delimited(
-    chunks: Iterator[bytes],
-    request: Request,
-    findings: Findings,
-    con: duckdb.DuckDBPyConnection,
-    scratch: Path,
+    chunks: Iterator[bytes], request: Request, findings: Findings, parser: ChunkParser
 ) -> Iterator[Block]:
+    """Finds the header and announces the first rows at once; the blocks are read when they are asked for."""
     first = next(chunks)
     delimiter, header, taken = _find_header(first, request, findings)
     collector = RowCollector(request, findings, header)
-    line = taken + 1
-    after_header = b"".join(first.split(b"\n", taken)[taken:])
-    for chunk in itertools.chain([after_header], chunks):
-        body, footer = _split_footer(chunk, delimiter, collector)
-        for part, is_body in ((body, True), (footer, False)):
-            if not part:
-                continue
-            count = part.count(b"\n")
-            fast = _read_fast(part, line, count, delimiter, collector, con, scratch) if is_body else None
-            yield fast or _read_slowly(part, line, delimiter, collector)
-            line += count
+    opening = _split_footer(b"".join(first.split(b"\n", taken)[taken:]), delimiter, collector)
+    parser.announce(opening[0], _layout(delimiter, collector))
+    parts = itertools.chain([opening], (_split_footer(chunk, delimiter, collector) for chunk in chunks))
+
+    def blocks() -> Iterator[Block]:
+        line = taken + 1
+        for body, footer in parts:
+            fast = _read_fast(body, line, delimiter, collector, parser) if body else None
+            if fast:
+                yield fast
+                line += len(fast.lines)
+            if rest := (footer if fast else body + footer):
+                yield _read_slowly(rest, line, delimiter, collector)
+                line += rest.count(b"\n")
+
+    return blocks()
+
+
+def _layout(delimiter: str, collector: RowCollector) -> Layout:
+    return Layout(delimiter, collector.width, tuple(collector.places), collector.time_place)
 
 
 def preview_delimited(chunk: bytes, findings: Findings, most: int) -> list[list[str]]:
@@ -90,33 +94,10 @@ def _split_footer(chunk: bytes, delimiter: str, collector: RowCollector) -> tupl
 
 
 def _read_fast(
-    data: bytes,
-    first_line: int,
-    count: int,
-    delimiter: str,
-    collector: RowCollector,
-    con: duckdb.DuckDBPyConnection,
-    scratch: Path,
+    data: bytes, first_line: int, delimiter: str, collector: RowCollector, parser: ChunkParser
 ) -> Block | None:
     """The chunk's rows if each line is exactly one well-formed row of data, so that line numbers follow."""
-    scratch.write_bytes(data)
-    columns = ", ".join(f"'c{place}': 'VARCHAR'" for place in range(collector.width))
-    wanted = ", ".join(f"c{place} AS w{index}" for index, place in enumerate(collector.places))
-    time = f"c{collector.time_place}"
-    # The sniffer stays off: it drops rows, takes titles for headers and retypes ids without a word.
-    query = f"""
-        SELECT {wanted},
-            CASE WHEN {time} >= '0' AND {time} < ':' THEN false
-                 ELSE NOT coalesce(regexp_matches({time}, '\\d.\\d'), false) END AS doubtful
-        FROM read_csv({_literal(glob.escape(str(scratch)))}, auto_detect = false, header = false,
-            columns = {{{columns}}}, delim = {_literal(delimiter)}, quote = '"', escape = '"', comment = '',
-            new_line = '\\n', strict_mode = true, hive_partitioning = false, compression = 'none',
-            max_line_size = {MAX_LINE_BYTES}, buffer_size = {4 * MAX_LINE_BYTES})"""
-    try:
-        table = con.sql(query).to_arrow_table()
-    except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.NotImplementedException):
-        return None
-    if table.num_rows != count:
+    if (table := parser.parse(data, _layout(delimiter, collector))) is None:
         return None
     *cells, doubtful = (column.combine_chunks() for column in table.columns)
     if doubtful.true_count:
@@ -125,11 +106,7 @@ def _read_fast(
             row = _split(lines[index].decode(), delimiter)
             if collector.is_filler(row) or collector.is_header(row):
                 return None
-    return Block(pa.array(np.arange(first_line, first_line + count)), cells)
-
-
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
+    return Block(pa.array(np.arange(first_line, first_line + table.num_rows)), cells)
 
 
 def _read_slowly(data: bytes, first_line: int, delimiter: str, collector: RowCollector) -> Block:

@@ -8,6 +8,7 @@ from pathlib import Path
 import duckdb
 
 from ...models.faults import InputError
+from .chunk_parser import ChunkParser
 from .delimited import preview_delimited, read_delimited
 from .json_lines import preview_json_lines, read_json_lines
 from .parquet import preview_parquet, read_parquet
@@ -20,20 +21,18 @@ _SUFFIXES = {".parquet": "parquet"}
 _PREVIEW_ROWS = 5000
 
 
-def read_file(
-    path: Path, request: Request, findings: Findings, con: duckdb.DuckDBPyConnection, scratch: Path
-) -> Iterator[Block]:
-    """The wanted columns of a file as text. `scratch` is a file that may be overwritten."""
+def read_file(path: Path, request: Request, findings: Findings, parser: ChunkParser) -> Iterator[Block]:
+    """The wanted columns of a file as text. Open several files before reading any, and small ones share a query."""
     chunks = _identify(path, request, findings)
     match findings.format:
         case "parquet":
-            return read_parquet(path, request, con)
+            return read_parquet(path, request, parser.con)
         case "workbook":
             return read_workbook(path, request, findings)
         case "json lines":
-            return read_json_lines(chunks, request, con)
+            return read_json_lines(chunks, request, parser.con)
         case _:
-            return read_delimited(chunks, request, findings, con, scratch)
+            return read_delimited(chunks, request, findings, parser)
 
 
 def preview_file(

@@ -6,6 +6,8 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from ...models.faults import InputError
 from .encodings import detect_encoding, marked_encoding
 from .limits import MAX_LINE_BYTES, MAX_PACKING_RATIO, MAX_QUOTED_LINES, PACKING_GRACE_BYTES
@@ -33,19 +35,33 @@ def text_chunks(path: Path, request: Request, findings: Findings) -> Iterator[by
     rest, line = b"", 1
     for raw in _raw_chunks(path, request.name, CHUNK_BYTES):
         plain = encoding == "utf-8" and raw.isascii() and not decoder.getstate()[0]
-        data = rest + (raw if plain else decoder.decode(raw).replace("\ufeff", "").encode())
+        data = rest + (raw if plain else _transcode(decoder, raw, request.name))
         # A final carriage return waits for the next chunk, which may begin with its line feed.
         held = b"\r" if data.endswith(b"\r") else b""
         data = _clean(data.removesuffix(held))
         cut = _record_end(data)
         rest = data[cut:] + held
         if cut:
-            yield data[:cut]
-            line += data.count(b"\n", 0, cut)
+            yield (whole := data[:cut])
+            line += count_lines(whole)
         if len(rest) - rest.rfind(b"\n") > MAX_LINE_BYTES:
             raise line_too_long(request.name, line)
     if rest := _clean(rest + decoder.decode(b"", final=True).encode()).rstrip(b"\x1a"):
         yield rest
+
+
+def _transcode(decoder: codecs.IncrementalDecoder, raw: bytes, name: str) -> bytes:
+    try:
+        return decoder.decode(raw).replace("\ufeff", "").encode()
+    except UnicodeError as error:
+        raise InputError(
+            f"{name}: is not in the encoding given ({error}). Mend or remove `encoding`."
+        ) from None
+
+
+def count_lines(data: bytes) -> int:
+    """Several times faster than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def line_too_long(name: str, line: int) -> InputError:

@@ -52,7 +52,7 @@ def reconstruct(run: Run, changed_us: int) -> Window:
         bounds = {"start_us": window.start_us, "end_us": window.end_us, "limit_us": window.limit_us}
         run_sql(con, "reconstruct/records")
         run_sql(con, "reconstruct/spells", has_base=base is not None, since_us=since, **bounds)
-        for first, last in vehicle_batches(con, since):
+        for first, last in vehicle_batches(con, _BATCH_ROWS, since):
             base_id = None if base is None else list(config.states).index(base)
             run_sql(con, "reconstruct/changes", first_vehicle=first, last_vehicle=last, base_id=base_id)
             if any(source.has_intervals for source in config.sources):
@@ -64,8 +64,8 @@ def reconstruct(run: Run, changed_us: int) -> Window:
         return window
 
 
-def vehicle_batches(con: Connection, since_us: int = EARLIEST_US) -> list[tuple[int, int]]:
-    """Ranges of vehicle numbers that each hold a bounded number of rows from `since_us` on."""
+def vehicle_batches(con: Connection, rows: int, since_us: int = EARLIEST_US) -> list[tuple[int, int]]:
+    """Ranges of vehicle numbers that each hold about so many rows from `since_us` on."""
     return con.execute(
         """
         SELECT min(vehicle_id), max(vehicle_id) FROM (
@@ -74,7 +74,7 @@ def vehicle_batches(con: Connection, since_us: int = EARLIEST_US) -> list[tuple[
             LEFT JOIN (SELECT vehicle_id, count(*) AS rows FROM store.rows WHERE start_us >= ? GROUP BY ALL)
                 USING (vehicle_id))
         GROUP BY batch ORDER BY batch""",
-        [_BATCH_ROWS, since_us],
+        [rows, since_us],
     ).fetchall()
 
 

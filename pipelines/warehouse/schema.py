@@ -1,6 +1,7 @@
 """Create the warehouse, bring an older one up to date, and comment every table and column."""
 
 import re
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,12 +9,13 @@ from pathlib import Path
 import duckdb
 
 from ...models.faults import InputError
-from .connection import Connection, connect, sql_text, value
+from .connection import Connection, connect, recall, remember, sql_text, value
 
 FORMAT_VERSION = 1
 # MIGRATIONS[n] turns format n into n + 1. It runs on the run's private copy; views are made anew afterwards.
 MIGRATIONS: dict[int, Callable[[Connection], object]] = {}
 
+_FILES = ("store", "results", "views")
 _DECLARATION = re.compile(r"^-- (One row .*)\nCREATE (?:OR REPLACE )?(TABLE|VIEW) ([\w.]+)((?s:.*?));$", re.M)
 _COMMENTED = re.compile(r"^ +(.+?),? -- (.+)$", re.M)
 _STAR_SOURCE = re.compile(r"^FROM ([\w.]+)", re.M)
@@ -33,7 +35,7 @@ class Relation:
 def relations() -> Iterator[Relation]:
     """All tables and views. A view's `*` takes its comments from the table that it selects from."""
     known: dict[str, Relation] = {}
-    for file in ("store", "results", "views"):
+    for file in _FILES:
         for comment, kind, name, body in _DECLARATION.findall(sql_text(f"warehouse/{file}")):
             columns, source = {}, None
             if kind == "VIEW" and re.search(r"^ +(\w+\.)?\*", body, re.M):
@@ -54,8 +56,11 @@ def prepare(con: Connection, shown_as: Path) -> None:
     for version in range(_check_format(con, shown_as), FORMAT_VERSION):
         MIGRATIONS[version](con)
         con.execute("UPDATE warehouse_format SET format_version = ?", [version + 1])
-    con.execute(sql_text("warehouse/views"))
-    con.execute(";".join(_comments(con)))
+    declared = zlib.crc32("".join(sql_text(f"warehouse/{file}") for file in _FILES).encode())
+    if declared != recall(con, "declarations"):
+        con.execute(sql_text("warehouse/views"))
+        con.execute(";".join(_comments(con)))
+        remember(con, "declarations", declared)
     con.execute("COMMIT")
 
 

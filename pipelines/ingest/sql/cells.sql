@@ -15,8 +15,7 @@ CREATE OR REPLACE TEMP MACRO epoch_number_us(number) AS CASE
     WHEN number BETWEEN 1e14 AND 1e16 THEN round(number)
     WHEN number BETWEEN 1e17 AND 1e19 THEN round(number / 1e3) END::BIGINT;
 
--- A time that needs no look-up of its date and clock. DuckDB's own cast takes 03/04/24 for the year 3 and
--- drops offsets, so it is trusted with plain ISO alone.
+-- A time that needs no look-up of its date and clock: in the given format, plain ISO, or a number.
 CREATE OR REPLACE TEMP MACRO direct_us(cell, clock, apart) AS CASE WHEN cell IS NOT NULL THEN coalesce(
     CASE WHEN getvariable('has_time_format') THEN epoch_us(try_strptime(
         trim(cell) || CASE WHEN apart THEN ' ' || trim(clock) ELSE '' END, getvariable('time_format'))) END,
@@ -30,6 +29,7 @@ CREATE OR REPLACE TEMP MACRO direct_us(cell, clock, apart) AS CASE WHEN cell IS 
 
 -- Whether such a time is already in UTC.
 CREATE OR REPLACE TEMP MACRO direct_is_utc(cell) AS CASE
+    WHEN cell IS NULL THEN false
     WHEN getvariable('has_time_format') THEN getvariable('format_has_offset')
     WHEN contains(cell, ':') THEN false
     WHEN is_compact(cell) THEN contains(cell, 'Z')

@@ -1,4 +1,4 @@
--- Input: standing. Variable: since_us.
+-- Inputs: standing, instants, crowded (the hashes that several rows may share).
 
 -- Of the versions of a record, the one from the latest run counts. Within a run, a closed one beats an open one.
 INSERT INTO store.verdicts
@@ -11,22 +11,17 @@ QUALIFY row_number() OVER (
 
 -- One row is a row that shares its instant with another of its vehicle and source.
 CREATE OR REPLACE TEMP TABLE tied AS
-WITH candidates AS NOT MATERIALIZED (
-    SELECT *, hash(source_id, vehicle_id, start_us) AS instant FROM standing
-    WHERE start_us >= getvariable('since_us') AND state_id IS NOT NULL AND record_id IS NULL
-), crowded AS (
-    SELECT instant FROM candidates GROUP BY instant HAVING count(*) > 1
-), sharing AS (
+WITH sharing AS (
     SELECT source_id, vehicle_id, start_us, end_us, file_id, position, file_rank, place, has_intervals, content,
         state_id, lower(component) AS component
-    FROM candidates SEMI JOIN crowded USING (instant)
-), instants AS (
+    FROM instants SEMI JOIN crowded USING (instant)
+), kinds AS (
     -- In a change log, A, B, A is three records, so equal rows among unequal ones need their order looked at.
     SELECT source_id, vehicle_id, start_us, NOT any_value(has_intervals) AND min(content) <> max(content)
         AND (count(*) > count(DISTINCT content) OR min(file_id) <> max(file_id)) AS needs_order
     FROM sharing GROUP BY ALL
 )
-SELECT * FROM sharing JOIN instants USING (source_id, vehicle_id, start_us);
+SELECT * FROM sharing JOIN kinds USING (source_id, vehicle_id, start_us);
 
 -- Elsewhere, all but the first of equal rows are duplicates; so is an open record that another file has closed.
 INSERT INTO store.verdicts

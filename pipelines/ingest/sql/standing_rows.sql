@@ -21,3 +21,8 @@ SELECT rows.*, file_rank, has_intervals, CASE WHEN newest_first THEN -position E
     hash(state_id, end_us, lower(code), lower(component), lower(group_name)) AS content
 FROM store.rows ANTI JOIN fallen USING (file_id, position) JOIN file_order USING (file_id)
 WHERE reason IS NULL;
+
+-- One row is a row that another of its vehicle and time could repeat, with a short hash of those.
+CREATE OR REPLACE TEMP VIEW instants AS
+SELECT *, (hash(source_id, vehicle_id, start_us) >> 32)::UINTEGER AS instant FROM standing
+WHERE start_us >= getvariable('since_us') AND state_id IS NOT NULL AND record_id IS NULL;

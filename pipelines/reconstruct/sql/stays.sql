@@ -33,7 +33,8 @@ SELECT vehicle_id, state_id, next_id, start_us, end_us, start_seen, silent,
     row_number() OVER so_far + coalesce(first_value(earlier_stays) OVER so_far, 0) AS position,
     lag(CASE WHEN next_id IS NOT NULL THEN state_id END) OVER so_far AS previous_id,
     lag(CASE WHEN next_id IS NOT NULL AND start_seen THEN end_us - start_us END) OVER so_far AS previous_us,
-    (sum(added_us) OVER so_far)::BIGINT - added_us AS operating_us
+    -- Doubles add faster than DuckDB's 128-bit sums, and are exact for 285 years of microseconds.
+    (sum(added_us::DOUBLE) OVER so_far)::BIGINT - added_us AS operating_us
 FROM continued
 WINDOW so_far AS (PARTITION BY vehicle_id ORDER BY start_us, place ROWS UNBOUNDED PRECEDING)
 QUALIFY earlier_stays IS NULL;

@@ -47,7 +47,8 @@ CREATE TABLE store.raw_rows (
     line INTEGER, -- The line or row number.
     fault VARCHAR, -- Why the row could not be split into cells.
     vehicle VARCHAR, -- The vehicle's cells, joined by the unit separator.
-    start_date VARCHAR, -- The time, or its date.
+    start_iso TIMESTAMP, -- The wall time, if it was written as plain ISO.
+    start_date VARCHAR, -- Any other time, or its date.
     start_clock VARCHAR, -- Its time of day, if apart.
     end_date VARCHAR, -- The end, or its date.
     end_clock VARCHAR, -- Its time of day, if apart.

@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
 
 from roadcall.estimators.fitting import control_false_discoveries, fit_durations
 
@@ -16,14 +15,14 @@ def three_humps(rng, n):
     return rng.lognormal(np.log(rng.choice([1, 5, 25], n)), 0.1)
 
 
-def test_q_values_match_statsmodels(rng):
+def test_q_values_match_scipy(rng):
     fit = fit_durations(rng.exponential(1, 200))
     p_values = rng.random(25) ** 3
     fits = {i: replace(fit, gof_p_value=p) for i, p in enumerate(p_values)} | {"few": fit_durations([1.0])}
     adjusted = control_false_discoveries(fits)
     assert list(adjusted) == list(fits)
     assert adjusted.pop("few").gof_q_value is None
-    expected = multipletests(p_values, method="fdr_bh")[1]
+    expected = stats.false_discovery_control(p_values)
     assert [fit.gof_q_value for fit in adjusted.values()] == pytest.approx(expected)
     assert control_false_discoveries({}) == {}
 
