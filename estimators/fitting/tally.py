@@ -1,6 +1,5 @@
 """Durations, checked and reduced to their distinct values with counts."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -29,13 +28,6 @@ class Tally:
         hours, counts = hours[counts > 0], counts[counts > 0]
         first = np.flatnonzero(np.diff(hours, prepend=-1.0))
         return cls(hours[first], np.add.reduceat(counts, first) if first.size else counts)
-
-    @classmethod
-    def joined(cls, tallies: Sequence[Self]) -> Self:
-        filled = [tally for tally in tallies if tally.total] or tallies[:1]
-        if len(filled) == 1:
-            return filled[0]
-        return cls.of(np.concatenate([t.hours for t in filled]), np.concatenate([t.counts for t in filled]))
 
     @cached_property
     def running(self) -> Floats:

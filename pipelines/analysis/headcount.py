@@ -36,7 +36,7 @@ class Headcount:
     def covered(self, task: Task, unseen: int) -> tuple[float | None, int | None]:
         """The share of time, or of days at the task's hour, with enough vehicles; and how many days those are.
 
-        `unseen` vehicles, which no log names, count as always available.
+        `unseen` vehicles are added to those available.
         """
         start, end = self.window.estimate_from_us, self.window.end_us
         enough, watched = self.available + unseen >= task.required, self.observed > 0

@@ -13,9 +13,11 @@ from .thin_days import thin_days
 
 # The warehouse's `files` has them all.
 _FILES_LISTED = 200
+# A gap in which so many rows were due is no chance: e to the -7 is a thousandth.
+_SURPRISING_ROWS = 7
 _ROW_KINDS = ("rows_read", "rows_used", "rows_duplicate", "rows_ignored", "rows_rejected", "rows_replaced")
 _ABOUT_VEHICLES = {
-    "silent_vehicles": "stayed in one state beyond its max_hours, and count as unobserved until their next record.",
+    "silent_vehicles": "stayed in one state beyond its max_hours, and count as unobserved until their next change of state.",
     "stuck_vehicles": "end in a stay far longer than any other, all of which counts. If they left the fleet or "
     "their log stopped, give the state a max_hours or add a roster.",
     "long_open_vehicles": "have a record that is still open over a week after later rows, and it covers them all. "
@@ -74,6 +76,7 @@ def assess_quality(
         *_about_files(con, config),
         *_about_rows(data, quality),
         *_about_window(config, window, data["vehicles"]),
+        *_about_sources(con, window),
     ]
     return data, quality, warnings
 
@@ -81,15 +84,9 @@ def assess_quality(
 def _about_files(con: Connection, config: Config) -> Iterator[str]:
     # Only a file's newest version speaks: an older one's fault has been mended or says the same.
     newest = con.execute("""
-        SELECT file, warnings, rows_spared FROM store.files JOIN store.spans USING (file_id)
-        QUALIFY file_id = max(file_id) OVER (PARTITION BY source_id, file) ORDER BY file_id DESC""").fetchall()
-    notes = [note for _, own, _ in newest for note in own]
-    notes += [
-        f"{file} changed, and only its first rows reach back into the time that it covered before. So it was taken "
-        f"to continue the log, and {spared:,} earlier rows in its span were kept."
-        for file, _, spared in newest
-        if spared
-    ]
+        SELECT warnings FROM store.files WHERE left_out IS NULL
+        QUALIFY file_id = max(file_id) OVER (PARTITION BY source_id, file) ORDER BY file_id DESC""")
+    notes = [note for (own,) in newest.fetchall() for note in own]
     yield from notes[:10]
     if len(notes) > 10:
         yield f"{len(notes) - 10:,} more warnings on single files are not shown."
@@ -128,8 +125,26 @@ def _about_rows(data: dict[str, Any], quality: dict[str, Any]) -> Iterator[str]:
             yield f"Vehicles {some(quality[key])} {consequence}"
 
 
+def _about_sources(con: Connection, window: Window) -> Iterator[str]:
+    """Beside other sources, one that starts late or stops early looks like a time without its events."""
+    spans = con.execute("""
+        SELECT sources.position + 1, min(start_us), max(start_us), count(*)
+        FROM store.used_rows JOIN store.sources USING (source_id) GROUP BY ALL ORDER BY ALL""").fetchall()
+    for number, first, last, rows in spans if len(spans) > 1 else ():
+        for side, gap in (("first", first - window.estimate_from_us), ("last", window.end_us - last)):
+            if gap > _notable_us(window) and gap * (rows - 1) > _SURPRISING_ROWS * max(last - first, DAY_US):
+                yield (
+                    f"sources[{number}] has no row in the {side} {gap / DAY_US:,.0f} days of the window. If its "
+                    "exports do not cover that time, add them or narrow fleet.start and fleet.end."
+                )
+
+
+def _notable_us(window: Window) -> int:
+    return max(2 * DAY_US, (window.end_us - window.estimate_from_us) // 20)
+
+
 def _about_window(config: Config, window: Window, seen: int) -> Iterator[str]:
-    notable = max(2 * DAY_US, (window.end_us - window.start_us) // 20)
+    notable = _notable_us(window)
     if (empty := window.end_us - window.last_record_us) > notable:
         yield (
             f"The window runs {empty / DAY_US:,.0f} days past the last record, and vehicles count as staying as they "

@@ -30,9 +30,12 @@ def assess_tasks(
     config: Config, chain: ChainEstimate, headcount: Headcount, size: int, seen: int
 ) -> tuple[dict[str, dict[str, Any]], list[str]]:
     tasks, warnings = {}, []
-    unseen = max(size - seen, 0) if config.fleet.base_state else 0
+    # An interval log with no roster shows who was down, not who was there: the rest of the fleet was available.
+    unseen = size - seen if config.fleet.base_state and not config.roster else 0
     for name, task in config.tasks.items():
         observed, days = headcount.covered(task, unseen)
+        if size > seen + unseen and observed != 1:
+            observed = days = None  # vehicles that no log shows may have made up the number
         at = task.at and f"{task.at:%H:%M}"
         tasks[name] = chain.task(task, size) | {
             "observed_probability": observed,

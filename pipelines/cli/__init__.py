@@ -1,5 +1,6 @@
 """The `roadcall` command. Commands import their work when they run, so that `--help` and `query` start fast."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -11,11 +12,16 @@ from ...models.faults import InputError
 from .commands import app
 from .display import printable
 
+_INTERRUPTED = 130
+
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Exit 0 on success, 2 for input that the user must mend, 3 for a breach if asked, and 1 otherwise."""
     # The matrices are small, so BLAS threads would only spin on the cores that DuckDB needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Under cron or on Windows the locale may not hold a component's name, and redirected output is a file anyway.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
         status = app(arguments, exit_on_error=False, result_action="return_value")
         sys.stdout.flush()
@@ -27,6 +33,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
     except Exception as error:
+        # DuckDB turns a signal that arrives during a query into an error of its own.
+        if isinstance(signalled := error.__cause__ or error.__context__, SystemExit | KeyboardInterrupt):
+            sys.exit(getattr(signalled, "code", _INTERRUPTED))
         status = _fail(1, _explain(error))
     sys.exit(status or 0)
 

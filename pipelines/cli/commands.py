@@ -152,7 +152,8 @@ def withdraw(
     from ..run import Withdrawal
 
     summary = run_pipeline(config, out, Progress(), withdrawal=Withdrawal(file, all_versions, undo))
-    display.lines([f"{file} {'counts again' if undo else 'is withdrawn'}."])
+    told = "counts again" if undo else "is withdrawn. Its rows still count where another file repeats them"
+    display.lines([f"{file} {told}."])
     display.outcome(summary, config, out, as_json=False)
 
 

@@ -94,15 +94,17 @@ def _survey_source(
         if not version.left_out:
             by_name.setdefault(version.file, []).append(version)
     withdrawn = {version.sha256 for version in own if version.left_out == WITHDRAWN}
-    absent = {versions[-1].sha256: name for name, versions in by_name.items() if name not in found}
-    for name, path in found.items():
-        sha256 = content_hash(path, name)
-        if sha256 in withdrawn:
-            continue
-        if name not in by_name and sha256 in absent:
-            by_name[name] = by_name.pop(absent.pop(sha256))
+    hashes = {name: content_hash(path, name) for name, path in found.items()}
+    # Content that has left its name, also by rotation, and turns up under a new one was renamed.
+    departed = {vs[-1].sha256: name for name, vs in by_name.items() if hashes.get(name) != vs[-1].sha256}
+    for name, sha256 in hashes.items():
+        if name not in by_name and sha256 in departed:
+            by_name[name] = by_name.pop(departed.pop(sha256))
             for version in by_name[name]:
                 version.file = name
+    for name, path in found.items():
+        if (sha256 := hashes[name]) in withdrawn:
+            continue
         reading = fingerprint(settings, partition_values(name))
         latest = by_name[name][-1] if name in by_name else None
         if latest and latest.sha256 == sha256:

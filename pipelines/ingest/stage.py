@@ -58,7 +58,8 @@ def ingest(run: Run) -> Ingested:
         changed_us, bounds = LATEST_US, str((config.fleet.start, config.fleet.end))
         if survey.new or first_file == 0 or bounds != recall(con, "bounds"):
             remember(con, "bounds", bounds)
-            changed_us = judge_rows(con, config, sources, first_file)
+            changed_us, warnings = judge_rows(con, run, sources, first_file)
+            survey.warnings += warnings
             refuse_damaged_files(con, sources, first_file)
         refuse_empty_logs(con, survey.on_disk)
 

@@ -6,7 +6,8 @@ from operator import itemgetter
 
 import numpy as np
 
-from ..config import Config, Source
+from ..config import Source
+from ..run import Run
 from ..warehouse.connection import Connection, insert, look_up, recall, records, remember, run_sql, value
 from .clocks import HOUR_US
 from .strays import find_strays
@@ -18,9 +19,11 @@ EARLIEST_US, LATEST_US = -(2**61), 2**61
 _MARGIN_US = 4 * HOUR_US
 
 
-def judge_rows(con: Connection, config: Config, sources: Mapping[int, Source], first_file: int) -> int:
-    """Judge the rows that the files from number `first_file` on can affect. Returns the earliest time changed."""
-    strays = find_strays(con, config)
+def judge_rows(
+    con: Connection, run: Run, sources: Mapping[int, Source], first_file: int
+) -> tuple[int, list[str]]:
+    """Judge the rows that files from number `first_file` on can affect: the earliest time changed, and warnings."""
+    strays = find_strays(con, run.config)
     if strays != recall(con, "stray_days"):
         remember(con, "stray_days", strays)
         first_file = 0
@@ -29,7 +32,7 @@ def judge_rows(con: Connection, config: Config, sources: Mapping[int, Source], f
     run_sql(con, "ingest/spans", first_file=first_file)
     earliest = value(con, "SELECT min(first_us) FROM store.spans WHERE file_id >= ?", first_file)
     since = EARLIEST_US if first_file == 0 else LATEST_US if earliest is None else earliest - _MARGIN_US
-    replace_earlier_rows(con, first_file)
+    warnings = replace_earlier_rows(con, first_file, run.run_id)
     run_sql(con, "ingest/standing_rows", since_us=since)
     _choose_passes(con, sources)
     _find_crowded_instants(con)
@@ -44,7 +47,7 @@ def judge_rows(con: Connection, config: Config, sources: Mapping[int, Source], f
         SELECT min(start_us) FROM ((FROM now EXCEPT FROM old_verdicts) UNION ALL (FROM old_verdicts EXCEPT FROM now))
         """,
     )
-    return since if changed is None else min(since, changed)
+    return since if changed is None else min(since, changed), warnings
 
 
 def _choose_passes(con: Connection, sources: Mapping[int, Source]) -> None:

@@ -1,43 +1,55 @@
 """A changed file replaces its earlier rows within the time span that it now covers."""
 
+from collections.abc import Iterator
+from typing import Any
+
 from ..warehouse.connection import Connection, records, run_sql
 
+Version = dict[str, Any]
 
-def replace_earlier_rows(con: Connection, first_file: int) -> None:
-    """Mark the rows that the files from number `first_file` on replace."""
-    history: dict[tuple[int, str], list[dict]] = {}
-    listed = "SELECT * FROM store.spans JOIN store.files USING (file_id) ORDER BY file_id"
-    for version in records(con.execute(listed)):
+
+def replace_earlier_rows(con: Connection, first_file: int, run_id: str) -> list[str]:
+    """Mark the rows that the files from number `first_file` on replace. Returns warnings on this run's files."""
+    history: dict[tuple[int, str], list[Version]] = {}
+    warnings = []
+    for version in records(con.execute("FROM store.spans JOIN store.files USING (file_id) ORDER BY file_id")):
         earlier = history.setdefault((version["source_id"], version["file"]), [])
-        if earlier and version["file_id"] >= first_file and version["first_us"] is not None:
-            _replace(con, version, earlier)
+        if version["file_id"] >= first_file and version["first_us"] is not None:
+            notes = list(_replace(con, version, earlier))
+            warnings += notes if version["run_id"] == run_id else []
         earlier.append(version)
+    return warnings
 
 
-def _replace(con: Connection, version: dict, earlier: list[dict]) -> None:
+def _replace(con: Connection, version: Version, earlier: list[Version]) -> Iterator[str]:
     first, last = version["first_us"], version["last_us"]
     touched = [
-        v for v in earlier if v["first_us"] is None or (v["first_us"] <= last and v["last_us"] >= first)
+        v["file_id"]
+        for v in earlier
+        if v["first_us"] is None or (v["first_us"] <= last and v["last_us"] >= first)
     ]
     if not touched:
         return
-    earlier_last = max((v["last_us"] for v in touched if v["last_us"] is not None), default=first)
-    covered, repeated, inside, beyond = run_sql(
-        con,
-        "ingest/covered_rows",
-        file_id=version["file_id"],
-        first_us=first,
-        last_us=last,
-        earlier=[v["file_id"] for v in touched],
-        earlier_last_us=earlier_last,
-    ).fetchall()[0]
-    # Tonight's rows with one straggler from last week span the whole week, and must not wipe it out.
-    same_start = any(v["first_us"] == first for v in touched) and inside >= covered
-    moves_on = (beyond >= inside or 2 * inside < covered) and beyond > 0
-    if moves_on and not same_start and 2 * repeated <= covered:
-        spared = covered - repeated
-        con.execute("UPDATE store.spans SET rows_spared = ? WHERE file_id = ?", [spared, version["file_id"]])
+    span = {"file_id": version["file_id"], "first_us": first, "last_us": last}
+    (facts,) = records(run_sql(con, "ingest/covered_rows", earlier=touched, **span))
+    # A file of tonight's rows and a few late ones spans days that it does not cover, and must not wipe them out.
+    if facts["moves_on"]:
+        only_adds = not facts["unchanged"] and facts["unknown"] <= facts["beyond"]
     else:
-        con.execute(
-            "INSERT INTO store.verdicts SELECT file_id, position, start_us, 'replaced', NULL FROM covered"
+        only_adds = 2 * facts["inside"] < facts["spanned"] and 2 * facts["unchanged"] < facts["inside"]
+    settings = {
+        "moves_on": bool(facts["moves_on"]),
+        "first_end_us": facts["first_end_us"],
+        "replaces": not only_adds,
+    }
+    ((gone, kept),) = run_sql(con, "ingest/replace_rows", **settings).fetchall()
+    if gone:
+        yield (
+            f"{version['file']} changed, and lacks {gone:,} of its earlier rows in the time that it covers. "
+            "They no longer count, and are in `replaced_rows`."
+        )
+    if kept:
+        yield (
+            f"{version['file']} changed, and only a few of its rows reach back into the time that it covered "
+            f"before. They were taken as late arrivals, and the {kept:,} earlier rows among them were kept."
         )

@@ -73,8 +73,9 @@ SELECT vehicle_id, episode, component, logged_component, from_id, state_id, star
     operating_us - lag(operating_us) OVER repeats AS gap_operating_us,
     coalesce(start_us - lag(end_us) OVER repeats <= getvariable('rule_us'), false) AS secondary_by_rule
 FROM episodes LEFT JOIN parts USING (vehicle_id, episode) LEFT JOIN shares USING (vehicle_id, episode)
-WHERE start_seen
-WINDOW repeats AS (PARTITION BY vehicle_id, component ORDER BY episode);
+WINDOW repeats AS (PARTITION BY vehicle_id, component ORDER BY episode)
+-- An episode under way when observation began is no failure, but its repair can be one that does not hold.
+QUALIFY start_seen;
 
 SELECT count(*) FROM episode_records JOIN store.spells USING (vehicle_id)
 WHERE failure AND episode IS NULL AND episode_records.start_us >= spells.start_us AND episode_records.start_us < limit_us;

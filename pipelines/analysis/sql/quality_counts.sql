@@ -14,6 +14,12 @@ WITH intervals AS (
         count(*) FILTER (coalesce(start_us >= limit_us OR coalesce(end_us, start_us) < first_us, true)) AS unwatched,
         lower(min(group_name)) <> lower(max(group_name)) AS moved
     FROM store.used_rows LEFT JOIN watched USING (vehicle_id) GROUP BY vehicle_id
+), rostered AS (
+    SELECT vehicle_id, lower(min(group_name)) <> lower(max(group_name)) AS moved FROM store.roster
+    WHERE coalesce(start_us < getvariable('limit_us'), true) AND coalesce(end_us > getvariable('start_us'), true)
+    GROUP BY vehicle_id
+), regrouped AS (
+    SELECT vehicle_id FROM logged FULL JOIN rostered USING (vehicle_id) WHERE coalesce(rostered.moved, logged.moved)
 ), last_stays AS (
     SELECT vehicle_id, state_id, end_us - start_us AS length_us FROM store.stays WHERE next_id IS NULL AND NOT silent
 ), longest AS (
@@ -41,7 +47,7 @@ SELECT
         WHERE NOT listed AND EXISTS (FROM store.roster)) AS vehicles_not_in_roster,
     (SELECT list(vehicle ORDER BY vehicle) FROM names ANTI JOIN logged USING (vehicle_id)
         WHERE listed AND getvariable('base_id') IS NULL) AS vehicles_without_rows,
-    (SELECT list(vehicle ORDER BY vehicle) FROM logged JOIN names USING (vehicle_id) WHERE moved AND NOT listed)
+    (SELECT list(vehicle ORDER BY vehicle) FROM names SEMI JOIN regrouped USING (vehicle_id))
         AS vehicles_in_several_groups,
     (SELECT list(vehicle ORDER BY vehicle) FROM (
         SELECT vehicle FROM names WHERE listed OR vehicle_id IN (SELECT vehicle_id FROM logged)

@@ -1,37 +1,54 @@
 -- Inputs: standing, instants, crowded (the hashes that several rows may share).
 
--- Of the versions of a record, the one from the latest run counts. Within a run, a closed one beats an open one.
+-- Of a record's versions, the one that was first seen last counts: delivering an old one again changes nothing.
+-- Among those of one run, files numbered alike go by their numbers, and others by their times.
 INSERT INTO store.verdicts
-SELECT file_id, position, start_us, 'duplicate', NULL
-FROM standing JOIN (SELECT file_id, file, min(file_id) OVER (PARTITION BY run_id) AS load FROM store.files) USING (file_id)
-WHERE record_id IS NOT NULL
-QUALIFY row_number() OVER (
-    PARTITION BY source_id, record_id ORDER BY load DESC, end_us IS NULL, file_id DESC, position DESC) > 1
+WITH deliveries AS (
+    SELECT file_id, last_us, min(file_id) OVER (PARTITION BY run_id) AS load,
+        min(file_rank) OVER (PARTITION BY run_id, regexp_replace(file, '\d+', '', 'g')) AS series
+    FROM store.files JOIN store.spans USING (file_id) JOIN file_order USING (file_id)
+), sightings AS (
+    SELECT source_id, record_id, min(load) AS first_load,
+        hash(vehicle_id, start_us, content_of(state_id, end_us, code, component, group_name)) AS version
+    FROM store.rows JOIN deliveries USING (file_id) WHERE record_id IS NOT NULL GROUP BY ALL
+), versions AS (
+    SELECT *, hash(vehicle_id, start_us, content) AS version,
+        -- An export that ends before the record was closed cannot have reopened it, however late it arrives.
+        coalesce(end_us IS NULL AND last_us < max(end_us) OVER (PARTITION BY source_id, record_id), false) AS outdated
+    FROM standing JOIN deliveries USING (file_id) WHERE record_id IS NOT NULL
+)
+SELECT file_id, position, start_us, 'duplicate', NULL FROM versions JOIN sightings USING (source_id, record_id, version)
+QUALIFY row_number() OVER (PARTITION BY source_id, record_id
+        ORDER BY outdated, first_load DESC, end_us IS NULL, series DESC, file_id DESC, place DESC) > 1
     AND state_id IS NOT NULL;
 
 -- One row is a row that shares its instant with another of its vehicle and source.
 CREATE OR REPLACE TEMP TABLE tied AS
 WITH sharing AS (
     SELECT source_id, vehicle_id, start_us, end_us, file_id, position, file_rank, place, has_intervals, content,
-        state_id, lower(component) AS component
+        state_id, coalesce(lower(component), '') AS component, record_id IS NOT NULL AS has_id
     FROM instants SEMI JOIN crowded USING (instant)
 ), kinds AS (
     -- In a change log, A, B, A is three records, so equal rows among unequal ones need their order looked at.
-    SELECT source_id, vehicle_id, start_us, NOT any_value(has_intervals) AND min(content) <> max(content)
+    SELECT source_id, vehicle_id, start_us, NOT bool_or(has_intervals OR has_id) AND min(content) <> max(content)
         AND (count(*) > count(DISTINCT content) OR min(file_id) <> max(file_id)) AS needs_order
     FROM sharing GROUP BY ALL
 )
 SELECT * FROM sharing JOIN kinds USING (source_id, vehicle_id, start_us);
 
--- Elsewhere, all but the first of equal rows are duplicates; so is an open record that another file has closed.
+-- Elsewhere, all but the first of equal rows are duplicates; so is an open record that another file has closed,
+-- under whatever component. Rows with an id have been judged, but can outrank those stored before ids were mapped.
 INSERT INTO store.verdicts
 SELECT file_id, position, start_us, 'duplicate', NULL FROM tied WHERE NOT needs_order
-QUALIFY row_number() OVER (PARTITION BY source_id, vehicle_id, start_us, content ORDER BY file_rank, place) > 1
+QUALIFY row_number() OVER (
+    PARTITION BY source_id, vehicle_id, start_us, content ORDER BY NOT has_id, file_rank, place) > 1 AND NOT has_id
 UNION
 SELECT open.file_id, open.position, open.start_us, 'duplicate', NULL
-FROM tied AS open JOIN tied AS closed USING (source_id, vehicle_id, start_us, state_id)
-WHERE open.has_intervals AND open.end_us IS NULL AND closed.end_us IS NOT NULL
-    AND (open.component IS NULL OR open.component = closed.component)
+FROM (
+    SELECT *, list(component) OVER (PARTITION BY file_id, vehicle_id, start_us) AS components FROM tied WHERE has_intervals
+) AS open JOIN tied AS closed USING (source_id, vehicle_id, start_us, state_id)
+WHERE open.end_us IS NULL AND closed.end_us IS NOT NULL AND NOT open.has_id
+    AND (open.component = closed.component OR NOT list_contains(open.components, closed.component))
 GROUP BY ALL HAVING NOT bool_or(open.file_id = closed.file_id);
 
 -- The result: the rows whose order must be looked at. Rows of one piece are neighbours among their vehicle's rows.

@@ -21,7 +21,7 @@ WITH timed AS NOT MATERIALIZED (
     UNION ALL
     SELECT file_id, 2, sum(if(step > 0, 2, -1)) FROM spread_rows WHERE step <> 0 GROUP BY ALL
 )
-SELECT file_id, first_us, last_us, coalesce(arg_min(direction, preference), 0), 0
+SELECT file_id, first_us, last_us, coalesce(arg_min(direction, preference), 0)
 FROM store.files LEFT JOIN extents USING (file_id) LEFT JOIN evidence USING (file_id)
 WHERE file_id >= getvariable('first_file') AND left_out IS NULL
 GROUP BY file_id, first_us, last_us;

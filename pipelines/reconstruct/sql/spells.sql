@@ -72,8 +72,9 @@ DELETE FROM store.groups;
 INSERT INTO store.groups
 WITH named AS (
     SELECT vehicle_id, group_name, (1, coalesce(start_us, 0), group_name) AS recency FROM store.roster
+    WHERE coalesce(start_us < getvariable('limit_us'), true) AND coalesce(end_us > getvariable('start_us'), true)
     UNION ALL SELECT vehicle_id, group_name, (0, max(start_us), group_name) FROM store.used_rows
-    WHERE group_name IS NOT NULL GROUP BY vehicle_id, group_name
+    WHERE group_name IS NOT NULL AND start_us < getvariable('limit_us') GROUP BY vehicle_id, group_name
 ), newest AS (
     SELECT vehicle_id, arg_max(group_name, recency) AS group_name FROM named WHERE group_name IS NOT NULL GROUP BY vehicle_id
 )

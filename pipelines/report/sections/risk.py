@@ -92,7 +92,7 @@ def _levers(fleet: Reading) -> Panel:
         ),
     )
     note = (
-        "Each change on its own, without an interval and before what it costs to achieve. Shorter stays in "
+        "Each change on its own, before what it costs to achieve. Shorter stays in "
         "service or in reserve are left out, as they improve nothing."
     )
     if fleet.has_costs:

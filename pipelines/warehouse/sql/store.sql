@@ -85,8 +85,7 @@ CREATE TABLE store.spans (
     file_id INTEGER, -- The file version.
     first_us BIGINT, -- Its earliest time, stray years apart.
     last_us BIGINT, -- Its latest.
-    direction BIGINT, -- Positive if it runs oldest first, negative if newest first, 0 if it does not show.
-    rows_spared BIGINT -- Earlier rows in its span that it left alone, as it only continues them.
+    direction BIGINT -- Positive if it runs oldest first, negative if newest first, 0 if it does not show.
 );
 
 -- One row is a log row whose fate or order was decided by other rows.

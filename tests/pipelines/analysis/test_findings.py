@@ -29,11 +29,11 @@ def test_episodes_components_and_the_plain_rule(fleet):
         SELECT component, down_hours, cost, secondary_by_rule, gap_operating_hours, censored
         FROM failures ORDER BY time, component""") == [
         ("brakes", 2, 150, False, None, False),
-        ("doors", 2, 150, False, None, False),
+        ("doors", 2, 150, True, 9, False),
         ("brakes", 3, 200, True, 24, False),
         ("doors", 170, 17000, False, 48, True),
     ]
-    assert (summary["failures"]["count"], summary["failures"]["secondary_by_rule"]) == (4, 1)
+    assert (summary["failures"]["count"], summary["failures"]["secondary_by_rule"]) == (4, 2)
     assert summary["failures"]["secondary_share"]["estimate"] is None
 
 
@@ -138,3 +138,26 @@ def test_a_chain_with_no_long_run_gives_nulls_and_names_its_states(fleet, rows):
     assert summary["observed_availability"] is not None
     assert said(summary, "breakdown")
     assert not (fleet.out / "model.toml").exists()
+
+
+def test_who_counts_towards_a_task_a_group_and_a_source(fleet):
+    task = "[tasks.peak]\nrequired = 3\nat = '12:00'\n"
+    fleet.configure(DAYS + 'base_state = "service"\nsize = 3\n' + STATES + ORDERS + task)
+    # Four ids in a fleet of three, as one bus was replaced; and one is down every noon.
+    fleet.orders([("ABCD"[day % 4], 24 * day + 11, 24 * day + 13, "repair") for day in range(10)])
+    assert fleet.run()["tasks"]["peak"]["observed_probability"] == 0
+
+    roster = '[roster]\npath = "roster.csv"\nvehicle = "bus"\nstart = "from"\ngroup = "type"\n'
+    fleet.configure(DAYS + 'base_state = "service"\n' + STATES + ORDERS + CHANGES + roster)
+    lines = [
+        ("A", "2020-01-01", "diesel"),
+        ("A", "2026-09-01", "electric"),
+        ("B", "", "diesel"),
+        ("B", "2026-01-05", "gas"),
+    ]
+    fleet.write("roster.csv", "bus,from,type", lines)
+    fleet.changes([("A", hours, ["service", "depot"][hours % 2]) for hours in range(100)])
+    summary = fleet.run()
+    assert list(summary["groups"]) == ["(none)", "diesel", "gas"]
+    assert summary["quality"]["vehicles_in_several_groups"] == ["B"]
+    assert said(summary, "sources[2] has no row in the last 6 days")

@@ -1,5 +1,6 @@
 """Deliveries night after night must end in the history of one load."""
 
+import itertools
 import random
 
 import pytest
@@ -156,3 +157,78 @@ def test_a_withdrawn_file_stays_out_until_it_is_put_back(fleet):
     assert fleet.stays() == mistake
     with pytest.raises(InputError, match="is no loaded file. Did you mean 'log.csv'?"):
         fleet.load(Withdrawal(type(fleet.folder)("lgo.csv")))
+
+
+@pytest.mark.parametrize("export", ["active this week", "changed today"])
+def test_an_overwritten_export_of_work_orders_loses_none(tmp_path, export):
+    rng, config = random.Random(export), BASE.replace("01-03", "03-01") + STATES + ORDERS + 'id = "no"'
+    starts = sorted(rng.sample(range(1000), 150))
+    orders = [
+        (f"B{n % 20}", s, s + rng.choice([2, 5, 9, 30, 500]), "repair", n) for n, s in enumerate(starts)
+    ]
+    whole, nightly = Fleet(tmp_path / "whole", config), Fleet(tmp_path / "nightly", config)
+    whole.orders(orders, extra=",no")
+    whole.load()
+    for then, now in itertools.pairwise([0, 300, 400, 500, 800, 1000, 1600]):
+        if export == "active this week":
+            rows = [row for row in orders if row[1] < now and row[2] >= then - 50]
+        else:
+            rows = [row for row in orders if then <= row[1] < now or then <= row[2] < now]
+        nightly.orders([(b, s, e if e < now else None, *rest) for b, s, e, *rest in rows], extra=",no")
+        nightly.load()
+    assert nightly.history() == whole.history()
+
+
+def test_a_rolling_export_with_late_rows_still_corrects_the_days_that_it_covers(fleet):
+    rows = [("A", hours, ["service", "depot"][hours % 2]) for hours in range(90)]
+    fleet.changes([*rows[:60], ("A", 50.5, "repair")])
+    fleet.load()
+    fleet.changes([("B", 3, "depot"), *rows[40:]])
+    gone, kept = fleet.load().warnings
+    assert ("lacks 1 of its earlier rows" in gone, "37 earlier rows" in kept) == (True, True)
+    assert fleet.stays() == [(state, 1) for _, _, state in rows[:-1]] + [("depot+", 0)]
+
+
+def test_an_old_version_of_an_order_does_not_come_back(fleet):
+    fleet.configure(BASE + STATES + ORDERS + 'id = "no"')
+    january = [("A", 1, 2, "repair", 1), ("A", 5, 20, "repair", 2), ("B", 8, None, "repair", 3)]
+    fleet.orders(january, "orders-jan.csv", ",no")
+    fleet.orders(
+        [("A", 5, 6, "repair", 2), ("B", 8, 30, "repair", 3), ("B", 40, 41, "repair", 4)],
+        "orders-feb.csv",
+        ",no",
+    )
+    fleet.load()
+    down = "SELECT list(hours ORDER BY start_time) FROM sojourns WHERE state = 'repair'"
+    assert fleet.sql(down) == [([1, 1, 22, 1],)]
+    fleet.orders(january, "orders-jan-again.csv", ",no")
+    fleet.orders([("A", 1, 3, "repair", 1), *january[1:]], "orders-jan.csv", ",no")
+    fleet.load()
+    assert fleet.sql(down) == [([2, 1, 22, 1],)]
+
+
+def test_an_order_with_no_id_closes_under_another_component_and_once_ids_are_mapped(fleet):
+    fleet.configure(BASE + STATES + ORDERS + 'component = "part"\n')
+    fleet.orders(
+        [("A", 2, None, "repair", "to be diagnosed", 1), ("B", 1, 3, "repair", "", 2)],
+        "orders1.csv",
+        ",part,no",
+    )
+    fleet.orders([("A", 2, 5, "repair", "brakes", 1)], "orders2.csv", ",part,no")
+    for addition in ("", 'id = "no"'):
+        fleet.configure(fleet.path.read_text() + addition)
+        fleet.load()
+        assert fleet.stays() == [("service", 2), ("repair", 3), ("service+", 43)]
+        (fleet.folder / "orders1.csv").unlink(missing_ok=True)
+
+
+def test_a_rotated_file_keeps_its_rows_under_its_new_name(fleet):
+    fleet.changes(DAY_ONE)
+    fleet.load()
+    (fleet.folder / "log.csv").rename(fleet.folder / "log.1.csv")
+    fleet.changes(DAY_TWO)
+    assert fleet.load().new_files == 1
+    assert fleet.sql("SELECT file, count(*) FROM events GROUP BY 1 ORDER BY 1") == [
+        ("log.1.csv", 4),
+        ("log.csv", 3),
+    ]
