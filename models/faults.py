@@ -78,6 +78,8 @@ def explain(error: ValidationError, schema: type[BaseModel]) -> list[str]:
             cause = f"unknown key. {suggest(str(location[-1]), _keys_at(schema, location[:-1]))}"
         elif item["type"] == "missing":
             cause = "is missing. Add it."
+        elif item["type"] == "tuple_type" and isinstance(item["input"], dict):
+            cause = f"should be a list of tables. Write [[{key}]], in double brackets."
         elif item["type"] == "value_error":
             cause = item["msg"].removeprefix("Value error, ")
         else:

@@ -17,7 +17,7 @@ _FILES_LISTED = 200
 _SURPRISING_ROWS = 7
 _ROW_KINDS = ("rows_read", "rows_used", "rows_duplicate", "rows_ignored", "rows_rejected", "rows_replaced")
 _ABOUT_VEHICLES = {
-    "silent_vehicles": "stayed in one state beyond its max_hours, and count as unobserved until their next change of state.",
+    "silent_vehicles": "stayed in one state beyond its max_hours, and are unobserved until it next changes.",
     "stuck_vehicles": "end in a stay far longer than any other, all of which counts. If they left the fleet or "
     "their log stopped, give the state a max_hours or add a roster.",
     "long_open_vehicles": "have a record that is still open over a week after later rows, and it covers them all. "
@@ -91,11 +91,19 @@ def _about_files(con: Connection, config: Config) -> Iterator[str]:
     if len(notes) > 10:
         yield f"{len(notes) - 10:,} more warnings on single files are not shown."
     for number, source in enumerate(config.sources, 1):
-        plain = """
-            SELECT count(*) FROM store.raw_rows JOIN store.files USING (file_id) JOIN store.sources USING (source_id)
-            WHERE sources.position = ? AND try_cast(replace(duration, ',', '.') AS DOUBLE) > 0"""
-        if source.duration and not source.duration_unit and value(con, plain, number - 1):
+        if source.duration and not source.duration_unit and _has_duration(con, number, r"[\d.,]+"):
             yield f"sources[{number}]: '{source.duration}' is read as hours. Set duration_unit to be sure."
+        if source.duration_unit in ("minutes", "seconds") and _has_duration(con, number, r"\d+:\d\d"):
+            yield f"sources[{number}]: durations such as 22:30 are read as hours and minutes, whatever the unit."
+    if all(state.available for state in config.states.values()):
+        yield "Every state counts as available. Set available = false on those that are down time."
+
+
+def _has_duration(con: Connection, number: int, pattern: str) -> bool:
+    written = """
+        SELECT true FROM store.raw_rows JOIN store.files USING (file_id) JOIN store.sources USING (source_id)
+        WHERE sources.position = ? AND left_out IS NULL AND regexp_full_match(trim(duration), ?) LIMIT 1"""
+    return bool(value(con, written, number - 1, pattern))
 
 
 def _about_rows(data: dict[str, Any], quality: dict[str, Any]) -> Iterator[str]:
@@ -116,6 +124,16 @@ def _about_rows(data: dict[str, Any], quality: dict[str, Any]) -> Iterator[str]:
         yield (
             f"{outside:,} rows lie where their vehicle is not observed: outside its roster dates or, with no "
             "base_state, before its change log begins. They add no time."
+        )
+    if ids := quality["shared_ids"]:
+        yield (
+            f"The ids {some(ids)} each name records of different vehicles, times or components, and only one of "
+            "each counts. If they are separate records, remove `id`, or give each depot a source of its own."
+        )
+    if states := quality["instant_states"]:
+        yield (
+            f"Most stays in {some(states)} last no time at all, so down time is understated. If the log has dates "
+            "alone, map its time of day too."
         )
     if days := quality["thin_days"]:
         listed = some(f"{day['day']} in sources[{day['source']}]" for day in days)

@@ -50,6 +50,10 @@ def _state_faults(document: dict[str, Any]) -> Iterator[str]:
         if name in (IGNORE, "") or "->" in name:
             yield f"states: '{name}' cannot be a state's name. Choose another."
     sources = [_table(source) for source in _array(document.get("sources"))]
+    if any(source and source in sources[:number] for number, source in enumerate(sources)):
+        yield "sources: two are the same, and their rows would count twice. Remove one."
+    if len(sources) == 1 and "state" in sources[0] and not sources[0].keys() & {"end", "duration", "code"}:
+        yield "sources[1]: has one `state` but no `end` or `duration`, so no vehicle would ever leave it."
     only_intervals = sources and all("end" in s or "duration" in s for s in sources)
     if only_intervals and "base_state" not in _table(document.get("fleet")):
         yield "fleet.base_state: is missing. Interval logs need the state that a vehicle is in between records."

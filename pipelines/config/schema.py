@@ -2,6 +2,7 @@
 
 import codecs
 import datetime as dt
+import difflib
 import re
 import zoneinfo
 from collections.abc import Mapping
@@ -10,7 +11,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ...models.definitions import Count, NonNegative, Positive, Scenario, Share, State, Task
-from ...models.faults import Table, suggest
+from ...models.faults import Table
 
 CONFIG_FORMAT = 1
 MAX_STATES = 200
@@ -52,8 +53,9 @@ class Fleet(Table):
         try:
             zoneinfo.ZoneInfo(name)
         except (KeyError, ValueError, OSError):
-            known = sorted(zoneinfo.available_timezones())
-            raise ValueError(f"unknown time zone '{name}'. {suggest(name, known)}") from None
+            near = difflib.get_close_matches(name, zoneinfo.available_timezones(), n=1)
+            hint = f"Did you mean '{near[0]}'?" if near else 'Write it like "America/Toronto".'
+            raise ValueError(f"unknown time zone '{name}'. {hint}") from None
         return name
 
     @field_validator("start", "end", mode="before")
@@ -94,6 +96,13 @@ class Log(Table):
         except (LookupError, ValueError):
             raise ValueError(f"unknown encoding '{name}'. Try utf-8, utf-16, cp1250 or cp1252.") from None
         return codecs.lookup(name).name
+
+    @field_validator("time_format")
+    @classmethod
+    def _strptime(cls, text: str) -> str:
+        if "%" not in text:
+            raise ValueError(f'should be a strptime format such as "%d.%m.%Y %H.%M", not "{text}".')
+        return text
 
     @field_validator("delimiter")
     @classmethod

@@ -1,16 +1,18 @@
 """Guess what a table's columns hold, from their names and their first values."""
 
+import datetime as dt
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from ..ingest.clocks import read_clock
+from ..ingest.clocks import read_clock, read_clocks
 from ..ingest.dates import readings
 from ..spelling import fold
 
 _HEADER_ROWS = 50
 _PROBED = 200
-_MOSTLY = 0.8
+_MOSTLY, _NEARLY_ALL = 0.8, 0.98
 # Words in English, Polish and German, the likeliest first.
 _HINTS = {
     "vehicle": (
@@ -37,7 +39,11 @@ _MOST_CODES = 300
 @dataclass(frozen=True)
 class Column:
     name: str
-    values: Sequence[str]
+    cells: Sequence[str]
+
+    @cached_property
+    def values(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
 
     @property
     def words(self) -> str:
@@ -50,6 +56,8 @@ class Column:
     def hint(self, role: str) -> int:
         """Higher for a likelier name; 0 if the name does not suggest the role."""
         hints = _HINTS[role]
+        if re.search(r"\b(old|prev|previous|prior|poprzedni)\b", self.words):
+            return 0
         return next(
             (len(hints) - rank for rank, words in enumerate(hints) if re.search(words, self.words)), 0
         )
@@ -75,7 +83,7 @@ def table_columns(rows: Sequence[Sequence[str]]) -> list[Column]:
     return [
         Column(
             name.strip(),
-            [row[place].strip() for row in rows[top + 1 :] if place < len(row) and row[place].strip()],
+            [row[place].strip() if place < len(row) else "" for row in rows[top + 1 :]],
         )
         for place, name in enumerate(rows[top] if rows else ())
         if name.strip()
@@ -85,19 +93,19 @@ def table_columns(rows: Sequence[Sequence[str]]) -> list[Column]:
 def guess_roles(columns: Sequence[Column]) -> dict[str, tuple[Column, ...]]:
     """The config's column keys that the table seems to fill."""
     times = _time_columns(columns)
-    if not times:
-        return {}
-    roles = {
-        "time": max(
-            times,
-            key=lambda t: (
-                not t[0].hint("end"),
-                t[0].mostly(_is_moment) or t[0] is not t[-1],
-                t[0].hint("time"),
-            ),
-        )
-    }
-    ends = [t for t in times if t != roles["time"] and any(column.hint("end") for column in t)]
+    if not times or any(_is_date(date_of(time[0].name)) for time in times):
+        return {}  # a date among the names: there is no header
+
+    def likeliness(time: tuple[Column, ...]) -> tuple[bool, bool, bool, int]:
+        is_end = any(column.hint("end") for column in time)
+        has_clock = time[0].mostly(_is_moment) or time[0] is not time[-1]
+        return not is_end, has_clock, not any(_is_later(time, other) for other in times), time[0].hint("time")
+
+    roles = {"time": max(times, key=likeliness)}
+    others = [time for time in times if time != roles["time"]]
+    ends = [t for t in others if any(c.hint("end") for c in t)] or [
+        t for t in others if _is_later(t, roles["time"])
+    ]
     if ends:
         roles["end"] = ends[0]
     free = [column for column in columns if column.values and not any(column in t for t in times)]
@@ -134,11 +142,40 @@ def guess_roles(columns: Sequence[Column]) -> dict[str, tuple[Column, ...]]:
                 c.distinct <= _MOST_CODES and c.hint("code") > 1 and not re.search("status|same", c.words)
             ),
         )
-        take("id", lambda c: c.distinct > _MOSTLY * len(c.values))
+        take("id", lambda c: c.distinct > _NEARLY_ALL * len(c.values))
     else:
         take("code", lambda c: c.distinct <= _MOST_CODES, lambda c: (c.distinct > 1) / c.distinct)
         take("component", lambda c: True)
     return roles if "vehicle" in roles and (has_intervals or "code" in roles) else {}
+
+
+def _is_later(time: tuple[Column, ...], other: tuple[Column, ...]) -> bool:
+    """Whether, row by row, one time comes after another of the same kind."""
+    if time[0].mostly(_is_moment) != other[0].mostly(_is_moment) or len(time) != len(other):
+        return False
+    pairs = list(zip(*(_moments(t)[:_PROBED] for t in (time, other)), strict=True))
+    known = [(one, two) for one, two in pairs if one and two]
+    return any(one > two for one, two in known) and sum(one >= two for one, two in known) >= _MOSTLY * len(
+        known
+    )
+
+
+def _moments(time: tuple[Column, ...]) -> list[tuple[dt.date, int] | None]:
+    moments = []
+    for cells in zip(*(column.cells[:_PROBED] for column in time), strict=True):
+        day = next(iter(readings(date_of(cells[0])).values()), None)
+        clock = read_clock(cells[-1] if len(cells) > 1 else cells[0][len(date_of(cells[0])) :])
+        moments.append(day and (day, clock[0] if clock else 0))
+    return moments
+
+
+def _holds_clocks(column: Column) -> bool:
+    named, readable = column.hint("time") or column.hint("end"), read_clocks(column.values[:_PROBED])
+    if column.hint("duration") and not named:
+        return False
+    return Column("", column.values[:_PROBED]).mostly(
+        lambda text: text in readable and (named or ":" in text)
+    )
 
 
 def _time_columns(columns: Sequence[Column]) -> list[tuple[Column, ...]]:
@@ -153,11 +190,7 @@ def _time_columns(columns: Sequence[Column]) -> list[tuple[Column, ...]]:
         named = column.hint("time") or column.hint("end")
         if column.mostly(_is_moment) or (named and column.mostly(_is_numeric_time)):
             found.append((column,))
-        elif (
-            dates
-            and column.mostly(lambda text: ":" in text and read_clock(text))
-            and (named or not column.hint("duration"))
-        ):
+        elif dates and column not in dates and _holds_clocks(column):
             date = next((c for c in reversed(columns[:index]) if c in dates), dates[0])
             found.append((date, column))
     return found + [(date,) for date in dates if not any(date in pair for pair in found)]
@@ -168,11 +201,12 @@ def date_of(text: str) -> str:
 
 
 def _is_moment(text: str) -> bool:
-    return ":" in text and not text.endswith("00:00:00") and bool(readings(date_of(text)))
+    is_dated = ":" in text and any(day.year > 1970 for day in readings(date_of(text)).values())
+    return is_dated and not text.endswith("00:00:00")
 
 
 def _is_date(text: str) -> bool:
-    return bool(readings(text))
+    return any(day.year > 1970 for day in readings(text).values())
 
 
 def _is_number(text: str) -> bool:

@@ -113,6 +113,8 @@ def _source(draft: SourceDraft, root: Path, states: States, only_intervals: bool
     for role, remark in _GUESSES.items():
         if (names := draft.names(role)) and not (role == "code" and one_state):
             yield f"{role} = {_toml(names if len(names) > 1 else names[0])}  # {remark}"
+    if not any(":" in text for text in draft.roles["time"][-1].values) and len(draft.roles["time"]) == 1:
+        yield '# If a column holds the time of day, add it: time = ["Date", "Time"]. A date alone is midnight.'
     if "duration" in draft.roles:
         units = {"seconds": r"\bsec", "hours": r"hour|\bhrs?\b|\bh\b|godz", "days": r"\bdays?\b"}
         unit = next(
@@ -140,7 +142,8 @@ def _roster(draft: SourceDraft, root: Path) -> Iterator[str]:
     yield "\n[roster]  # guess: this file lists each vehicle once"
     yield f"path = {_toml(_paths(draft, root))}"
     groups = [column.name for column in draft.columns if column.hint("group")]
-    found = {"vehicle": draft.names("vehicle"), "start": draft.names("time"), "end": draft.names("end")}
+    ends = draft.names("end") or [column.name for column in draft.columns if column.hint("end")]
+    found = {"vehicle": draft.names("vehicle"), "start": draft.names("time"), "end": ends}
     for key, names in (found | {"group": groups}).items():
         if names:
             yield f"{key} = {_toml(names[0])}  # guess"

@@ -11,8 +11,9 @@ BASE_STATE, FAILURE_STATE = "service", "breakdown"
 _WORDS = {
     "repair": r"repair|workshop|napraw|warsztat|werkstatt|reparatur",
     FAILURE_STATE: r"road ?call|\brc\d*\b|break|broke|fail|fault|damag|defect|mechanic|\bdown\b|\btow(ing)?\b"
-    r"|awari|uszkodz|usterk|panne",
-    "inspection": r"inspect|maint|servicing|diagnos|out of service|\boos\b|unavail|przegl|wartung",
+    r"|awari|uszkodz|usterk|panne|st(ö|oe?)rung|defekt",
+    "inspection": r"inspect|maint|servicing|diagnos|out of service|\boos\b|unavail"
+    r"|\b(not|non|nicht|nie)\b|niesprawn|przegl|wartung",
     "depot": r"pull ?in|towed|depot|park|garage|yard|stand ?by|idle|ready|spare|return|zjazd|zajezd|rezerw|post[oó]j",
     BASE_STATE: r"pull ?out|depart|service|running|operat|driv|route|\broad\b|\bup\b|wyjazd|jazda|kurs|ausfahrt",
 }
@@ -22,7 +23,9 @@ _FLAGS: dict[str | None, dict[str, bool]] = {
     "repair": {"available": False, "unwelcome": True},
     "inspection": {"available": False},
 }
-_ENDS_IT = re.compile(r"\b(out|end|ended|done|off|complete|completed|closed|finished|koniec)$")
+_ENDS_IT = re.compile(
+    r"\b(out|end|ended|done|off|complete|completed|closed|finished|repaired|fixed|released|koniec)$"
+)
 
 
 def kind_of(code: str) -> str | None:

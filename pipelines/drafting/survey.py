@@ -79,7 +79,7 @@ def survey_logs(files: Mapping[str, Path]) -> tuple[list[SourceDraft], list[str]
             findings, draft, headers = Findings(), None, []
             for rows in preview_file(path, name, findings, con):
                 columns = table_columns(rows)
-                headers += [column.name[:40] for column in columns]
+                headers += [f"{c.name[:40]} ('{next(iter(c.values), '')[:40]}')" for c in columns]
                 roles = guess_roles(columns)
                 owner = next((d for d in ([draft] if draft else drafts) if d.adopts(roles, columns)), None)
                 if owner is None and roles and draft is None:
@@ -90,8 +90,11 @@ def survey_logs(files: Mapping[str, Path]) -> tuple[list[SourceDraft], list[str]
                     owner.times.update(roles["time"][0].values if roles else ())
             if draft is None:
                 notes.append(
-                    f"{name}: no vehicle, time, and code or duration were found in ({some(headers, 20)})."
+                    f"{name}: no vehicle, readable time, and code or duration were found in {some(headers, 20)}."
                 )
     if not drafts:
-        raise InputError(f"{' '.join(notes[:3])} A log needs a header row and those columns.")
+        raise InputError(
+            f"{' '.join(notes[:3])} A log needs a header row and those columns. For times in another "
+            "spelling, write the config by hand, with `time_format`."
+        )
     return drafts, notes

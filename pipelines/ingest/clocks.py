@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 from functools import cache
 from zoneinfo import ZoneInfo
 
@@ -12,11 +13,21 @@ HOUR_US = 3_600_000_000
 DAY_US = 24 * HOUR_US
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 _CLOCK = re.compile(
-    r"(?:1899-12-3[01] |1970-01-01 )?[t, ]*(\d\d?)(?::(\d\d)(?::(\d\d))?)? ?(?:([ap])\.?m\.?)? ?"
+    r"(?:1899-12-3[01] |12/30/1899 |30[./]12[./]1899 |1970-01-01 )?"
+    r"[t, ]*(\d\d?)(?::(\d\d)(?::(\d\d))?)? ?(?:([ap])\.?m\.?)? ?"
     r"(?:(z|utc|gmt)? ?(?:([+-])(\d\d?)(?::?(\d\d))?)?)(?:\[[\w/+-]+\])?",
     re.A,
 )
 _SERVICE_DAY_HOURS = 48
+
+
+def read_clocks(texts: Sequence[str]) -> dict[str, tuple[int, int | None]]:
+    """Those of a column's clocks that can be read. Its longest whole number tells HHMM from HHMMSS."""
+    numbers = {text: text.strip() for text in texts if re.fullmatch(r" *[0-9]{1,6} *", text)}
+    longest = max(map(len, numbers.values()), default=0)
+    padded = {text: digits.zfill(longest + longest % 2) for text, digits in numbers.items() if longest > 2}
+    spelled = {text: ":".join(re.findall("..", padded[text])) if text in padded else text for text in texts}
+    return {text: clock for text, spelling in spelled.items() if (clock := read_clock(spelling))}
 
 
 def read_clock(text: str) -> tuple[int, int | None] | None:
@@ -24,8 +35,6 @@ def read_clock(text: str) -> tuple[int, int | None] | None:
     text = " ".join(text.casefold().replace("−", "-").split())
     if re.fullmatch(r"0|0[.,][0-9]+|1[.,][0-9]{3,}|[1-9]\.[0-9]+e-0?[1-5]", text):
         return round(float(text.replace(",", ".")) * 86400), None  # Excel's fraction of a day
-    if compact := re.fullmatch(r"([0-9]{1,2})([0-9]{2})|([0-9]{2})([0-9]{2})([0-9]{2})", text):
-        text = ":".join(filter(None, compact.groups()))
     if not (match := _CLOCK.fullmatch(text)):
         return None
     hours, minutes, seconds, half, utc, sign, offset_hours, offset_minutes = match.groups()

@@ -102,7 +102,7 @@ class OutputFolder:
         """The runs that failed since the last one that succeeded, each with its error."""
         try:
             lines = self.failure_note.read_text(encoding="utf-8", errors="replace").splitlines()
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             return []
         return [
             (run_id, error)

@@ -20,6 +20,13 @@ WITH intervals AS (
     GROUP BY vehicle_id
 ), regrouped AS (
     SELECT vehicle_id FROM logged FULL JOIN rostered USING (vehicle_id) WHERE coalesce(rostered.moved, logged.moved)
+), shared_ids AS (
+    -- Versions of one record are of one vehicle, and one export closes it once.
+    SELECT record_id FROM (
+        SELECT source_id, record_id, file_id, min(vehicle_id) AS least_id, max(vehicle_id) AS most_id,
+            count(DISTINCT (start_us, lower(component))) FILTER (end_us IS NOT NULL) AS closings
+        FROM store.judged_rows WHERE record_id IS NOT NULL AND status IN ('used', 'duplicate') GROUP BY ALL)
+    GROUP BY source_id, record_id HAVING min(least_id) <> max(most_id) OR max(closings) > 1
 ), last_stays AS (
     SELECT vehicle_id, state_id, end_us - start_us AS length_us FROM store.stays WHERE next_id IS NULL AND NOT silent
 ), longest AS (
@@ -35,6 +42,11 @@ SELECT
     (SELECT sum(outside) FROM logged) AS rows_outside_window,
     (SELECT sum(greatest(unwatched - outside, 0)) FROM logged) AS rows_outside_observation,
     (SELECT count(*) FROM store.stays WHERE silent) AS silent_stays,
+    (SELECT coalesce(list(record_id ORDER BY record_id)[:1000], []) FROM shared_ids) AS shared_ids,
+    (SELECT coalesce(list(state ORDER BY state), []) FROM store.states SEMI JOIN (
+        SELECT state_id FROM store.stays WHERE next_id IS NOT NULL
+        GROUP BY state_id HAVING 2 * count(*) FILTER (start_us = end_us) > count(*)) USING (state_id)
+        WHERE NOT available) AS instant_states,
     (SELECT list(vehicle ORDER BY vehicle) FROM names SEMI JOIN (FROM store.stays WHERE silent) USING (vehicle_id))
         AS silent_vehicles,
     -- A last stay of over a week, and over twice any that was seen to end, is more likely a vehicle that left.

@@ -1,9 +1,10 @@
 -- Macros that read time and duration cells.
--- Variables: time_format (a strptime format, or one that matches nothing), format_has_offset.
+-- Variables: has_time_format, time_formats (strptime's), format_has_offset, format_only.
 
--- Exports write an absent value in several ways.
+-- Exports write an absent value in several ways, and an open end as the last day of 9999.
 CREATE OR REPLACE TEMP MACRO is_blank(cell) AS
-    cell IS NULL OR lower(trim(cell, ' ' || chr(9) || chr(160))) IN ('', 'null', 'nat', 'nan', 'none', '\N', '\n');
+    cell IS NULL OR lower(trim(cell, ' ' || chr(9) || chr(160))) IN ('', 'null', 'nat', 'nan', 'none', '\n')
+    OR starts_with(cell, '9999-12-31');
 
 -- A number in a time column is a compact date, an Excel serial or an epoch time: their sizes tell them apart.
 CREATE OR REPLACE TEMP MACRO as_number(cell) AS try_cast(replace(trim(cell), ',', '.') AS DOUBLE);
@@ -15,11 +16,15 @@ CREATE OR REPLACE TEMP MACRO epoch_number_us(number) AS CASE
     WHEN number BETWEEN 1e14 AND 1e16 THEN round(number)
     WHEN number BETWEEN 1e17 AND 1e19 THEN round(number / 1e3) END::BIGINT;
 
+-- A clock kept as a number has lost its leading zero, and strptime would take 121 for 12:01.
+CREATE OR REPLACE TEMP MACRO even_digits(clock) AS CASE WHEN regexp_full_match(clock, '\d{1,5}')
+    THEN lpad(clock, if(strlen(clock) > 4, 6, 4), '0') ELSE clock END;
+
 -- A time that needs no look-up of its date and clock: in the given format, plain ISO, or a number.
 CREATE OR REPLACE TEMP MACRO direct_us(cell, clock, apart) AS CASE WHEN cell IS NOT NULL THEN coalesce(
     CASE WHEN getvariable('has_time_format') THEN epoch_us(try_strptime(
-        trim(cell) || CASE WHEN apart THEN ' ' || trim(clock) ELSE '' END, getvariable('time_format'))) END,
-    CASE WHEN apart THEN NULL
+        trim(cell) || CASE WHEN apart THEN ' ' || even_digits(trim(clock)) ELSE '' END, getvariable('time_formats'))) END,
+    CASE WHEN apart OR getvariable('format_only') THEN NULL
         WHEN cell LIKE '____-__-_____:__:__' OR cell LIKE '____-__-_____:__' THEN epoch_us(try_cast(cell AS TIMESTAMP))
         WHEN contains(cell, ':') THEN NULL
         WHEN is_compact(cell) THEN epoch_us(try_strptime(

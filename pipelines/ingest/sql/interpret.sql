@@ -17,7 +17,7 @@ WITH looked_up AS (
         coalesce(written_end_us < start_us AND end_clock_change_us > 0, false) AS ends_in_second_pass,
         CASE WHEN abs(seconds) < 1e10 THEN start_us + round(seconds * 1e3)::BIGINT * 1000
             WHEN ends_in_second_pass THEN written_end_us + end_clock_change_us
-            ELSE written_end_us END AS end_us
+            WHEN NOT starts_with(end_date, '9999-12-31') THEN written_end_us END AS end_us
     FROM looked_up
 ), judged AS (
     SELECT *, CASE
@@ -41,7 +41,9 @@ WITH looked_up AS (
 SELECT file_id, position, getvariable('source_id') AS source_id, sheet, line, vehicle_id,
     CASE WHEN reason IS NULL THEN state_id END AS state_id, start_us, end_us,
     tidy_code AS code, tidy_component AS component, tidy_group AS group_name,
+    -- Excel turns long ids into 2.02601E+11, which many records then share.
     CASE WHEN record_id IS NOT NULL AND NOT is_blank(record_id)
+        AND NOT regexp_full_match(trim(record_id), '(?i)#?n/a|[-?0]|\d[.,]\d+e\+\d+')
         THEN regexp_replace(trim(record_id), '^(\d+)\.0$', '\1') END AS record_id,
     clock_change_us, CASE WHEN NOT ends_in_second_pass THEN end_clock_change_us END AS end_clock_change_us,
     false AS second_pass, reason

@@ -1,4 +1,4 @@
--- Input: the view `pending`, of raw rows. Variables: start_apart, end_apart.
+-- Input: the view `pending`, of raw rows. Variables: start_apart, end_apart, one_date (for utc_times).
 -- One row is a raw row with its times either read directly or split into a date and a clock to look up.
 CREATE OR REPLACE TEMP VIEW split_times AS
 WITH direct AS (

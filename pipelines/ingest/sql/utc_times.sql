@@ -5,7 +5,9 @@ CREATE OR REPLACE TEMP VIEW utc_times AS
 WITH wall AS (
     SELECT split_times.*,
         coalesce(start_direct_us, start_dates.day_us + start_clocks.clock_us + fraction_us(start_of_day)) AS start_wall_us,
-        coalesce(end_direct_us, end_dates.day_us + end_clocks.clock_us + fraction_us(end_of_day)) AS end_wall_us,
+        coalesce(end_direct_us, end_dates.day_us + end_clocks.clock_us + fraction_us(end_of_day)) AS same_day_us,
+        -- With one date for both, an end before the start is past midnight.
+        same_day_us + if(getvariable('one_date') AND same_day_us < start_wall_us, 86400000000, 0) AS end_wall_us,
         CASE WHEN start_direct_us IS NULL THEN start_clocks.offset_us WHEN direct_is_utc(start_date) THEN 0 END
             AS start_offset_us,
         CASE WHEN end_direct_us IS NULL THEN end_clocks.offset_us WHEN direct_is_utc(end_date) THEN 0 END

@@ -22,6 +22,8 @@ _ODDITIES = {
     "silent_stays": "Stays cut off at max_hours",
     "hidden_failure_records": "Failure records hidden by another state",
     "forbidden_transitions": "Kinds of transition that should not occur",
+    "shared_ids": "Ids shared by different records",
+    "instant_states": "States whose stays mostly last no time",
     "thin_days": "Days with suspiciously few rows",
     "silent_vehicles": "Vehicles whose log went silent",
     "stuck_vehicles": "Vehicles that end in a very long stay",

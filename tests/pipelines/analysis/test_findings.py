@@ -161,3 +161,13 @@ def test_who_counts_towards_a_task_a_group_and_a_source(fleet):
     assert list(summary["groups"]) == ["(none)", "diesel", "gas"]
     assert summary["quality"]["vehicles_in_several_groups"] == ["B"]
     assert said(summary, "sources[2] has no row in the last 6 days")
+
+
+def test_ids_that_are_not_one_record_and_stays_of_no_time_are_told(fleet):
+    fleet.configure(DAYS + 'base_state = "service"\n' + STATES + ORDERS + 'id = "no"')
+    ids = [("A", 1), ("B", 1), ("A", "N/A"), ("A", "N/A"), ("A", "2.02601E+11"), ("A", "2.02601E+11")]
+    fleet.orders([(bus, 24 * day, 24 * day, "repair", no) for day, (bus, no) in enumerate(ids)], extra=",no")
+    summary = fleet.run()
+    assert (summary["data"]["rows_used"], summary["quality"]["shared_ids"]) == (5, ["1"])
+    assert said(summary, "The ids 1 each name records of different vehicles")
+    assert said(summary, "Most stays in repair last no time")

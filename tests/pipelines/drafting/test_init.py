@@ -33,7 +33,7 @@ def test_a_change_log_work_orders_and_a_roster_are_told_apart(capsys, tmp_path):
         tomllib.loads(path.read_text(encoding="utf-8")) for path in (fleet.path, SAMPLE / "fleet.toml")
     )
     assert own["sources"][1] | {"path": 0} == true["sources"][1] | {"path": 0}
-    assert {key: own["roster"][key] for key in ("vehicle", "start", "group")}.items() < true["roster"].items()
+    assert own["roster"] | {"path": 0} == true["roster"] | {"path": 0}
 
 
 def test_odd_names_and_doubtful_dates_still_give_a_config_that_runs(capsys, tmp_path):
@@ -74,3 +74,25 @@ def test_a_real_log_needs_few_edits(capsys, tmp_path, log, edits, rows):
         ]
     else:
         assert fleet.counts()["used"] == rows
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "expected"),
+    [
+        ("Bus,Back in Service,Out of Service", "7,{day} 12:00,{day} 09:00", 'end = "Back in Service"'),
+        ("Bus,Date,Time,Old Status,New Status", "7,{day},45{n},up,down", 'code = "New Status"'),
+        ("Bus,Date,Time,Status", "7,{day},12/30/1899 04:5{n}:00 AM,up", 'time = ["Date", "Time"]'),
+        ("Bus,Time,Status", "7,{day} 09:00,Not in service", "available = false"),
+    ],
+)
+def test_a_guess(capsys, tmp_path, header, row, expected):
+    (tmp_path / "log.csv").write_text(
+        "\n".join([header, *(row.format(day=f"2026-01-1{n}", n=n) for n in range(9))])
+    )
+    assert expected in drafted(capsys, tmp_path, tmp_path / "log.csv").path.read_text()
+
+
+def test_a_file_with_no_header_is_refused(capsys, tmp_path):
+    (tmp_path / "log.csv").write_text("4101,2026-01-02 04:56,up\n4101,2026-01-02 05:56,down\n" * 3)
+    status, _, errors = cli(capsys, "init", tmp_path / "log.csv", "--out", tmp_path)
+    assert (status, "needs a header row" in errors) == (2, True)

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadcall.models import InputError
+from roadcall.pipelines.ingest.clocks import read_clocks
 from roadcall.pipelines.ingest.dates import decide_order, read_date
 from roadcall.pipelines.ingest.strays import plausible_days
 
@@ -203,3 +204,42 @@ def test_sparse_or_interrupted_logs_have_no_strays():
     assert plausible_days(sparse) == (18_000, 20_000)
     assert plausible_days(interrupted) == (18_000, 19_299)
     assert plausible_days(interrupted | {17_600: 1}) == (18_000, 19_299)
+
+
+def test_whole_number_clocks_take_their_width_from_the_column():
+    assert read_clocks(["45", "121", "2359"]) == {
+        "45": (2700, None),
+        "121": (4860, None),
+        "2359": (86340, None),
+    }
+    assert read_clocks(["4500", "91500"]) == {"4500": (2700, None), "91500": (33300, None)}
+    assert read_clocks(["5", "17"]) == {}
+
+
+def test_ends_past_midnight_and_at_the_end_of_time(fleet):
+    shared_date = ORDERS.replace('time = "time"\nend = "end"', 'time = ["day", "from"]\nend = ["day", "to"]')
+    fleet.configure(WARSAW + shared_date + ORDERS.replace("orders*", "open*"))
+    fleet.write("orders.csv", "bus,day,from,to,state", [("A", "2026-03-28", "22:00", "04:00", "repair")])
+    fleet.write(
+        "open.csv", "bus,time,end,state", [("B", "2026-03-29 03:00", "9999-12-31 00:00:00", "repair")]
+    )
+    fleet.load()
+    assert (fleet.stays()[0], fleet.stays("B")[-1]) == (("repair", 5), ("repair+", 1))
+
+
+def test_dates_that_excel_half_swapped_are_refused(fleet):
+    days = [f"2026-{day:02}-01 08:00:00" for day in range(9, 13)] + [
+        f"{day}/01/2026 08:00" for day in range(13, 17)
+    ]
+    fleet.write("log.csv", "bus,time,state", [("A", day, "depot") for day in days])
+    with pytest.raises(InputError, match="log.csv, line 6: dates after the 12th are text"):
+        fleet.load()
+
+
+def test_a_format_that_contradicts_iso_reads_nothing_else(fleet):
+    fleet.configure(WARSAW + CHANGES + 'time_format = "%Y-%d-%m %H:%M"')
+    fleet.write(
+        "log.csv", "bus,time,state", [("A", f"2026-01-{day} 08:00", "depot") for day in range(10, 16)]
+    )
+    with pytest.raises(InputError, match="3 of 6 rows are rejected"):
+        fleet.load()
