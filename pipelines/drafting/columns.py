@@ -202,7 +202,7 @@ def date_of(text: str) -> str:
 
 def _is_moment(text: str) -> bool:
     is_dated = ":" in text and any(day.year > 1970 for day in readings(date_of(text)).values())
-    return is_dated and not text.endswith("00:00:00")
+    return is_dated and read_clock(text[len(date_of(text)) :].removesuffix(".000")) != (0, None)
 
 
 def _is_date(text: str) -> bool:

@@ -8,7 +8,7 @@ WITH deliveries AS (
         min(file_rank) OVER (PARTITION BY run_id, regexp_replace(file, '\d+', '', 'g')) AS series
     FROM store.files JOIN store.spans USING (file_id) JOIN file_order USING (file_id)
 ), sightings AS (
-    SELECT source_id, record_id, min(load) AS first_load,
+    SELECT source_id, record_id, min({'load': load, 'file': (series, file_id)}) AS first_seen,
         hash(vehicle_id, start_us, content_of(state_id, end_us, code, component, group_name)) AS version
     FROM store.rows JOIN deliveries USING (file_id) WHERE record_id IS NOT NULL GROUP BY ALL
 ), versions AS (
@@ -19,7 +19,7 @@ WITH deliveries AS (
 )
 SELECT file_id, position, start_us, 'duplicate', NULL FROM versions JOIN sightings USING (source_id, record_id, version)
 QUALIFY row_number() OVER (PARTITION BY source_id, record_id
-        ORDER BY outdated, first_load DESC, end_us IS NULL, series DESC, file_id DESC, place DESC) > 1
+        ORDER BY outdated, first_seen.load DESC, end_us IS NULL, first_seen.file DESC, file_id, place DESC) > 1
     AND state_id IS NOT NULL;
 
 -- One row is a row that shares its instant with another of its vehicle and source.

@@ -81,7 +81,11 @@ def test_a_real_log_needs_few_edits(capsys, tmp_path, log, edits, rows):
     [
         ("Bus,Back in Service,Out of Service", "7,{day} 12:00,{day} 09:00", 'end = "Back in Service"'),
         ("Bus,Date,Time,Old Status,New Status", "7,{day},45{n},up,down", 'code = "New Status"'),
-        ("Bus,Date,Time,Status", "7,{day},12/30/1899 04:5{n}:00 AM,up", 'time = ["Date", "Time"]'),
+        (
+            "Bus,Date,Time,Status",
+            "7,{day} 12:00:00 AM,12/30/1899 04:5{n}:00 AM,up",
+            'time = ["Date", "Time"]',
+        ),
         ("Bus,Time,Status", "7,{day} 09:00,Not in service", "available = false"),
     ],
 )

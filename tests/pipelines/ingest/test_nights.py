@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import shutil
 
 import pytest
 from fleets import CHANGES, ORDERS, STATES, Fleet, figures, random_changes, random_orders
@@ -205,6 +206,11 @@ def test_an_old_version_of_an_order_does_not_come_back(fleet):
     fleet.orders([("A", 1, 3, "repair", 1), *january[1:]], "orders-jan.csv", ",no")
     fleet.load()
     assert fleet.sql(down) == [([2, 1, 22, 1],)]
+    shutil.rmtree(fleet.out)
+    (fleet.folder / "orders-jan.csv").write_bytes((fleet.folder / "orders-jan-again.csv").read_bytes())
+    (fleet.folder / "orders-jan-again.csv").rename(fleet.folder / "orders-resent.csv")
+    fleet.load()
+    assert fleet.sql(down) == [([1, 1, 22, 1],)]
 
 
 def test_an_order_with_no_id_closes_under_another_component_and_once_ids_are_mapped(fleet):
