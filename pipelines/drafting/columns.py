@@ -164,7 +164,7 @@ def _moments(time: tuple[Column, ...]) -> list[tuple[dt.date, int] | None]:
     moments = []
     for cells in zip(*(column.cells[:_PROBED] for column in time), strict=True):
         day = next(iter(readings(date_of(cells[0])).values()), None)
-        clock = read_clock(cells[-1] if len(cells) > 1 else cells[0][len(date_of(cells[0])) :])
+        clock = read_clock(cells[-1] if len(time) > 1 else cells[0][len(date_of(cells[0])) :])
         moments.append(day and (day, clock[0] if clock else 0))
     return moments
 

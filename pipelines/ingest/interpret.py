@@ -4,6 +4,7 @@ from ...models.faults import InputError
 from ..config import Config, Source
 from ..warehouse.connection import Connection, look_up, records, run_sql, value
 from .names import look_up_codes, look_up_names
+from .storage import is_plain, keep_rows
 from .times import read_times
 
 _UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
@@ -33,6 +34,8 @@ def interpret(con: Connection, config: Config, source_id: int, source: Source, f
     run_sql(
         con, "ingest/interpret", source_id=source_id, has_duration=bool(source.duration), unit_seconds=unit
     )
+    formats = value(con, f"SELECT list(DISTINCT format) FROM store.files WHERE {counted}")
+    keep_rows(con, "rows", "interpreted", plain=is_plain(source, formats))
 
 
 def _look_up_decimal_marks(con: Connection, source: Source) -> None:

@@ -15,6 +15,7 @@ from .refusals import refuse_damaged_files, refuse_empty_logs
 from .roster import load_roster
 from .sources import identify_sources
 from .staging import NewFile, in_batches, stage_files, staged_rows
+from .storage import is_plain, keep_rows
 from .verdicts import LATEST_US, judge_rows
 
 
@@ -50,7 +51,7 @@ def ingest(run: Run) -> Ingested:
         meaning = fingerprint(run.version, config.fleet.timezone, list(config.states), settings, left_out)
         if meaning != recall(con, "meaning"):
             remember(con, "meaning", meaning)
-            con.execute("DELETE FROM store.rows")
+            con.execute("DELETE FROM store.full_rows; DELETE FROM store.slim_rows")
             first_file = 0
         for source_id, source in sources.items():
             interpret(con, config, source_id, source, first_file)
@@ -88,9 +89,10 @@ def _store_files(con: Connection, run: Run, source: Source, files: list[NewFile]
     if not files:
         return
     staged = run.spread(partial(stage_files, folder=run.scratch), in_batches(files))
+    found = [findings for part in staged for findings in part.findings]
     with registered(con, "staged", staged_rows(staged, source)):
         run_sql(con, "ingest/store_raw", is_one_cell=len(source.time) == 1 and not source.time_format)
-    found = [findings for part in staged for findings in part.findings]
+        keep_rows(con, "raw_rows", "arrived", plain=is_plain(source, (findings.format for findings in found)))
     rows = [
         {"file_id": file.file_id, "source_id": file.source_id, "file": file.name, "sha256": file.sha256}
         | {"bytes": file.size, "reading": file.reading, "run_id": run.run_id}

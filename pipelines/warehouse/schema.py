@@ -33,12 +33,12 @@ class Relation:
 
 
 def relations() -> Iterator[Relation]:
-    """All tables and views. A view's `*` takes its comments from the table that it selects from."""
+    """All tables and views. A `*` takes its comments from the table that it selects from."""
     known: dict[str, Relation] = {}
     for file in _FILES:
         for comment, kind, name, body in _DECLARATION.findall(sql_text(f"warehouse/{file}")):
             columns, source = {}, None
-            if kind == "VIEW" and re.search(r"^ +(\w+\.)?\*", body, re.M):
+            if re.search(r"^ +(\w+\.)?\*", body, re.M):
                 source = _STAR_SOURCE.findall(body)[0]
                 columns |= known[source].columns
             for declaration, text in _COMMENTED.findall(body):

@@ -1,6 +1,6 @@
 -- Inputs: utc_times, and the look-ups vehicle_names, code_states, labels and decimal_marks.
 -- Variables: source_id, has_duration, unit_seconds.
-INSERT INTO store.rows BY NAME
+CREATE OR REPLACE TEMP VIEW interpreted AS
 WITH looked_up AS (
     SELECT utc_times.*, vehicle_names.vehicle_id, code_states.state_id, code_states.tidy AS tidy_code,
         code_states.ignored, components.tidy AS tidy_component, groups.tidy AS tidy_group,

@@ -1,7 +1,7 @@
 -- Input: staged. Variable: is_one_cell.
 -- A plain ISO wall time has one reading in any zone, and is far cheaper to keep as a timestamp than as text.
 -- DuckDB's cast is trusted with nothing else: it takes 03/04/24 for the year 3, and drops offsets.
-INSERT INTO store.raw_rows BY NAME
+CREATE OR REPLACE TEMP VIEW arrived AS
 SELECT * REPLACE (CASE WHEN start_iso IS NULL THEN start_date END AS start_date)
 FROM (
     SELECT *, CASE WHEN getvariable('is_one_cell')

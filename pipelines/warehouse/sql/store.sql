@@ -40,7 +40,7 @@ CREATE TABLE store.files (
 );
 
 -- One row is a log row's mapped cells, as they were written.
-CREATE TABLE store.raw_rows (
+CREATE TABLE store.full_raw_rows (
     file_id INTEGER, -- The file version.
     position INTEGER, -- The row's place in it, from 0.
     sheet VARCHAR, -- The sheet, in a workbook.
@@ -59,8 +59,13 @@ CREATE TABLE store.raw_rows (
     record_id VARCHAR -- The record's id.
 );
 
+-- One row is the same for a plain change log, since an empty column costs as much to write as a full one.
+CREATE TABLE store.slim_raw_rows AS SELECT
+    * EXCLUDE (sheet, end_date, end_clock, duration, group_name, record_id)
+FROM store.full_raw_rows;
+
 -- One row is a log row as today's config reads it. With neither state nor reason, it is ignored.
-CREATE TABLE store.rows (
+CREATE TABLE store.full_rows (
     file_id INTEGER, -- The file version.
     position INTEGER, -- The row's place in it, from 0.
     source_id SMALLINT, -- The source.
@@ -79,6 +84,11 @@ CREATE TABLE store.rows (
     second_pass BOOLEAN, -- Whether row order put the time in the repeated hour's second pass.
     reason VARCHAR -- Why the row is rejected.
 );
+
+-- One row is the same for a plain change log.
+CREATE TABLE store.slim_rows AS SELECT
+    * EXCLUDE (sheet, end_us, group_name, record_id, end_clock_change_us)
+FROM store.full_rows;
 
 -- One row is what the rows of a file version say of it.
 CREATE TABLE store.spans (

@@ -1,3 +1,13 @@
+-- One row is a log row's mapped cells, as they were written.
+CREATE OR REPLACE VIEW store.raw_rows AS SELECT
+    *
+FROM store.full_raw_rows UNION ALL BY NAME FROM store.slim_raw_rows;
+
+-- One row is a log row as today's config reads it.
+CREATE OR REPLACE VIEW store.rows AS SELECT
+    *
+FROM store.full_rows UNION ALL BY NAME FROM store.slim_rows;
+
 -- One row is a file version with the order that its rows are taken in.
 CREATE OR REPLACE VIEW store.file_order AS SELECT
     file_id, -- The file version.
