@@ -14,7 +14,7 @@ DATA = Path(".bench").absolute()
 BASELINES = (sys.executable, "-m", "benchmarks.baselines")
 
 
-def fleet(name: str, buses: int, days: int, split: str = "depot", memory: str = "1GB") -> Path:
+def fleet(name: str, buses: int, days: int, split: str = "depot", memory: str = "2GB") -> Path:
     # In another process, since a child's peak memory counts from its parent's.
     subprocess.run(
         [sys.executable, "-m", "benchmarks.logs", DATA / name, str(buses), str(days), split, memory],
@@ -63,7 +63,7 @@ def files() -> None:
 
 def huge() -> None:
     """One, ten and a hundred million rows. The last needs about 15 GB of disk."""
-    for name, buses, memory in (("1m", 400, "1GB"), ("10m", 4000, "1GB"), ("100m", 40_000, "4GB")):
+    for name, buses, memory in (("1m", 400, "2GB"), ("10m", 4000, "2GB"), ("100m", 40_000, "4GB")):
         run(f"{name} rows, memory_limit {memory}", folder := fleet(name, buses, 730, memory=memory))
         describe(folder)
 

@@ -41,7 +41,7 @@ run.memory_limit = "{memory}"
 _DEPOT_BUSES = 4000
 
 
-def write_fleet(folder: Path, buses: int, days: int, *, daily: bool = False, memory: str = "1GB") -> None:
+def write_fleet(folder: Path, buses: int, days: int, *, daily: bool = False, memory: str = "2GB") -> None:
     """One file a depot of up to 4,000 buses, or one a day; and the day after the last as `next-day.csv`."""
     if (folder / "fleet.toml").exists():
         return

@@ -71,4 +71,4 @@ class Run:
         return con
 
     def connect(self) -> Connection:
-        return connect(self.warehouse, memory_limit=self.config.run.memory_limit)
+        return connect(self.warehouse, memory_limit=self.config.run.database_memory)

@@ -17,8 +17,8 @@ from ..spelling import fold, matches
 from ..warehouse.connection import Connection, look_up, records, registered, remember, run_sql, value
 
 _WORST_VEHICLES = 25
-# Only down stays are sorted here, so batches can be larger than those of the stays.
-_BATCH_ROWS = 12_000_000
+# Vehicles are taken in batches of about this many down stays, which are all that is sorted here.
+_BATCH_DOWN_STAYS = 1_500_000
 
 
 @dataclass(frozen=True)
@@ -64,11 +64,16 @@ def _build_failures(con: Connection, config: Config) -> int:
         # A change log alone, with no components, has nothing to add to the stays and nothing that could hide a row.
         "needs_records": any(source.component or source.has_intervals for source in config.sources),
     }
+    rows = value(con, "SELECT sum(rows) FROM store.row_counts")
+    down = value(
+        con,
+        "SELECT count(*) FROM store.stays JOIN store.states USING (state_id) WHERE failure OR NOT available",
+    )
     return sum(
         run_sql(con, "analysis/failures", first_vehicle=first, last_vehicle=last, **variables).fetchall()[0][
             0
         ]
-        for first, last in vehicle_batches(con, _BATCH_ROWS)
+        for first, last in vehicle_batches(con, round(_BATCH_DOWN_STAYS * rows / max(down, 1)))
     )
 
 

@@ -160,8 +160,14 @@ class Thresholds(Table):
 
 class RunSettings(Table):
     keep_runs: Count = 90
-    memory_limit: str = "1GB"
+    memory_limit: str = "2GB"
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
+
+    @property
+    def database_memory(self) -> str:
+        """Half of the limit. The rest is for Python, and for what DuckDB does not count."""
+        unit = self.memory_limit.lstrip("0123456789.")
+        return f"{float(self.memory_limit.removesuffix(unit)) / 2}{unit}"
 
     @field_validator("memory_limit")
     @classmethod

@@ -1,10 +1,18 @@
 -- Inputs: records, restarts, changes. Lays the intervals over the change log, as `steps`.
 
+-- One row is an interval, up to where a later one of its priority and end takes over for good. Without that cut,
+-- a vehicle's thousands of never-closed records would each have to be weighed at every later instant.
 CREATE OR REPLACE TEMP TABLE intervals AS
-SELECT vehicle_id, start_us, coalesce(end_us, 2305843009213693952) AS end_us, state_id, priority, place
-FROM records JOIN restarts USING (vehicle_id) JOIN store.states USING (state_id)
-WHERE has_intervals AND coalesce(end_us >= restart_us, true)
-    AND vehicle_id BETWEEN getvariable('first_vehicle') AND getvariable('last_vehicle');
+WITH lasting AS (
+    SELECT vehicle_id, start_us, coalesce(end_us, 2305843009213693952) AS end_us, state_id, priority, place
+    FROM records JOIN restarts USING (vehicle_id) JOIN store.states USING (state_id)
+    WHERE has_intervals AND coalesce(end_us >= restart_us, true)
+        AND vehicle_id BETWEEN getvariable('first_vehicle') AND getvariable('last_vehicle')
+), cut AS (
+    SELECT *, lead(start_us, 1, end_us) OVER (PARTITION BY vehicle_id, priority, end_us ORDER BY start_us, place) AS cut_us
+    FROM lasting
+)
+SELECT vehicle_id, start_us, cut_us AS end_us, state_id, priority, place FROM cut WHERE cut_us > start_us OR start_us = end_us;
 
 -- One row is an instant at which an interval starts or ends, and the interval on top from then on, if any.
 CREATE OR REPLACE TEMP TABLE covers AS
