@@ -1,6 +1,8 @@
 """Create the warehouse, bring an older one up to date, and comment every table and column."""
 
 import re
+import shutil
+import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -71,7 +73,12 @@ def open_published(path: Path) -> Connection:
             f"{path}: no warehouse here. Run `roadcall run` first, or name its folder with --out."
         )
     try:
-        con = connect(path, read_only=True)
+        if Path(f"{path}.wal").exists():
+            # A client that wrote to the file left its log, which DuckDB would replay or choke on. A copy has none.
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+                con = connect(shutil.copyfile(path, Path(folder, path.name)), read_only=True)
+        else:
+            con = connect(path, read_only=True)
     except (duckdb.IOException, duckdb.SerializationException) as error:
         raise unopenable(path, error) from None
     _check_format(con, path)

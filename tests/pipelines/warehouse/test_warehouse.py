@@ -70,6 +70,7 @@ def test_a_reader_and_a_stray_log_do_not_hinder_a_run(fleet):
 
         assert ask() == 150
         (fleet.out / "fleet.duckdb.wal").write_bytes(random.Random(0).randbytes(4000))
+        assert len(query("FROM events", fleet.out)) == 150
         fleet.run()
         assert ask() == 150
     assert len(query("FROM events", fleet.out)) == len(ROWS)
