@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from ...estimators.secondary import SecondaryFailures, classify_failures
 from ..config import Config
-from ..ingest.clocks import DAY_US
+from ..instants import DAY_US
 from ..reconstruct import Window
 from ..reconstruct.stage import vehicle_batches
 from ..run import Run

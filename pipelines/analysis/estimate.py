@@ -13,7 +13,7 @@ from ...estimators.checks import Check, check_assumptions
 from ...estimators.fitting import DurationFit, control_false_discoveries, fit_state
 from ...models.faults import InputError
 from ..config import Config
-from ..ingest.clocks import from_us, to_us
+from ..instants import from_us, to_us
 from ..reconstruct import Window
 from ..run import Run
 from ..spelling import some

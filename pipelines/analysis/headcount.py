@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...models.definitions import Task
-from ..ingest.clocks import HOUR_US, from_us, to_us
+from ..instants import HOUR_US, from_us, to_us
 from ..reconstruct import Window
 from ..warehouse.connection import Connection, insert, run_sql
 

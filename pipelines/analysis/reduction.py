@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...estimators.chain import MIN_VEHICLES, TIME_BLOCKS
+from ..instants import EARLIEST_US, LATEST_US
 from ..warehouse.connection import Connection, insert, look_up, run_sql
 
 _SLOT_US = 900_000_000
-_FAR_US = 2**61
 _STATE_COLUMNS = {"state_id": "state", "next_id": "next_state", "previous_id": "previous_state"}
 
 
@@ -71,14 +71,16 @@ class Reducer:
 
         Stays are split at the edges, or else go whole to the block where they start.
         """
-        edges = np.array([-_FAR_US, *sorted({edge // _SLOT_US * _SLOT_US for edge in inner_edges}), _FAR_US])
+        edges = np.array(
+            [EARLIEST_US, *sorted({edge // _SLOT_US * _SLOT_US for edge in inner_edges}), LATEST_US]
+        )
         slots = np.arange(self.from_us // _SLOT_US, self.until_us // _SLOT_US + 1)
         block = np.searchsorted(edges, slots * _SLOT_US, side="right") - 1
         spans = zip(range(len(edges)), edges[:-1].tolist(), edges[1:].tolist(), strict=False)
         look_up(self.con, "blocks", "block INTEGER, from_us BIGINT, until_us BIGINT", spans)
         look_up(self.con, "units", "vehicle_id INTEGER, unit_id INTEGER", units.items())
         look_up(self.con, "slots", "slot BIGINT, block INTEGER, until_us BIGINT", [])
-        ends = edges[block + 1] if split else np.full(len(slots), _FAR_US)
+        ends = edges[block + 1] if split else np.full(len(slots), LATEST_US)
         insert(self.con, "slots", {"slot": slots, "block": block, "until_us": ends})
         return _in_order(self._frame("analysis/block_totals"), "block", "unit_id")
 

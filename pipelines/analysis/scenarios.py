@@ -8,7 +8,7 @@ from ...estimators.chain import MIN_VEHICLES, ChainEstimate, compare_periods, es
 from ...models.definitions import Scenario
 from ...models.faults import InputError, refuse
 from ..config import Config
-from ..ingest.clocks import to_us
+from ..instants import to_us
 from ..warehouse.connection import Connection, recall, value
 from ..warehouse.folder import OutputFolder
 from ..warehouse.schema import open_published

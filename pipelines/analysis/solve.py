@@ -11,6 +11,7 @@ from ..reconstruct import Window
 from ..run import Run
 from .classify import Classified
 from .estimate import Estimated
+from .flaws import flaw_warnings
 from .headcount import Headcount
 from .quality import assess_quality
 from .scenarios import evaluate
@@ -40,7 +41,8 @@ def solve_fleet(run: Run, window: Window, estimated: Estimated, classified: Clas
         headcount = Headcount.of(con, window, config.fleet.zone)
         tasks, task_warnings = assess_tasks(config, chain, headcount, size, estimated.vehicles)
         scenarios = {name: evaluate(con, config, chain, s, size) for name, s in config.scenarios.items()}
-        data, quality, data_warnings = assess_quality(con, config, window, chain, classified.hidden_records)
+        data, quality = assess_quality(con, config, window, chain, classified.hidden_records)
+        data_warnings = flaw_warnings(con, config, window, data, quality)
         observed = {
             "hours_of_day": headcount.store_hours(con),
             "timeline": last_week(con, window, config.fleet.zone),

@@ -3,7 +3,7 @@
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from ..ingest.clocks import DAY_US, HOUR_US, from_us, to_us
+from ..instants import DAY_US, HOUR_US, from_us, to_us
 from ..reconstruct import Window
 from ..warehouse.connection import Connection, records, run_sql
 

@@ -17,7 +17,7 @@ from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
 from ...models.faults import InputError
-from ..ingest.discovery import fingerprint
+from ..hashes import fingerprint
 from ..warehouse.connection import value
 from ..warehouse.folder import OutputFolder
 from ..warehouse.schema import open_published

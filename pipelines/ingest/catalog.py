@@ -8,11 +8,12 @@ import pyarrow as pa
 
 from ...models.faults import InputError, refuse, suggest
 from ..config import Source
+from ..hashes import content_hash, fingerprint
 from ..readers.parquet import partition_values
 from ..run import Withdrawal
 from ..spelling import some
 from ..warehouse.connection import Connection, records, registered
-from .discovery import content_hash, could_match, find_files, fingerprint, name_of
+from .discovery import could_match, find_files, name_of
 from .staging import NewFile, mapped_columns
 
 WITHDRAWN, READ_AGAIN, NOT_NAMED = "withdrawn", "read again", "not in the config"

@@ -9,9 +9,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-HOUR_US = 3_600_000_000
-DAY_US = 24 * HOUR_US
-_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 _CLOCK = re.compile(
     r"(?:1899-12-3[01] |12/30/1899 |30[./]12[./]1899 |1970-01-01 )?"
     r"[t, ]*(\d\d?)(?::(\d\d)(?::(\d\d))?)? ?(?:([ap])\.?m\.?)? ?"
@@ -49,17 +46,6 @@ def read_clock(text: str) -> tuple[int, int | None] | None:
             return None
         offset = int(f"{sign}1") * (int(offset_hours) * 3600 + int(offset_minutes or 0) * 60)
     return hour * 3600 + minute * 60 + second, offset
-
-
-def to_us(moment: dt.date, zone: ZoneInfo) -> int:
-    """Microseconds since 1970 of a local time or midnight; in a repeated hour, the first pass."""
-    if not isinstance(moment, dt.datetime):
-        moment = dt.datetime.combine(moment, dt.time())
-    return (moment.replace(tzinfo=moment.tzinfo or zone) - _EPOCH) // dt.timedelta(microseconds=1)
-
-
-def from_us(microseconds: int, zone: dt.tzinfo = dt.UTC) -> dt.datetime:
-    return (_EPOCH + dt.timedelta(microseconds=microseconds)).astimezone(zone)
 
 
 @cache

@@ -2,12 +2,10 @@
 
 import fnmatch
 import glob
-import hashlib
 import os
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
-from ...models.faults import InputError
 from ..spelling import natural_key
 
 # Office's lock files, hidden files, and the markers that Spark leaves beside Parquet parts.
@@ -52,18 +50,3 @@ def could_match(name: str, patterns: Sequence[str], root: Path) -> bool:
         if pattern in (name, ".") or any(fnmatch.fnmatchcase(name, form) for form in forms):
             return True
     return False
-
-
-def content_hash(path: Path, name: str) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except PermissionError:
-        raise InputError(
-            f"{name}: may not be read. Mend its permissions, or close the program that holds it."
-        ) from None
-
-
-def fingerprint(*parts: object) -> str:
-    """A short hash of plain values, to notice that settings have changed."""
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

@@ -5,18 +5,19 @@ from functools import partial
 
 from ...models.definitions import operating_states
 from ..config import Config, Source
+from ..hashes import content_hash, fingerprint
+from ..instants import HOUR_US, LATEST_US
 from ..run import Run
 from ..warehouse.connection import Connection, insert, recall, registered, remember, run_sql, value
 from .catalog import survey_files
-from .clocks import HOUR_US
-from .discovery import content_hash, find_files, fingerprint
+from .discovery import find_files
 from .interpret import interpret
 from .refusals import refuse_damaged_files, refuse_empty_logs
 from .roster import load_roster
 from .sources import identify_sources
 from .staging import NewFile, in_batches, stage_files, staged_rows
 from .storage import is_plain, keep_rows
-from .verdicts import LATEST_US, judge_rows
+from .verdicts import judge_rows
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..config import Config
+from ..instants import DAY_US, to_us
 from ..warehouse.connection import Connection, look_up
-from .clocks import DAY_US, to_us
 
 _LEAST_GAP_DAYS = 300
 _SURE_GAP_DAYS = 3650

@@ -9,8 +9,9 @@ import duckdb
 
 from ...models.faults import InputError
 from ..config import Log
+from ..instants import to_us
 from ..warehouse.connection import Connection, insert, look_up, run_sql, value
-from .clocks import read_clocks, to_us, zone_days
+from .clocks import read_clocks, zone_days
 from .dates import decide_order, read_date, readings
 from .staging import mapped_columns
 

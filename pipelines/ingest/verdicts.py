@@ -7,14 +7,13 @@ from operator import itemgetter
 import numpy as np
 
 from ..config import Source
+from ..instants import EARLIEST_US, HOUR_US, LATEST_US
 from ..run import Run
 from ..warehouse.connection import Connection, insert, look_up, recall, records, remember, run_sql, value
-from .clocks import HOUR_US
 from .strays import find_strays
 from .ties import Piece, merge_pieces
 from .versions import replace_earlier_rows
 
-EARLIEST_US, LATEST_US = -(2**61), 2**61
 # A new row can move older ones between the passes of a repeated hour.
 _MARGIN_US = 4 * HOUR_US
 

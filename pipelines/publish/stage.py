@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from ..analysis.solve import Solved
+from ..hashes import content_hash
 from ..ingest import Ingested
-from ..ingest.discovery import content_hash
 from ..report import render_report
 from ..run import Run
 from ..warehouse.connection import insert, recall, remember

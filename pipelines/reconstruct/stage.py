@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from ...models.faults import InputError
 from ..config import Config
-from ..ingest.clocks import DAY_US, from_us, to_us
-from ..ingest.discovery import fingerprint
-from ..ingest.verdicts import EARLIEST_US
+from ..hashes import fingerprint
+from ..instants import DAY_US, EARLIEST_US, from_us, to_us
 from ..run import Run
 from ..warehouse.connection import Connection, recall, remember, run_sql, value
 
