@@ -12,8 +12,6 @@ from ...models.faults import InputError
 from .commands import app
 from .display import printable
 
-_INTERRUPTED = 130
-
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Exit 0 on success, 2 for input that the user must mend, 3 for a breach if asked, and 1 otherwise."""
@@ -33,9 +31,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
     except Exception as error:
-        # DuckDB turns a signal that arrives during a query into an error of its own.
-        if isinstance(signalled := error.__cause__ or error.__context__, SystemExit | KeyboardInterrupt):
-            sys.exit(getattr(signalled, "code", _INTERRUPTED))
         status = _fail(1, _explain(error))
     sys.exit(status or 0)
 
@@ -49,6 +44,8 @@ def _explain(error: Exception) -> str:
     """Faults of the machine get a sentence. Anything else is a bug, and keeps its traceback."""
     import duckdb
 
+    if str(error) == "Query interrupted":  # what DuckDB makes of a signal that arrives during a query
+        return "Stopped by a signal. The last published results are unchanged."
     if isinstance(error, duckdb.OutOfMemoryException):
         return "Out of memory. Raise memory_limit under [run] in the config, or free disk space for spilling."
     if isinstance(error, OSError | duckdb.IOException | duckdb.FatalException | duckdb.TransactionException):
