@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from .faults import Table, suggest
 
+Number = Annotated[float, Field(strict=True)]
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
 NonNegative = Annotated[float, Field(ge=0, strict=True)]
@@ -22,7 +23,7 @@ class State(Table):
     operating: bool = False
     failure: bool = False
     unwelcome: bool = False
-    cost_per_hour: Annotated[float, Field(strict=True)] | None = None
+    cost_per_hour: Number | None = None
     priority: Annotated[int, Field(ge=-10_000, le=10_000)] = 0
     max_hours: Annotated[Positive, Field(le=1e7)] | None = None
     next: tuple[str, ...] | None = None
@@ -53,7 +54,7 @@ class Scenario(Table):
     mean_hours: Mapping[str, Positive] = {}
     scale_rate: Mapping[str, NonNegative] = {}
     probability: Mapping[str, Share] = {}
-    annual_cost: Annotated[float, Field(strict=True)] | None = None
+    annual_cost: Number | None = None
     since: dt.date | None = None
 
     @model_validator(mode="after")

@@ -3,15 +3,13 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import families
+from .elimination import Floats
 from .faults import InputError, suggest
-
-Floats: TypeAlias = NDArray[np.float64]
 
 _WITH_SHAPE = {
     "gamma": families.Gamma,

@@ -3,11 +3,11 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import Field, ValidationError
 
-from .definitions import Count, NonNegative, Scenario, State, Task
+from .definitions import Count, NonNegative, Number, Scenario, State, Task
 from .distributions import Distribution, MixturePart
 from .faults import InputError, Table, explain, read_toml, refuse, suggest
 from .markov import Intensity, MarkovModel
@@ -17,9 +17,6 @@ from .semi_markov import SemiMarkovModel, Transition
 from .shares import SharesModel
 
 _PUBLISHED = Path(__file__).with_name("published")
-
-# Ranges are the models' to check, since they can name a transition by its states.
-Number = Annotated[float, Field(strict=True)]
 
 
 class _StateTable(State):
@@ -34,6 +31,7 @@ class _PartTable(Table):
 
 
 class _TransitionTable(Table):
+    # Ranges are the models' to check, since they can name a transition by its states.
     source: str = Field(alias="from")
     target: str = Field(alias="to")
     probability: Number | None = None

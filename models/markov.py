@@ -1,6 +1,6 @@
 """The Markov model: a constant intensity for each transition."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -89,11 +89,7 @@ class MarkovModel(Model):
                 )
             if t.secondary_share is not None and not 0 <= t.secondary_share <= 1:
                 faults.append(f"{place}: secondary_share should be from 0 to 1, not {t.secondary_share:g}.")
-        return faults + [
-            f"transition '{source} -> {target}': is given {count} times. Keep one."
-            for (source, target), count in Counter((t.source, t.target) for t in self.transitions).items()
-            if count > 1
-        ]
+        return faults + self._repeated((t.source, t.target) for t in self.transitions)
 
     def _document(self) -> dict[str, Any]:
         rows = [

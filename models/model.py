@@ -1,7 +1,8 @@
 """What every kind of model has: states, a fleet, its tasks and scenarios."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 
@@ -106,6 +107,14 @@ class Model(ABC):
             f"{place}: unknown state '{name}'. {suggest(name, self.states)}"
             for name in names
             if name not in self.states
+        ]
+
+    @staticmethod
+    def _repeated(edges: Iterable[tuple[str, str]]) -> list[str]:
+        return [
+            f"transition '{source} -> {target}': is given {count} times. Keep one."
+            for (source, target), count in Counter(edges).items()
+            if count > 1
         ]
 
     def _faults(self) -> list[str]:

@@ -1,11 +1,11 @@
 """Secondary repairs per primary one, and the cost of spending on better primary repairs."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from .definitions import NonNegative, Positive, Share
+from .definitions import NonNegative, Number, Positive, Share
 from .faults import Table
 
 
@@ -25,7 +25,7 @@ class Repairs(Table):
 
     primary: str
     secondary: str
-    alpha: Annotated[float, Field(strict=True)] = 0.0
+    alpha: Number = 0.0
     beta: Share = 1.0
     cost_per_hour: Positive = 1.0
     spends: tuple[Spend, ...] = ()

@@ -1,7 +1,7 @@
 """The semi-Markov model: where a vehicle goes next, and how long it stays first."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
@@ -90,11 +90,7 @@ class SemiMarkovModel(Model):
                 value = getattr(t, key)
                 if value is not None and not 0 <= value <= most + (SUM_TOLERANCE * (key == "probability")):
                     faults.append(f"{place}: {key} should be from 0 to {most:g}, not {value:g}.")
-        faults += [
-            f"transition '{source} -> {target}': is given {count} times. Keep one."
-            for (source, target), count in Counter((t.source, t.target) for t in self.transitions).items()
-            if count > 1
-        ]
+        faults += self._repeated((t.source, t.target) for t in self.transitions)
         return faults + [
             f"the probabilities from '{source}' sum to {total:.6g}. Make them sum to 1."
             for source, total in self._row_sums().items()

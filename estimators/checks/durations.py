@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from ...models.elimination import Floats
 from .check import Check, Finding, combine
-from .panel import Floats, Panel, ratio
+from .panel import Panel, ratio
 
 EFFECT = "correlation between the log durations of successive stays"
 MEANING = (

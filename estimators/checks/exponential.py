@@ -14,15 +14,16 @@ MEANING = (
     "A plain Markov model would misstate reliability and the figures over the first hours; "
     "long-run shares, availability and risk need only the means and are unaffected."
 )
-# A p-value this small is, or is next to, the least that a bootstrap of 200 samples can give.
+# A p-value this small is, or is next to, the least that 200 replicates can give by counting.
 _BOOTSTRAP_FLOOR = 0.01
 
 
 def check_exponential(panel: Panel, tests: Mapping[Edge, tuple[float | None, float | None]]) -> Check:
     """Combine each transition's (p-value, gap) into one test.
 
-    Bootstrap p-values stop at 1/201, which no correction for 11 or more tests leaves significant. So one at
-    the floor is replaced by the Dvoretzky-Kiefer-Wolfowitz bound 2 exp(-2 n gap²) where that is smaller.
+    Counting 200 replicates gives no p-value under 1/201, which no correction for 11 or more tests leaves
+    significant; smaller ones are extrapolated. So one near or below that floor is replaced by the
+    Dvoretzky-Kiefer-Wolfowitz bound 2 exp(-2 n gap²) where that is smaller.
     Simes' test then finds one clear departure, and Fisher's, -2 Σ ln p ~ χ²(2m), many slight ones. The result
     is twice the smaller of the two.
     """

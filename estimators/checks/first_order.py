@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from ...models.elimination import Floats
 from .check import Check, Finding, combine
-from .panel import Floats, Panel, ratio
+from .panel import Panel, ratio
 
 EFFECT = "Cramér's V between the previous and the next state (0: none, 1: fully determined)"
 MEANING = (

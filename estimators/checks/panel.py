@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ...models.elimination import Floats
+
 Edge = tuple[str, str]
 
 MAX_TRANSITIONS = 200

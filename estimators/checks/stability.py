@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc, stdtr
 
+from ...models.elimination import Floats
 from .check import Check, Finding, combine
-from .panel import Floats, Panel, ratio
+from .panel import Panel, ratio
 
 EFFECT = "a transition's rate in its highest period over that in its lowest"
 MEANING = (

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammainc, gammaincc, ndtr
 
+from ...models.elimination import Floats
 from .check import LEVEL, Check, Finding, combine
-from .panel import Floats, Panel, ratio
+from .panel import Panel, ratio
 
 EFFECT = "standard deviation of the vehicles' own rates of a transition, as a share of the fleet's rate"
 MEANING = (

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from ...models.elimination import Floats
 from .cells import Cells, merge
 from .families import FAMILIES, FARTHEST_LOG_SCALE, Family
 from .likelihood import Maximum, cell_probabilities, maximise
 from .results import Candidate
-from .tally import Floats
 
 FEWEST_FOR_A_SHAPE = 10
 FEWEST_FOR_A_MIXTURE = 50

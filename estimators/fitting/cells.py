@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .tally import Floats, Tally
+from ...models.elimination import Floats
+from .tally import Tally
 
 
 @dataclass(frozen=True)

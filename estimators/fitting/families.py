@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from ...models.distributions import Distribution, MixturePart
-from .tally import Floats
+from ...models.elimination import Floats
 
 # F and S, each (rows, times), since each is accurate in its own tail; and dS/dθ, one array per parameter.
 Curves = tuple[Floats, Floats, list[Floats]]
@@ -22,7 +22,7 @@ FARTHEST_LOG_SCALE = 60.0
 
 @dataclass(frozen=True)
 class Family:
-    """`limits` bound each parameter. `guess` gives (log scale, log shape) from the moments of log time."""
+    """`limits` bound each parameter. `guess` gives starting parameters from the moments of log time."""
 
     name: str
     curves: Callable[[Floats, Floats], Curves]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...models.distributions import Distribution
-from ...models.faults import suggest
+from ...models.faults import InputError, suggest
 from .candidates import FEWEST_FOR_A_SHAPE, choose
 from .cells import Cells, count_cells
 from .families import FAMILIES
@@ -46,9 +46,9 @@ def fit_durations(
     names = tuple(dict.fromkeys([families] if isinstance(families, str) else families))
     for name in names or [""]:
         if name not in FAMILIES:
-            raise ValueError(f"families: '{name}' is no family that can be fitted. {suggest(name, FAMILIES)}")
+            raise InputError(f"families: '{name}' is no family that can be fitted. {suggest(name, FAMILIES)}")
     if resolution is not None and not 0 <= resolution < np.inf:
-        raise ValueError(
+        raise InputError(
             f"resolution must be a step in hours, 0 for exact or None to detect, not {resolution}."
         )
     _check_replicates(replicates)
@@ -66,7 +66,7 @@ def fit_state(frame: "pd.DataFrame", *, replicates: int = 200, seed: int = 0) ->
     never left has no exits, and gives an empty dict. The order of the rows does not matter.
     """
     if missing := [name for name in ("next_state", "hours") if name not in frame.columns]:
-        raise ValueError(f"The frame needs the column '{missing[0]}'; it has {list(frame.columns)}.")
+        raise InputError(f"The frame needs the column '{missing[0]}'; it has {list(frame.columns)}.")
     _check_replicates(replicates)
     hours, counts = checked(frame["hours"], frame["count"] if "count" in frame.columns else None)
     counts = np.ones(hours.size) if counts is None else counts
@@ -84,7 +84,7 @@ def fit_state(frame: "pd.DataFrame", *, replicates: int = 200, seed: int = 0) ->
 
 def _check_replicates(replicates: int) -> None:
     if replicates and replicates < FEWEST_REPLICATES:
-        raise ValueError(f"replicates must be 0 (no test) or at least {FEWEST_REPLICATES}, not {replicates}.")
+        raise InputError(f"replicates must be 0 (no test) or at least {FEWEST_REPLICATES}, not {replicates}.")
 
 
 def _fit_exit(

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...models.elimination import Floats
 from .cells import Cells, merge, sum_onwards
 from .likelihood import Maximum, cell_probabilities, maximise
-from .tally import Floats
 
 TEST_CELLS = 32
 FEWEST_TELLING_STAYS = 5

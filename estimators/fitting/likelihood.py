@@ -14,10 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...models.elimination import Floats
 from .ascent import ascend
 from .cells import Cells, sum_onwards
 from .families import Family
-from .tally import Floats
 
 # Keeps the logarithm finite for a stay that the family all but rules out.
 LEAST_PROBABILITY = 1e-250

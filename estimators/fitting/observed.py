@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.distributions import Distribution
+from ...models.elimination import Floats
 from .cells import Cells
 from .likelihood import Maximum, cell_probabilities
 from .results import FitPlot
-from .tally import Floats
 
 PLOT_POINTS = 40
 EMPIRICAL_SLICES = 200

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .tally import Floats, Tally
+from ...models.elimination import Floats
+from .tally import Tally
 
 # Rounding matters most to the shortest stays, and they keep all their digits when long ones are pooled.
 VALUES_EXAMINED = 3000

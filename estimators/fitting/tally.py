@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from ...models.elimination import Floats
+from ...models.faults import InputError
 
 # Above this many rows a sort costs more than all the fitting, so near-equal values are pooled instead.
 MOST_ROWS_TO_SORT = 150_000
@@ -53,24 +54,24 @@ class Tally:
 
 
 def checked(hours: ArrayLike, counts: ArrayLike | None) -> tuple[Floats, Floats | None]:
-    """The inputs as float arrays, or a ValueError that names the first bad row."""
+    """The inputs as float arrays, or an InputError that names the first bad row."""
     values = _numbers("hours", hours)
     if counts is None:
         return values, None
     weights = _numbers("counts", counts)
     if weights.shape != values.shape:
-        raise ValueError(f"counts has {weights.size} rows and hours has {values.size}. Give one count a row.")
+        raise InputError(f"counts has {weights.size} rows and hours has {values.size}. Give one count a row.")
     if (broken := np.flatnonzero(weights != np.round(weights))).size:
-        raise ValueError(f"counts must be whole numbers, but row {broken[0]} is {weights[broken[0]]}.")
+        raise InputError(f"counts must be whole numbers, but row {broken[0]} is {weights[broken[0]]}.")
     return values, weights
 
 
 def checked_flags(censored: ArrayLike | None, rows: int) -> NDArray[np.bool_]:
     flags = np.zeros(rows, bool) if censored is None else np.asarray(censored)
     if flags.shape != (rows,):
-        raise ValueError(f"censored has {flags.size} rows and hours has {rows}. Give one flag a row.")
+        raise InputError(f"censored has {flags.size} rows and hours has {rows}. Give one flag a row.")
     if flags.dtype != bool and not _all_flags(flags):
-        raise ValueError("censored must hold only True or 1 (the stay was cut off) and False or 0.")
+        raise InputError("censored must hold only True or 1 (the stay was cut off) and False or 0.")
     return flags.astype(bool, copy=False)
 
 
@@ -84,16 +85,16 @@ def _all_flags(values: NDArray[np.generic]) -> bool:
 def _numbers(name: str, column: ArrayLike) -> Floats:
     raw = np.asarray(column)
     if raw.dtype.kind in "mM":
-        raise ValueError(f"{name} holds times, not numbers. Divide durations by pandas.Timedelta(hours=1).")
+        raise InputError(f"{name} holds times, not numbers. Divide durations by pandas.Timedelta(hours=1).")
     try:
         values = np.asarray(raw, dtype=np.float64)
     except (TypeError, ValueError):
-        raise ValueError(f"{name} must hold numbers only. Drop or mend the other rows.") from None
+        raise InputError(f"{name} must hold numbers only. Drop or mend the other rows.") from None
     if values.ndim != 1:
-        raise ValueError(f"{name} must have one dimension, not the shape {values.shape}.")
+        raise InputError(f"{name} must have one dimension, not the shape {values.shape}.")
     if values.size and not (values.min() >= 0 and np.isfinite(values.max())):
         row = np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[0]
-        raise ValueError(f"{name} must be finite and not negative, but row {row} is {values[row]}.")
+        raise InputError(f"{name} must be finite and not negative, but row {row} is {values[row]}.")
     return values
 
 

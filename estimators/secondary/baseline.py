@@ -14,7 +14,8 @@ from typing import cast
 import numpy as np
 from scipy.optimize import brentq
 
-from .history import STEPS_PER_PERIOD, Floats, History, Integers, divide, sum_by
+from ...models.elimination import Floats
+from .history import STEPS_PER_PERIOD, History, Integers, divide, sum_by
 
 LOG_SHAPE_RANGE = (np.log(0.01), np.log(1e4))
 MOST_CELLS_FOR_SHAPE = 20_000

@@ -8,7 +8,8 @@ So nothing here assumes how vehicles differ.
 import numpy as np
 from scipy.special import betainc
 
-from .history import Floats, History, divide, starts_run, sum_by
+from ...models.elimination import Floats
+from .history import History, divide, starts_run, sum_by
 
 TESTED_LAGS_HOURS = (1.0, 6.0, 36.0, 216.0)
 

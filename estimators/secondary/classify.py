@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...models.elimination import Floats
+from ...models.faults import InputError
 from .chance import excess_p_values, flags_by_chance
 from .diagnostics import RatesAfterRepair, model_warnings
 from .figures import Figures, compute_figures, extent, secondary_by_lag, totals
 from .fit import Fit, fit_history
 from .frames import UNNAMED, FailureLog, read_frames
-from .history import Floats, divide, sum_by
+from .history import divide, sum_by
 from .intervals import Evidence, estimates, number, positive_bounds, reaching_zero, share_bounds, share_draws
 from .lags import quantile_hours
 from .result import FailureFigures, SecondaryFailures
@@ -53,9 +55,9 @@ def classify_failures(
         Fixes the intervals and the draws.
     """
     if not (math.isfinite(window_hours) and window_hours > 0):
-        raise ValueError(f"window_hours should be a positive number, not {window_hours}.")
+        raise InputError(f"window_hours should be a positive number, not {window_hours}.")
     if replicates < 0:
-        raise ValueError(f"replicates should be 0 or more, not {replicates}.")
+        raise InputError(f"replicates should be 0 or more, not {replicates}.")
     rng = np.random.default_rng(seed)
     log = read_frames(failures, exposure, window_hours, rng)
     history, counted = log.history, _counted(log)

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...models.elimination import Floats
 from .fit import Fit
-from .history import Floats, History, sum_by
+from .history import History, sum_by
 from .lags import BINS, BINS_PER_DOUBLING, EDGES, hours_at_risk, lag_bins
 from .result import AfterRepair
 

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
-from .history import Floats, Integers, divide, sum_by
+from ...models.elimination import Floats
+from .history import Integers, divide, sum_by
 from .lags import HATS
 
 RATIO_BINS_PER_E = 3

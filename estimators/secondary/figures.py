@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...models.elimination import Flags, Floats
 from .fit import Fit
-from .history import Flags, Floats, History, divide, sum_by
+from .history import History, divide, sum_by
 from .lags import quantile_hours, tabulate
 
 # Shrinks the difference between the two kinds' means as two failures of known kind and no difference would.

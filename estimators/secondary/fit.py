@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...models.elimination import Floats
 from .baseline import Baseline, estimate_baseline
 from .excess import ExcessLikelihood
-from .history import Floats, History, Integers
+from .history import History, Integers
 from .lags import BINS, EDGES, HATS, KNOTS, hours_at_risk, lag_bins, tabulate
 
 MOST_ROUNDS = 60

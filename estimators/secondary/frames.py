@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .history import Flags, Floats, History, Integers, Rows, divide, starts_run, sum_by
+from ...models.elimination import Flags, Floats
+from ...models.faults import InputError
+from .history import History, Integers, Rows, divide, starts_run, sum_by
 from .lags import EDGES
 
 UNNAMED = "(none)"
@@ -32,7 +34,7 @@ class FailureLog:
 def read_frames(
     failures: pd.DataFrame, exposure: pd.DataFrame, window_hours: float, rng: np.random.Generator
 ) -> FailureLog:
-    """Raise ValueError, naming the column and the vehicle, for frames that cannot be right."""
+    """Raise InputError, naming the column and the vehicle, for frames that cannot be right."""
     _require(failures, "failures", "vehicle", "operating_hours")
     _require(exposure, "exposure", "vehicle", "operating_hours")
     exposure = exposure.iloc[np.argsort(exposure["vehicle"].astype(str).to_numpy())]
@@ -44,7 +46,7 @@ def read_frames(
     transition, transitions = _transition_codes(failures)
     down, cost, episode = (_optional(failures, name) for name in ("down_hours", "cost", "episode"))
     if (down < 0).any():
-        raise ValueError("failures has negative down_hours. Give 0 or more, or null where unknown.")
+        raise InputError("failures has negative down_hours. Give 0 or more, or null where unknown.")
     clock, rule = _optional(failures, "clock_hours"), _optional(failures, "secondary_by_rule")
     complete = ~np.isnan(down) & (_optional(failures, "down_censored") != 1)
 
@@ -87,9 +89,9 @@ def read_frames(
 def _require(frame: pd.DataFrame, name: str, *columns: str) -> None:
     for column in columns:
         if column not in frame:
-            raise ValueError(f"{name} needs a column '{column}'. It has: {', '.join(map(str, frame))}.")
+            raise InputError(f"{name} needs a column '{column}'. It has: {', '.join(map(str, frame))}.")
         if missing := frame[column].isna().sum():
-            raise ValueError(f"{name} has {missing} rows with no {column}. Fill them in or drop them.")
+            raise InputError(f"{name} has {missing} rows with no {column}. Fill them in or drop them.")
 
 
 def _optional(frame: pd.DataFrame, column: str) -> Floats:
@@ -101,9 +103,9 @@ def _optional(frame: pd.DataFrame, column: str) -> Floats:
             raise TypeError("times would be read as a count of their own unit")
         values = frame[column].to_numpy(dtype=np.float64, na_value=np.nan)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"The column '{column}' should hold numbers, not {frame[column].dtype}.") from error
+        raise InputError(f"The column '{column}' should hold numbers, not {frame[column].dtype}.") from error
     if np.isinf(values).any():
-        raise ValueError(f"The column '{column}' holds an infinite value. Give a number or null.")
+        raise InputError(f"The column '{column}' holds an infinite value. Give a number or null.")
     return values
 
 
@@ -112,14 +114,14 @@ def _hours(frame: pd.DataFrame, name: str, column: str) -> Floats:
     # Differences of running sums can fall a rounding error below zero.
     if len(bad := np.flatnonzero(~(hours >= -1e-6))):
         vehicle = frame["vehicle"].iloc[bad[0]]
-        raise ValueError(f"{name} gives vehicle {vehicle} {hours[bad[0]]} {column}. Give 0 or more.")
+        raise InputError(f"{name} gives vehicle {vehicle} {hours[bad[0]]} {column}. Give 0 or more.")
     return np.maximum(hours, 0)
 
 
 def _check_within(failures: pd.DataFrame, hours: Floats, totals: Floats) -> None:
     if len(late := np.flatnonzero(hours > totals * (1 + 1e-9) + 1e-6)):
         row = late[0]
-        raise ValueError(
+        raise InputError(
             f"Vehicle {failures['vehicle'].iloc[row]} fails at {hours[row]:g} operating hours, but exposure "
             f"gives it {totals[row]:g} in all. Count both from the start of its observation."
         )
@@ -128,13 +130,13 @@ def _check_within(failures: pd.DataFrame, hours: Floats, totals: Floats) -> None
 def _vehicle_codes(failures: pd.DataFrame, exposure: pd.DataFrame) -> Integers:
     known = pd.Index(exposure["vehicle"].to_numpy(dtype=object))
     if known.has_duplicates:
-        raise ValueError(
+        raise InputError(
             f"exposure has vehicle {known[known.duplicated()][0]} twice. Give one row a vehicle."
         )
     codes, names = pd.factorize(failures["vehicle"])
     position = known.get_indexer(pd.Index(names.to_numpy(dtype=object)))
     if (position < 0).any():
-        raise ValueError(f"Vehicle {names[position < 0].tolist()[0]!r} has failures but no row in exposure.")
+        raise InputError(f"Vehicle {names[position < 0].tolist()[0]!r} has failures but no row in exposure.")
     return position[codes]
 
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ...models.elimination import Flags, Floats
+
 Integers = NDArray[np.intp]
-Flags = NDArray[np.bool_]
 
 # A vehicle's baseline may change from one period of its operating time to the next. A component's is
 # measured on the whole fleet, which can tell finer steps.

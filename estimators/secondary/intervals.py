@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...models.elimination import Flags, Floats
 from ..estimate import Estimate
-from .history import Flags, Floats, divide
+from .history import divide
 from .subsampling import Spread
 
 NORMAL_QUANTILE = 1.959964

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .history import Floats, Integers, sum_by
+from ...models.elimination import Floats
+from .history import Integers, sum_by
 
 BINS_PER_DOUBLING = 4
 # One bin for gaps of about zero, then geometric ones from 1/8 to 8,192 hours. Bin `BINS` holds the rest.

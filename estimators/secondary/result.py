@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from ...models.elimination import Floats
 from ..estimate import Estimate
-from .history import Floats
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy.special import stdtrit
 
+from ...models.elimination import Floats
 from .figures import Figures, compute_figures
 from .fit import fit_history
-from .history import Floats, History, divide
+from .history import History, divide
 
 SUBSAMPLES = 24
 FAILURES_PER_SUBSAMPLE = 6_000

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from roadcall.estimators.fitting import fit_durations, fit_state
+from roadcall.models import InputError
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -110,7 +111,7 @@ def test_a_lone_exit_is_a_plain_censored_fit(rng):
     ],
 )
 def test_bad_input_is_named(arguments, words):
-    with pytest.raises(ValueError, match=words):
+    with pytest.raises(InputError, match=words):
         fit_durations(**{"hours": [1.0, 2.0], **arguments})
 
 

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadcall.estimators.secondary import classify_failures
+from roadcall.models import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -135,5 +136,5 @@ def test_too_few_failures_give_nulls_and_a_reason(small_fleet, count):
     ],
 )
 def test_impossible_frames_are_refused(small_fleet, spoil, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         classify_failures(*spoil(*small_fleet))
