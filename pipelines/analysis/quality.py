@@ -18,11 +18,13 @@ def assess_quality(
     con: Connection, config: Config, window: Window, chain: ChainEstimate, hidden_failures: int
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The summary's `data` and `quality`."""
-    base = config.fleet.base_state
     run_sql(con, "reconstruct/records")
-    base_id = None if base is None else list(config.states).index(base)
     counted = run_sql(
-        con, "analysis/quality_counts", start_us=window.start_us, limit_us=window.limit_us, base_id=base_id
+        con,
+        "analysis/quality_counts",
+        start_us=window.start_us,
+        limit_us=window.limit_us,
+        base_id=config.base_id,
     )
     # An empty list is null in SQL.
     counts = {key: [] if found is None else found for key, found in records(counted)[0].items()}

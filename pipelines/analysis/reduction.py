@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...estimators.chain import MIN_VEHICLES, TIME_BLOCKS
 from ..instants import EARLIEST_US, LATEST_US
-from ..warehouse.connection import Connection, insert, look_up, run_sql
+from ..warehouse.connection import Connection, look_up, run_sql
 
 _SLOT_US = 900_000_000
 _STATE_COLUMNS = {"state_id": "state", "next_id": "next_state", "previous_id": "previous_state"}
@@ -76,12 +76,16 @@ class Reducer:
         )
         slots = np.arange(self.from_us // _SLOT_US, self.until_us // _SLOT_US + 1)
         block = np.searchsorted(edges, slots * _SLOT_US, side="right") - 1
-        spans = zip(range(len(edges)), edges[:-1].tolist(), edges[1:].tolist(), strict=False)
+        spans = {"block": np.arange(len(edges) - 1), "from_us": edges[:-1], "until_us": edges[1:]}
         look_up(self.con, "blocks", "block INTEGER, from_us BIGINT, until_us BIGINT", spans)
-        look_up(self.con, "units", "vehicle_id INTEGER, unit_id INTEGER", units.items())
-        look_up(self.con, "slots", "slot BIGINT, block INTEGER, until_us BIGINT", [])
+        look_up(self.con, "units", "vehicle_id INTEGER, unit_id INTEGER", list(units.items()))
         ends = edges[block + 1] if split else np.full(len(slots), LATEST_US)
-        insert(self.con, "slots", {"slot": slots, "block": block, "until_us": ends})
+        look_up(
+            self.con,
+            "slots",
+            "slot BIGINT, block INTEGER, until_us BIGINT",
+            {"slot": slots, "block": block, "until_us": ends},
+        )
         return _in_order(self._frame("analysis/block_totals"), "block", "unit_id")
 
     def _frame(self, name: str) -> pd.DataFrame:

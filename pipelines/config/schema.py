@@ -188,3 +188,8 @@ class Config(Table):
     scenarios: Mapping[str, Scenario] = {}
     thresholds: Thresholds = Thresholds()
     run: RunSettings = RunSettings()
+
+    @property
+    def base_id(self) -> int | None:
+        """The base state's number in the warehouse: its place among the states."""
+        return None if self.fleet.base_state is None else list(self.states).index(self.fleet.base_state)

@@ -10,7 +10,7 @@ import duckdb
 from ...models.faults import InputError
 from ..config import Log
 from ..instants import to_us
-from ..warehouse.connection import Connection, insert, look_up, run_sql, value
+from ..warehouse.connection import Connection, look_up, run_sql, value
 from .clocks import read_clocks, zone_days
 from .dates import decide_order, read_date, readings
 from .staging import mapped_columns
@@ -57,8 +57,7 @@ def read_times(
     ]
     look_up(con, "clocks", "spelling VARCHAR, clock_us BIGINT, offset_us BIGINT", in_us)
     declared = "day BIGINT, change_start_us BIGINT, change_end_us BIGINT, before_us BIGINT, after_us BIGINT"
-    look_up(con, "zone_days", declared, [])
-    insert(con, "zone_days", zone_days(zone))
+    look_up(con, "zone_days", declared, zone_days(zone))
     run_sql(con, "ingest/utc_times")
     return order
 

@@ -71,8 +71,7 @@ def _choose_passes(con: Connection, sources: Mapping[int, Source]) -> None:
 def _find_crowded_instants(con: Connection) -> None:
     """Sorting short hashes finds the few repeats in a fraction of the time and memory that grouping all rows takes."""
     hashes = np.sort(con.sql("SELECT instant FROM instants").to_arrow_table()["instant"].to_numpy())
-    look_up(con, "crowded", "instant UINTEGER", [])
-    insert(con, "crowded", {"instant": hashes[1:][hashes[1:] == hashes[:-1]]})
+    look_up(con, "crowded", "instant UINTEGER", {"instant": hashes[1:][hashes[1:] == hashes[:-1]]})
 
 
 def _order_ties(con: Connection, rows: list[dict]) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
+from ..warehouse.connection import literal
 from .limits import MAX_LINE_BYTES
 from .text import count_lines
 
@@ -57,8 +58,8 @@ class ChunkParser:
             SELECT {wanted},
                 CASE WHEN {time} >= '0' AND {time} < ':' THEN false
                      ELSE NOT coalesce(regexp_matches({time}, '\\d.\\d'), false) END AS doubtful
-            FROM read_csv({_literal(glob.escape(str(self._scratch)))}, auto_detect = false, header = false,
-                columns = {{{columns}}}, delim = {_literal(layout.delimiter)}, quote = '"', escape = '"',
+            FROM read_csv({literal(glob.escape(str(self._scratch)))}, auto_detect = false, header = false,
+                columns = {{{columns}}}, delim = {literal(layout.delimiter)}, quote = '"', escape = '"',
                 comment = '', new_line = '\\n', strict_mode = true, hive_partitioning = false,
                 compression = 'none', max_line_size = {MAX_LINE_BYTES}, buffer_size = {4 * MAX_LINE_BYTES})"""
         try:
@@ -68,7 +69,3 @@ class ChunkParser:
         finally:
             self._scratch.unlink()
         return table if table.num_rows == count_lines(data) else None
-
-
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
-from ...models.faults import InputError
 from .chunk_parser import ChunkParser, Layout
 from .limits import MAX_HEADER_LINE, MAX_LINE_BYTES, MAX_QUOTED_LINES
 from .request import Block, Findings, Request
@@ -78,7 +77,7 @@ def _find_header(chunk: bytes, request: Request, findings: Findings) -> tuple[st
                 return delimiter, cells, index + used
             candidates.append((f", line {index + 1}", cells))
     if not any(text.strip() for text in lines):
-        raise InputError(f"{request.name}: is empty. Export the log again, or remove the file.")
+        raise request.empty_file()
     raise request.missing_columns(candidates)
 
 

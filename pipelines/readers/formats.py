@@ -62,7 +62,7 @@ def _identify(path: Path, request: Request, findings: Findings) -> Iterator[byte
     chunks = text_chunks(path, request, findings)
     first = next(chunks, b"")
     if not first or first.isspace():
-        raise InputError(f"{request.name}: is empty. Export the log again, or remove the file.")
+        raise request.empty_file()
     if re.match(rb"\s*(\[\s*\{|<[?!a-zA-Z][^\n]*>\s*[<\n])", first):
         raise InputError(f"{request.name}: is a JSON array, HTML or XML. Save it as CSV, JSON Lines or xlsx.")
     findings.format = "json lines" if re.match(rb'\s*\{\s*"', first) else "delimited"

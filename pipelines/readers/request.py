@@ -53,6 +53,9 @@ class Request:
                 )
         return [found[column][0] for column in self.columns]
 
+    def empty_file(self) -> InputError:
+        return InputError(f"{self.name}: is empty. Export the log again, or remove the file.")
+
     def missing_columns(self, candidates: Sequence[tuple[str, Sequence[str]]]) -> InputError:
         """The error for a file with no full header, worded for the likeliest (place, cells) among its rows."""
         place, cells = max(candidates, key=lambda c: (len(self.find(c[1])), sum(map(bool, c[1]))))

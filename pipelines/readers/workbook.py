@@ -43,8 +43,7 @@ def read_workbook(path: Path, request: Request, findings: Findings) -> Iterator[
             collector.add(line, cells)
         yield collector.take(sheet)
     if not findings.sheets:
-        empty = InputError(f"{request.name}: is empty. Export the log again, or remove the file.")
-        raise request.missing_columns(candidates) if candidates else empty
+        raise request.missing_columns(candidates) if candidates else request.empty_file()
 
 
 def preview_workbook(path: Path, name: str, most: int) -> list[list[list[str]]]:

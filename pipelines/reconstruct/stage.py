@@ -47,15 +47,15 @@ def reconstruct(run: Run, changed_us: int) -> Window:
             since = min(changed_us, built["end_us"], window.end_us)
         else:
             con.execute("DELETE FROM store.stays")
-        base = config.fleet.base_state
         bounds = {"start_us": window.start_us, "end_us": window.end_us, "limit_us": window.limit_us}
         run_sql(con, "reconstruct/records")
-        run_sql(con, "reconstruct/spells", has_base=base is not None, since_us=since, **bounds)
+        run_sql(con, "reconstruct/spells", has_base=config.base_id is not None, since_us=since, **bounds)
         # The planner takes the rows for few, and would build its hash tables of them. The SQL joins in the right order.
         con.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
         for first, last in vehicle_batches(con, _BATCH_ROWS, since):
-            base_id = None if base is None else list(config.states).index(base)
-            run_sql(con, "reconstruct/changes", first_vehicle=first, last_vehicle=last, base_id=base_id)
+            run_sql(
+                con, "reconstruct/changes", first_vehicle=first, last_vehicle=last, base_id=config.base_id
+            )
             if any(source.has_intervals for source in config.sources):
                 run_sql(con, "reconstruct/overlay")
             run_sql(con, "reconstruct/stays")

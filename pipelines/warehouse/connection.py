@@ -1,7 +1,7 @@
 """Open DuckDB the one way that roadcall needs it, and run the package's SQL files."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -26,8 +26,7 @@ def connect(
     if read_only:
         # A fresh instance: this process may still hold the file that a run has since replaced.
         con = duckdb.connect(config=settings)
-        quoted = str(path).replace("'", "''")
-        con.execute(f"ATTACH '{quoted}' AS fleet (READ_ONLY); USE fleet; SET temp_directory = ''")
+        con.execute(f"ATTACH {literal(str(path))} AS fleet (READ_ONLY); USE fleet; SET temp_directory = ''")
     else:
         con = duckdb.connect(
             path or ":memory:", config=settings | {"storage_compatibility_version": "v1.4.0"}
@@ -81,11 +80,20 @@ def insert(con: Connection, table: str, rows: list[dict[str, Any]] | Mapping[str
             con.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
 
 
-def look_up(con: Connection, name: str, columns: str, rows: Iterable[Sequence[object]]) -> None:
-    """Make a temporary table, declared as "name TYPE, ...", of rows worked out in Python."""
+def look_up(
+    con: Connection, name: str, columns: str, rows: Sequence[Sequence[object]] | dict[str, Any]
+) -> None:
+    """Make a temporary table, declared as "name TYPE, ...", of rows or whole columns worked out in Python."""
     con.execute(f"CREATE OR REPLACE TEMP TABLE {name} ({columns})")
-    names = [column.split()[0] for column in columns.split(",")]
-    insert(con, name, dict(zip(names, map(list, zip(*rows, strict=True)), strict=False)))
+    if not isinstance(rows, dict):
+        names = [column.split()[0] for column in columns.split(",")]
+        rows = dict(zip(names, map(list, zip(*rows, strict=True)), strict=False))
+    insert(con, name, rows)
+
+
+def literal(text: str) -> str:
+    """Text as a SQL string, for the few places that take no parameter."""
+    return "'" + text.replace("'", "''") + "'"
 
 
 def recall(con: Connection, key: str) -> Any:

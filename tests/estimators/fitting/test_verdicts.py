@@ -1,14 +1,12 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from fleets import REAL
 from scipy import stats
 
 from roadcall.estimators.fitting import control_false_discoveries, fit_durations
-
-REAL = Path(__file__).parents[4] / "shared" / "real"
 
 
 def three_humps(rng, n):
