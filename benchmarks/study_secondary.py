@@ -14,8 +14,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from roadcall.estimators.estimate import Estimate
 from roadcall.estimators.secondary import classify_failures
+from roadcall.models.estimate import Estimate
 
 CLOCK_HOURS_PER_OPERATING_HOUR = 2.0
 SECONDARY_REPAIR_FACTOR = 1.5

@@ -1,8 +1,8 @@
 """Arrays and frames in, estimates out. Nothing here reads a file or runs SQL."""
 
+from ..models.estimate import Estimate
 from .chain import ChainEstimate, Tally, compare_periods, estimate_chain, tally
 from .checks import Check, check_assumptions
-from .estimate import Estimate
 from .fitting import DurationFit, control_false_discoveries, fit_durations, fit_state
 from .secondary import SecondaryFailures, classify_failures
 

@@ -1,6 +1,6 @@
 """Models of a vehicle's states, and their solvers.
 
-Names load on first use, so that importing `faults` or `definitions` does not import numpy and scipy.
+Names load on first use, so that importing `errors` or `definitions` does not import numpy and scipy.
 """
 
 from importlib import import_module
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .definitions import Scenario, State, Task
     from .distributions import Distribution, MixturePart
-    from .faults import InputError
+    from .errors import InputError
     from .files import load_model, published_models
     from .markov import Intensity, MarkovModel
     from .model import Model
@@ -55,7 +55,7 @@ __all__ = [
 _MODULES = {
     "definitions": ("Scenario", "State", "Task"),
     "distributions": ("Distribution", "MixturePart"),
-    "faults": ("InputError",),
+    "errors": ("InputError",),
     "files": ("load_model", "published_models"),
     "markov": ("Intensity", "MarkovModel"),
     "model": ("Model",),

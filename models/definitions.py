@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .faults import Table, suggest
+from .errors import TomlTable, suggest
 
 Number = Annotated[float, Field(strict=True)]
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]
@@ -15,7 +15,7 @@ NonNegative = Annotated[float, Field(ge=0, strict=True)]
 Count = Annotated[int, Field(gt=0, le=1_000_000, strict=True)]
 
 
-class State(Table):
+class State(TomlTable):
     """What it means for a vehicle to be in a state. The state's name is its key in a mapping."""
 
     label: str | None = None
@@ -29,7 +29,7 @@ class State(Table):
     next: tuple[str, ...] | None = None
 
 
-class Task(Table):
+class Task(TomlTable):
     """A need for `required` vehicles at once, to be met with probability `target` (default: k / N)."""
 
     required: Count
@@ -46,7 +46,7 @@ class Task(Table):
         return value
 
 
-class Scenario(Table):
+class Scenario(TomlTable):
     """A what-if: levers on a model, or (`since`) the data from a day on against the data before it."""
 
     remove_secondary: Share | None = None
@@ -65,19 +65,19 @@ class Scenario(Table):
         return self
 
     def unknown_names(self, states: Collection[str]) -> list[str]:
-        """One fault for each lever that names no state, or no transition between states."""
-        faults = []
+        """One problem for each lever that names no state, or no transition between states."""
+        problems = []
         for lever in ("scale_mean", "mean_hours", "scale_rate", "probability"):
             for key in getattr(self, lever):
                 names = split_transition(key) if lever in ("scale_rate", "probability") else (key,)
                 if names is None:
-                    faults.append(f"{lever}: '{key}' is no transition. Write it as \"from -> to\".")
-                faults += [
+                    problems.append(f"{lever}: '{key}' is no transition. Write it as \"from -> to\".")
+                problems += [
                     f"{lever}: unknown state '{name}'. {suggest(name, states)}"
                     for name in names or ()
                     if name not in states
                 ]
-        return faults
+        return problems
 
 
 def split_transition(key: str) -> tuple[str, str] | None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import families
 from .elimination import Floats
-from .faults import InputError, suggest
+from .errors import InputError, suggest
 
 _WITH_SHAPE = {
     "gamma": families.Gamma,
@@ -54,8 +54,8 @@ class Distribution:
         object.__setattr__(self, "shape", None if self.shape is None else float(self.shape))
         object.__setattr__(self, "parts", tuple(self.parts))
         object.__setattr__(self, "quantiles", tuple(float(q) for q in self.quantiles))
-        if fault := self._fault():
-            raise InputError(fault)
+        if problem := self._fault():
+            raise InputError(problem)
 
     def _fault(self) -> str | None:
         family = self.family

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError
 
 from .definitions import Count, NonNegative, Number, Scenario, State, Task
 from .distributions import Distribution, MixturePart
-from .faults import InputError, Table, explain, read_toml, refuse, suggest
+from .errors import InputError, TomlTable, explain, read_toml, refuse, suggest
 from .markov import Intensity, MarkovModel
 from .model import FORMAT_VERSION, Model
 from .repairs import Repairs
@@ -24,13 +24,13 @@ class _StateTable(State):
     share: Number | None = None
 
 
-class _PartTable(Table):
+class _PartTable(TomlTable):
     weight: Number
     mean: Number
     sigma: Number
 
 
-class _TransitionTable(Table):
+class _TransitionTable(TomlTable):
     # Ranges are the models' to check, since they can name a transition by its states.
     source: str = Field(alias="from")
     target: str = Field(alias="to")
@@ -48,7 +48,7 @@ class _TransitionTable(Table):
         return f"transition '{self.source} -> {self.target}'"
 
 
-class _ModelFile(Table):
+class _ModelFile(TomlTable):
     format_version: Count = FORMAT_VERSION
     name: str | None = None
     note: str | None = None
@@ -69,7 +69,7 @@ def published_models() -> dict[str, str]:
 
 
 def load_model(source: str | os.PathLike[str]) -> MarkovModel | SemiMarkovModel | SharesModel:
-    """Read a model file, or a published model by name. Raises InputError with the file's faults."""
+    """Read a model file, or a published model by name. Raises InputError with the file's problems."""
     path = _locate(source)
     document = read_toml(path)
     version = document.get("format_version")
@@ -136,7 +136,7 @@ def _build(file: _ModelFile, path: Path) -> MarkovModel | SemiMarkovModel | Shar
 
 def _intensities(file: _ModelFile, path: Path) -> list[Intensity]:
     rows = file.transitions or ()
-    faults = [
+    problems = [
         f"states.{name}: a Markov model's means follow from its rates. Remove `mean_hours`."
         for name, table in file.states.items()
         if table.mean_hours is not None
@@ -144,32 +144,32 @@ def _intensities(file: _ModelFile, path: Path) -> list[Intensity]:
     for row in rows:
         extra = sorted(row.model_fields_set - {"source", "target", "rate_per_hour", "secondary_share"})
         if row.rate_per_hour is None:
-            faults.append(f"{row.place}: has no `rate_per_hour`, but others do. Give it to all or none.")
+            problems.append(f"{row.place}: has no `rate_per_hour`, but others do. Give it to all or none.")
         elif extra:
-            faults.append(f"{row.place}: `rate_per_hour` stands alone. Remove {', '.join(extra)}.")
-    refuse(path, faults)
+            problems.append(f"{row.place}: `rate_per_hour` stands alone. Remove {', '.join(extra)}.")
+    refuse(path, problems)
     return [Intensity(row.source, row.target, row.rate_per_hour or 0.0, row.secondary_share) for row in rows]
 
 
 def _transitions(file: _ModelFile, path: Path) -> list[Transition]:
-    transitions, faults = [], []
+    transitions, problems = [], []
     for row in file.transitions or ():
         state = file.states.get(row.source)
         mean = state.mean_hours if state and row.mean_hours is None else row.mean_hours
         if row.probability is None:
-            faults.append(f"{row.place}: has no `probability`. Add it, or use `rate_per_hour` throughout.")
+            problems.append(f"{row.place}: has no `probability`. Add it, or use `rate_per_hour` throughout.")
         if state and mean is None:
-            faults.append(f"{row.place}: has no `mean_hours`. Give it here or in states.{row.source}.")
+            problems.append(f"{row.place}: has no `mean_hours`. Give it here or in states.{row.source}.")
         try:
             parts = tuple(MixturePart(part.weight, part.mean, part.sigma) for part in row.parts)
             shape = Distribution(row.family, row.shape, parts, row.quantiles)
         except InputError as error:
-            faults.append(f"{row.place}: {error}")
+            problems.append(f"{row.place}: {error}")
             continue
         transitions.append(
             Transition(
                 row.source, row.target, row.probability or 0.0, mean or 0.0, shape, row.secondary_share
             )
         )
-    refuse(path, faults)
+    refuse(path, problems)
     return transitions

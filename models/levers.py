@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .chain import Chain, flags
 from .definitions import Scenario, State, split_transition
 from .elimination import Flags, Floats
-from .faults import InputError
+from .errors import InputError
 
 HOURS_PER_YEAR = 8760.0
 _ROUNDING = 1e-9
@@ -29,15 +29,15 @@ def apply_levers(
     A lever that cannot apply raises InputError. In a stack of chains, one that fails only on some
     chains' entries makes those chains NaN.
     """
-    faults = lever_faults(scenario, states)
+    problems = lever_problems(scenario, states)
     if scenario.since:
-        faults.append("since: compares two periods of data, so it needs a run on logs.")
+        problems.append("since: compares two periods of data, so it needs a run on logs.")
     if scenario.remove_secondary and secondary_share is None:
-        faults.append(
+        problems.append(
             "remove_secondary: no transition has a `secondary_share`. Give one, or use `scale_rate`."
         )
-    if faults:
-        raise InputError(" ".join(faults))
+    if problems:
+        raise InputError(" ".join(problems))
 
     index = {name: i for i, name in enumerate(states)}
     for source, row in _rows(scenario.probability).items():
@@ -73,20 +73,20 @@ def failure_transitions(states: Mapping[str, State]) -> Flags:
     return ~failure[:, None] & failure
 
 
-def lever_faults(scenario: Scenario, states: Mapping[str, State]) -> list[str]:
+def lever_problems(scenario: Scenario, states: Mapping[str, State]) -> list[str]:
     """What is wrong with a scenario's levers, whatever the chain."""
-    if faults := scenario.unknown_names(states):
-        return faults
+    if problems := scenario.unknown_names(states):
+        return problems
     for lever in ("scale_rate", "probability"):
         seen = set()
         for key in getattr(scenario, lever):
             pair = split_transition(key)
             if pair in seen:
-                faults.append(f"{lever}: '{key}' is given twice. Keep one.")
+                problems.append(f"{lever}: '{key}' is given twice. Keep one.")
             elif pair and pair[0] == pair[1]:
-                faults.append(f"{lever}: '{key}' leads from a state to itself. Name two states.")
+                problems.append(f"{lever}: '{key}' leads from a state to itself. Name two states.")
             seen.add(pair)
-    return faults + [
+    return problems + [
         f"probability: those from '{source}' sum to {sum(row.values()):g}. Keep the sum within 1."
         for source, row in _rows(scenario.probability).items()
         if sum(row.values()) > 1 + _ROUNDING

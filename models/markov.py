@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from .chain import Chain
 from .definitions import Scenario
-from .faults import refuse
+from .errors import refuse
 from .model import MAX_HOURS, Model
 from .semi_markov import SemiMarkovModel, Transition
 
@@ -75,21 +75,21 @@ class MarkovModel(Model):
     def _levered(self, scenario: Scenario) -> Self:
         return self.from_semi_markov(self.to_semi_markov()._levered(scenario))
 
-    def _faults(self) -> list[str]:
-        faults = super()._faults()
+    def _problems(self) -> list[str]:
+        problems = super()._problems()
         for t in self.transitions:
             place, rate = f"transition '{t.source} -> {t.target}'", t.rate_per_hour
-            faults += self._unknown(place, t.source, t.target)
+            problems += self._unknown(place, t.source, t.target)
             if t.source == t.target:
-                faults.append(f"{place}: a Markov model has no rate from a state to itself. Remove it.")
+                problems.append(f"{place}: a Markov model has no rate from a state to itself. Remove it.")
             if not (rate == 0 or 1 / MAX_HOURS <= rate <= MAX_HOURS):
-                faults.append(
+                problems.append(
                     f"{place}: rate_per_hour should be 0, or from {1 / MAX_HOURS:g} to {MAX_HOURS:g}, "
                     f"not {rate:g}."
                 )
             if t.secondary_share is not None and not 0 <= t.secondary_share <= 1:
-                faults.append(f"{place}: secondary_share should be from 0 to 1, not {t.secondary_share:g}.")
-        return faults + self._repeated((t.source, t.target) for t in self.transitions)
+                problems.append(f"{place}: secondary_share should be from 0 to 1, not {t.secondary_share:g}.")
+        return problems + self._repeated((t.source, t.target) for t in self.transitions)
 
     def _document(self) -> dict[str, Any]:
         rows = [

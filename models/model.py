@@ -9,8 +9,8 @@ from typing import Any, Self, TypeVar
 import tomli_w
 
 from .definitions import Scenario, State, Task
-from .faults import InputError, Table, refuse, suggest
-from .levers import lever_faults
+from .errors import InputError, TomlTable, refuse, suggest
+from .levers import lever_problems
 from .repairs import Repairs
 
 FORMAT_VERSION = 1
@@ -43,7 +43,7 @@ class FrozenMapping(Mapping[str, Value]):
 
 @dataclass(frozen=True, kw_only=True)
 class Model(ABC):
-    """An immutable model of one vehicle. Building one checks it, and raises InputError with every fault.
+    """An immutable model of one vehicle. Building one checks it, and raises InputError with every problem.
 
     `initial` defaults to the first state. `note` is shown wherever the model's figures are.
     """
@@ -64,7 +64,7 @@ class Model(ABC):
             object.__setattr__(self, key, FrozenMapping(getattr(self, key)))
         object.__setattr__(self, "horizons_hours", tuple(float(h) for h in self.horizons_hours))
         object.__setattr__(self, "initial", self.initial or next(iter(self.states), ""))
-        refuse(f"Model '{self.name}'", self._faults())
+        refuse(f"Model '{self.name}'", self._problems())
 
     def with_scenario(self, scenario: Scenario | str) -> Self:
         """The model under a scenario, or under one of its own by name. The result lists no scenarios."""
@@ -117,32 +117,32 @@ class Model(ABC):
             if count > 1
         ]
 
-    def _faults(self) -> list[str]:
+    def _problems(self) -> list[str]:
         if not 0 < len(self.states) <= MAX_STATES:
             return [f"states: should list 1 to {MAX_STATES} states, not {len(self.states)}."]
-        faults = self._unknown("initial", self.initial)
-        faults += [
+        problems = self._unknown("initial", self.initial)
+        problems += [
             f"horizons_hours: should be from 0 to {MAX_HOURS:g}, not {hours:g}."
             for hours in self.horizons_hours
             if not 0 <= hours <= MAX_HOURS
         ]
         size = self.fleet_size
         if size is not None and not (size >= 1 and float(size).is_integer()):
-            faults.append(f"fleet_size: should be a whole number from 1 up, not {size}.")
+            problems.append(f"fleet_size: should be a whole number from 1 up, not {size}.")
         for name, task in self.tasks.items():
             if size is None:
-                faults.append(f"tasks.{name}: needs the number of vehicles. Add `fleet_size`.")
+                problems.append(f"tasks.{name}: needs the number of vehicles. Add `fleet_size`.")
             elif task.required > size:
-                faults.append(
+                problems.append(
                     f"tasks.{name}: requires {task.required} vehicles of a fleet of {size}. "
                     "Lower `required` or raise `fleet_size`."
                 )
         for name, scenario in self.scenarios.items():
-            faults += [f"scenarios.{name}.{fault}" for fault in lever_faults(scenario, self.states)]
+            problems += [f"scenarios.{name}.{problem}" for problem in lever_problems(scenario, self.states)]
         if self.repairs:
-            faults += self._unknown("repairs", self.repairs.primary, self.repairs.secondary)
-        return faults
+            problems += self._unknown("repairs", self.repairs.primary, self.repairs.secondary)
+        return problems
 
 
-def _table(table: Table) -> dict[str, Any]:
+def _table(table: TomlTable) -> dict[str, Any]:
     return table.model_dump(exclude_defaults=True)

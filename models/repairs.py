@@ -6,10 +6,10 @@ from typing import Self
 from pydantic import model_validator
 
 from .definitions import NonNegative, Number, Positive, Share
-from .faults import Table
+from .errors import TomlTable
 
 
-class Spend(Table):
+class Spend(TomlTable):
     """A spend on better primary repairs, and what it makes of n and T. One left out stays the model's."""
 
     amount: NonNegative
@@ -17,7 +17,7 @@ class Spend(Table):
     secondary_mean_hours: NonNegative | None = None
 
 
-class Repairs(Table):
+class Repairs(TomlTable):
     """The states of primary and secondary repair, and the terms of KC = N + α N² + β³ n T c.
 
     c, `cost_per_hour`, turns hours of secondary repair into money; the published formula has c = 1.

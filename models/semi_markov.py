@@ -81,17 +81,17 @@ class SemiMarkovModel(Model):
             sums[t.source] += t.probability
         return sums
 
-    def _faults(self) -> list[str]:
-        faults = super()._faults()
+    def _problems(self) -> list[str]:
+        problems = super()._problems()
         for t in self.transitions:
             place = f"transition '{t.source} -> {t.target}'"
-            faults += self._unknown(place, t.source, t.target)
+            problems += self._unknown(place, t.source, t.target)
             for key, most in (("probability", 1), ("mean_hours", MAX_HOURS), ("secondary_share", 1)):
                 value = getattr(t, key)
                 if value is not None and not 0 <= value <= most + (SUM_TOLERANCE * (key == "probability")):
-                    faults.append(f"{place}: {key} should be from 0 to {most:g}, not {value:g}.")
-        faults += self._repeated((t.source, t.target) for t in self.transitions)
-        return faults + [
+                    problems.append(f"{place}: {key} should be from 0 to {most:g}, not {value:g}.")
+        problems += self._repeated((t.source, t.target) for t in self.transitions)
+        return problems + [
             f"the probabilities from '{source}' sum to {total:.6g}. Make them sum to 1."
             for source, total in self._row_sums().items()
             if source in self.states and math.isfinite(total) and abs(total - 1) > SUM_TOLERANCE

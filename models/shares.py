@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from .definitions import Scenario
-from .faults import InputError
-from .levers import lever_faults
+from .errors import InputError
+from .levers import lever_problems
 from .model import SUM_TOLERANCE, FrozenMapping, Model
 
 
@@ -24,30 +24,30 @@ class SharesModel(Model):
         object.__setattr__(self, "shares", FrozenMapping(shares))
 
     def _levered(self, scenario: Scenario) -> Self:
-        faults = lever_faults(scenario, self.states) + [
+        problems = lever_problems(scenario, self.states) + [
             f"{lever}: cannot apply to a model of shares alone. Use `scale_mean`, or give transitions."
             for lever in ("remove_secondary", "mean_hours", "scale_rate", "probability", "since")
             if getattr(scenario, lever)
         ]
-        if faults:
-            raise InputError(" ".join(faults))
+        if problems:
+            raise InputError(" ".join(problems))
         # A share is proportional to π_i Θ_i, so a mean can be scaled without being known.
         weights = {name: share * scenario.scale_mean.get(name, 1) for name, share in self.shares.items()}
         total = sum(weights.values())
         return replace(self, shares={name: weight / total for name, weight in weights.items()})
 
-    def _faults(self) -> list[str]:
-        faults = super()._faults() + self._unknown("shares", *self.shares)
+    def _problems(self) -> list[str]:
+        problems = super()._problems() + self._unknown("shares", *self.shares)
         for name in self.states:
             if name not in self.shares:
-                faults.append(f"states.{name}: has no `share`. Give every state one.")
+                problems.append(f"states.{name}: has no `share`. Give every state one.")
             elif not 0 <= self.shares[name] <= 1:
-                faults.append(f"states.{name}: share should be from 0 to 1, not {self.shares[name]:g}.")
+                problems.append(f"states.{name}: share should be from 0 to 1, not {self.shares[name]:g}.")
         if abs((total := sum(self.shares.values())) - 1) > SUM_TOLERANCE:
-            faults.append(f"the states' shares sum to {total:.6g}. Make them sum to 1.")
+            problems.append(f"the states' shares sum to {total:.6g}. Make them sum to 1.")
         if self.repairs:
-            faults.append("repairs: needs transitions, to count repairs. Remove it, or give them.")
-        return faults
+            problems.append("repairs: needs transitions, to count repairs. Remove it, or give them.")
+        return problems
 
     def _document(self) -> dict[str, Any]:
         document = super()._document()

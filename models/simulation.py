@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .elimination import Floats
-from .faults import InputError
+from .errors import InputError
 from .model import Model
 from .transient import as_process
 from .walks import Walker, check_count

@@ -5,7 +5,7 @@ from dataclasses import fields
 import numpy as np
 
 from .chain import LimitFigures
-from .faults import InputError
+from .errors import InputError
 from .levers import change_figures, idle_levers
 from .longrun import long_run, quoted, reading_warnings, structure_warnings
 from .model import FrozenMapping, Model

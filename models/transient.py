@@ -9,7 +9,7 @@ from scipy.linalg import expm
 
 from .chain import flags
 from .elimination import Floats, reachable
-from .faults import InputError
+from .errors import InputError
 from .lattice import Lattice
 from .markov import MarkovModel
 from .model import MAX_HOURS, Model

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .chain import limit_figures
 from .elimination import Floats
-from .faults import InputError
+from .errors import InputError
 from .longrun import quoted
 from .semi_markov import SemiMarkovModel
 from .transient import timeless_states

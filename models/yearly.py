@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from .elimination import Floats
-from .faults import InputError, refuse
+from .errors import InputError, refuse
 from .levers import HOURS_PER_YEAR
 from .longrun import long_run, structure_warnings
 from .model import Model

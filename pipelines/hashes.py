@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from ..models.faults import InputError
+from ..models.errors import InputError
 
 
 def content_hash(path: Path, name: str) -> str:

@@ -7,16 +7,15 @@ import shutil
 import tomllib
 from pathlib import Path
 
+import interface
 import pytest
 from fleets import ROOT, cli
-from pydantic import BaseModel
 
 import roadcall.estimators
 import roadcall.models
 import roadcall.pipelines
-from roadcall.models import definitions
 from roadcall.pipelines.cli.commands import app
-from roadcall.pipelines.config import Config, schema
+from roadcall.pipelines.config import Config
 from roadcall.pipelines.warehouse.dictionary import data_dictionary
 
 pytestmark = pytest.mark.xdist_group("sample")
@@ -77,8 +76,7 @@ def test_every_command_and_flag_is_documented():
 
 
 def test_every_config_key_is_documented():
-    classes = [c for module in (schema, definitions) for c in vars(module).values() if inspect.isclass(c)]
-    keys = {key for table in classes if issubclass(table, BaseModel) for key in table.model_fields}
+    keys = {path.rpartition(".")[2] for path in interface.config_keys()}
     text = PAGES["config.md"] + PAGES["scenarios.md"]
     assert len(keys) > 50
     assert [key for key in keys if not re.search(rf"`\[*{key}[`\].]", text)] == []

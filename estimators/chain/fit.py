@@ -9,7 +9,7 @@ import pandas as pd
 from ...models.chain import flags
 from ...models.definitions import State, operating_states
 from ...models.elimination import Flags
-from ...models.faults import InputError, suggest
+from ...models.errors import InputError, suggest
 from ...models.model import FrozenMapping
 from .cautions import cautions
 from .intervals import interval, intervals, probability_intervals

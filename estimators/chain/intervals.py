@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import betaincinv, expit, logit
 
 from ...models.elimination import Floats
-from ..estimate import Estimate
+from ...models.estimate import Estimate
 
 _TAILS = (0.025, 0.975)
 ROUNDING = 1e-12

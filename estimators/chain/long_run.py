@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ...models.chain import Chain, LimitFigures, flags, limit_figures
 from ...models.definitions import State, Task
 from ...models.elimination import Flags, Floats
+from ...models.estimate import Estimate
 from ...models.tasks import assess_task, cover_probability, required_fleet_size
-from ..estimate import Estimate
 from .intervals import interval, intervals
 
 _ENTRIES_AT_ONCE = 1_000_000

@@ -6,8 +6,8 @@ from typing import Any
 
 from ...models.definitions import Scenario, Task
 from ...models.distributions import Distribution
+from ...models.estimate import Estimate
 from ...models.semi_markov import SemiMarkovModel, Transition
-from ..estimate import Estimate
 from .long_run import task_figures
 from .scenarios import Baseline, Edge, Secondary, lever_scenario
 

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from ...models.chain import Chain, LimitFigures
 from ...models.definitions import Scenario, Task
 from ...models.elimination import Flags, Floats
-from ...models.faults import InputError, refuse
-from ...models.levers import apply_levers, change_figures, failure_transitions, idle_levers, lever_faults
-from ..estimate import Estimate
+from ...models.errors import InputError, refuse
+from ...models.estimate import Estimate
+from ...models.levers import apply_levers, change_figures, failure_transitions, idle_levers, lever_problems
 from .intervals import ROUNDING, change_interval, interval, intervals
 from .long_run import (
     ChainDraws,
@@ -56,7 +56,7 @@ def lever_scenario(
 ) -> dict[str, Any]:
     """Levers that are wrong in themselves raise InputError; data that cannot serve them give a warning."""
     states = base.chain.states
-    refuse("Scenario", lever_faults(scenario, states))
+    refuse("Scenario", lever_problems(scenario, states))
     if scenario.since:
         raise InputError("Scenario: `since` compares two periods of data. Use compare_periods().")
     after, warnings = blanked(base.figures), []

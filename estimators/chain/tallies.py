@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ...models.faults import InputError, refuse
+from ...models.errors import InputError, refuse
 
 MIN_VEHICLES = 10
 """With fewer vehicles than this, the units to resample should be blocks of time."""

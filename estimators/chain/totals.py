@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from ...models.definitions import State
 from ...models.elimination import Floats
-from ...models.faults import refuse, suggest
+from ...models.errors import refuse, suggest
 
 _SUMS = ["count", "hours", "hours_squared"]
 
@@ -79,13 +79,13 @@ def _check(totals: pd.DataFrame, states: Mapping[str, State]) -> None:
     refuse("states", [] if states else ["is empty. Declare the states."])
     columns = ["unit", "state", "next_state", *_SUMS]
     refuse("totals", [f"has no column '{c}'. Make it with tally()." for c in columns if c not in totals])
-    faults = [f"'{c}' has empty values. Drop those rows." for c in ("unit", "state") if totals[c].hasnans]
+    problems = [f"'{c}' has empty values. Drop those rows." for c in ("unit", "state") if totals[c].hasnans]
     for column in _SUMS:
         values = totals[column].to_numpy(float, na_value=np.nan)
         if not (np.isfinite(values) & (values >= 0)).all():
-            faults.append(f"'{column}' has negative, empty or infinite values. Drop those rows.")
+            problems.append(f"'{column}' has negative, empty or infinite values. Drop those rows.")
     seen = {*totals["state"].dropna().unique(), *totals["next_state"].dropna().unique()}
-    faults += [
+    problems += [
         f"unknown state '{name}'. {suggest(name, states)}" for name in sorted(map(str, seen - set(states)))
     ]
-    refuse("totals", faults)
+    refuse("totals", problems)

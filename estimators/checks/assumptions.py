@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ...models.definitions import State
-from ...models.faults import refuse, suggest
+from ...models.errors import refuse, suggest
 from .check import Check
 from .durations import check_independent_durations
 from .exponential import check_exponential

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...models.distributions import Distribution
-from ...models.faults import InputError, suggest
+from ...models.errors import InputError, suggest
 from .candidates import FEWEST_FOR_A_SHAPE, choose
 from .cells import Cells, count_cells
 from .families import FAMILIES

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...models.elimination import Floats
-from ...models.faults import InputError
+from ...models.errors import InputError
 
 # Above this many rows a sort costs more than all the fitting, so near-equal values are pooled instead.
 MOST_ROWS_TO_SORT = 150_000

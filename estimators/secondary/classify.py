@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.elimination import Floats
-from ...models.faults import InputError
+from ...models.errors import InputError
 from .chance import excess_p_values, flags_by_chance
 from .diagnostics import RatesAfterRepair, model_warnings
 from .figures import Figures, compute_figures, extent, secondary_by_lag, totals

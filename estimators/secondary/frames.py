@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.elimination import Flags, Floats
-from ...models.faults import InputError
+from ...models.errors import InputError
 from .history import History, Integers, Rows, divide, starts_run, sum_by
 from .lags import EDGES
 

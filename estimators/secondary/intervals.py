@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.elimination import Flags, Floats
-from ..estimate import Estimate
+from ...models.estimate import Estimate
 from .history import divide
 from .subsampling import Spread
 

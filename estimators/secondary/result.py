@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ...models.elimination import Floats
-from ..estimate import Estimate
+from ...models.estimate import Estimate
 
 
 @dataclass(frozen=True)

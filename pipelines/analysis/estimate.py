@@ -11,7 +11,7 @@ import pandas as pd
 from ...estimators.chain import MIN_VEHICLES, PERIODS, ChainEstimate, estimate_chain
 from ...estimators.checks import Check, check_assumptions
 from ...estimators.fitting import DurationFit, control_false_discoveries, fit_state
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..config import Config
 from ..instants import from_us, to_us
 from ..reconstruct import Window

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...estimators.chain import MIN_VEHICLES, ChainEstimate, compare_periods, estimate_chain
 from ...models.definitions import Scenario
-from ...models.faults import InputError, refuse
+from ...models.errors import InputError, refuse
 from ..config import Config
 from ..instants import to_us
 from ..warehouse.connection import Connection, recall, value

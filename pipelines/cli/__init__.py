@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from cyclopts import CycloptsError
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from .commands import app
 from .display import printable
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from cyclopts import App, Parameter
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from . import display
 
 BREACH_STATUS = 3

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pydantic import ValidationError
 
 from ...models.definitions import Scenario
-from ...models.faults import InputError, explain, refuse
+from ...models.errors import InputError, explain, refuse
 
 
 def scenario_from_flags(plain: Mapping[str, object], named: Mapping[str, Sequence[str]]) -> Scenario:

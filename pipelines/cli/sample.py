@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from ... import sample_data
-from ...models.faults import InputError
+from ...models.errors import InputError
 
 _SAMPLE = Path(sample_data.__file__).parent
 _FILES = ("fleet.toml", "truth.toml", "vehicles.csv", "work_orders.parquet", "dispatch/*.csv")

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...models import load_model, simulate, yearly_cost
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..warehouse.connection import connect, registered
 from .solutions import cost_spread_line
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models import Model, solve, yearly_cost
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..outcome import task_line
 from ..report import render_report
 from ..report.numbers import money, number, percent, points, signed, with_interval

@@ -1,6 +1,7 @@
-"""`fleet.toml`: its keys, and loading it with all its faults told together."""
+"""`fleet.toml`: its keys, and loading it with all its problems told together."""
 
 from .loading import load_config
-from .schema import Config, Log, Roster, Source
+from .schema import Config
+from .sources import Log, Roster, Source
 
 __all__ = ["Config", "Log", "Roster", "Source", "load_config"]

@@ -8,27 +8,27 @@ from typing import Any
 from pydantic import ValidationError
 
 from ...models.definitions import Scenario
-from ...models.faults import InputError, explain, read_toml, refuse, suggest
+from ...models.errors import InputError, explain, read_toml, refuse, suggest
 from ..spelling import fold
 from .schema import CONFIG_FORMAT, IGNORE, MAX_STATES, Config
 
 
 def load_config(path: Path) -> Config:
-    """The validated config, or one InputError that lists every fault."""
+    """The validated config, or one InputError that lists every problem."""
     if not path.exists():
         raise InputError(f"{path}: no such file. Name your config, or write one with `roadcall init LOG...`.")
     document = read_toml(path)
     version = document.get("format_version")
     if isinstance(version, int) and version > CONFIG_FORMAT:
         raise InputError(f"{path}: has format {version}, newer than this roadcall knows. Upgrade roadcall.")
-    # References are checked on the plain document, so that they are told along with the faults of single keys.
-    faults = [*_state_faults(document), *_reference_faults(document), *_size_faults(document)]
+    # References are checked on the plain document, so that they are told along with the problems of single keys.
+    problems = [*_state_problems(document), *_reference_problems(document), *_size_problems(document)]
     try:
         config = Config.model_validate(document)
     except ValidationError as error:
-        refuse(path, explain(error, Config) + faults)
+        refuse(path, explain(error, Config) + problems)
         raise
-    refuse(path, faults)
+    refuse(path, problems)
     return config
 
 
@@ -40,7 +40,7 @@ def _array(value: object) -> list[Any]:
     return value if isinstance(value, list) else []
 
 
-def _state_faults(document: dict[str, Any]) -> Iterator[str]:
+def _state_problems(document: dict[str, Any]) -> Iterator[str]:
     states = _table(document.get("states"))
     if len(states) > MAX_STATES:
         yield f"states: there are {len(states)}, and the limit is {MAX_STATES}. Map several codes to one state."
@@ -59,7 +59,7 @@ def _state_faults(document: dict[str, Any]) -> Iterator[str]:
         yield "fleet.base_state: is missing. Interval logs need the state that a vehicle is in between records."
 
 
-def _reference_faults(document: dict[str, Any]) -> Iterator[str]:
+def _reference_problems(document: dict[str, Any]) -> Iterator[str]:
     states = _table(document.get("states"))
     if not states:
         return
@@ -79,11 +79,11 @@ def _reference_faults(document: dict[str, Any]) -> Iterator[str]:
             yield f"{key}: unknown state '{target}'. {suggest(target, states)}"
     for name, scenario in _table(document.get("scenarios")).items():
         levers = {key: value for key, value in _table(scenario).items() if isinstance(value, dict)}
-        for fault in Scenario.model_construct(None, **levers).unknown_names(states):
-            yield f"scenarios.{name}.{fault}"
+        for problem in Scenario.model_construct(None, **levers).unknown_names(states):
+            yield f"scenarios.{name}.{problem}"
 
 
-def _size_faults(document: dict[str, Any]) -> Iterator[str]:
+def _size_problems(document: dict[str, Any]) -> Iterator[str]:
     size = _table(document.get("fleet")).get("size")
     for name, task in _table(document.get("tasks")).items():
         required = _table(task).get("required")

@@ -1,36 +1,25 @@
 """The tables and keys of `fleet.toml`."""
 
-import codecs
 import datetime as dt
 import difflib
 import re
 import zoneinfo
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from ...models.definitions import Count, NonNegative, Positive, Scenario, Share, State, Task
-from ...models.faults import Table
+from ...models.definitions import Count, NonNegative, Scenario, Share, State, Task
+from ...models.errors import TomlTable
+from .sources import Roster, Source
+from .values import Days, Names
 
 CONFIG_FORMAT = 1
 MAX_STATES = 200
 IGNORE = "ignore"
 
 
-def _as_list(value: object) -> object:
-    items = value if isinstance(value, list | tuple) else [value]
-    return [str(item) if type(item) is int else item for item in items]
-
-
-Text = Annotated[str, Field(min_length=1)]
-Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
-Names = Annotated[tuple[Text, ...], BeforeValidator(_as_list), Field(min_length=1)]
-TimeColumns = Annotated[tuple[Text, ...], BeforeValidator(_as_list), Field(min_length=1, max_length=2)]
-Days = Annotated[Positive, Field(le=36_500)]
-
-
-class Fleet(Table):
+class Fleet(TomlTable):
     name: str = "Fleet"
     timezone: str = "UTC"
     currency: str | None = None
@@ -73,92 +62,18 @@ class Fleet(Table):
         return self
 
 
-class Log(Table):
-    """What sources and the roster share: where the files are and how they are written."""
-
-    path: Names
-    vehicle: Names
-    end: TimeColumns | None = None
-    group: Text | None = None
-    missing: Texts = ()
-    aliases: Mapping[str, Names] = {}
-    encoding: str | None = None
-    delimiter: str | None = None
-    sheets: Names | None = None
-    time_format: Text | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, name: str) -> str:
-        try:
-            "a".encode(name)
-        except (LookupError, ValueError):
-            raise ValueError(f"unknown encoding '{name}'. Try utf-8, utf-16, cp1250 or cp1252.") from None
-        return codecs.lookup(name).name
-
-    @field_validator("time_format")
-    @classmethod
-    def _strptime(cls, text: str) -> str:
-        if "%" not in text:
-            raise ValueError(f'should be a strptime format such as "%d.%m.%Y %H.%M", not "{text}".')
-        return text
-
-    @field_validator("delimiter")
-    @classmethod
-    def _one_character(cls, text: str) -> str:
-        text = "\t" if text in ("tab", "\\t") else text
-        if len(text) != 1 or text in '"\r\n\0' or not text.isascii():
-            raise ValueError('should be one character, such as ";" or "\\t".')
-        return text
-
-
-class Source(Log):
-    time: TimeColumns
-    duration: Text | None = None
-    duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
-    code: Text | None = None
-    codes: Mapping[str, str] = {}
-    state: str | None = None
-    component: Text | None = None
-    id: Text | None = None
-    decimal: Literal[".", ","] | None = None
-    max_rejected_share: Share = 0.2
-
-    @property
-    def has_intervals(self) -> bool:
-        return bool(self.end or self.duration)
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        rules = [
-            (not self.code and not self.state, "needs `code` (a column) or `state` (one for all rows)."),
-            (self.code and self.state, "has both `code` and `state`. Keep one."),
-            (self.codes and not self.code, "has `codes` but no `code`. Name the column that holds them."),
-            (self.end and self.duration, "has both `end` and `duration`. Keep one."),
-            (self.duration_unit and not self.duration, "has `duration_unit` but no `duration` column."),
-        ]
-        if broken := [message for is_broken, message in rules if is_broken]:
-            raise ValueError(" It also ".join(broken))
-        return self
-
-
-class Roster(Log):
-    start: TimeColumns | None = None
-
-
-class Failures(Table):
+class Failures(TomlTable):
     window_days: Days = 30
     related: Mapping[str, Names] = {}
 
 
-class Thresholds(Table):
+class Thresholds(TomlTable):
     least_availability: Share | None = None
     most_risk_per_hour: NonNegative | None = None
     tasks_met: bool = False
 
 
-class RunSettings(Table):
+class RunSettings(TomlTable):
     keep_runs: Count = 90
     memory_limit: str = "2GB"
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
@@ -177,7 +92,7 @@ class RunSettings(Table):
         return text
 
 
-class Config(Table):
+class Config(TomlTable):
     format_version: Annotated[int, Field(ge=1)] = CONFIG_FORMAT
     fleet: Fleet = Fleet()
     states: Mapping[str, State] = Field(min_length=1)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..config.schema import MAX_STATES
 from ..ingest.dates import decide_order, readings
 from ..ingest.discovery import find_files

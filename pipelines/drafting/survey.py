@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..readers import ChunkParser, Findings, Request, preview_file, read_file
 from ..spelling import fold, some, tidy
 from ..warehouse.connection import connect

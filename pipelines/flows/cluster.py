@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..run import Spread, in_turn
 
 _CONNECT_SECONDS = 15

@@ -16,7 +16,7 @@ from prefect.runner import Runner
 from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..hashes import fingerprint
 from ..warehouse.connection import value
 from ..warehouse.folder import OutputFolder

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from .settings import turn_off_telemetry
 
 _HOST = "127.0.0.1"

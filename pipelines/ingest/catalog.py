@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from ...models.faults import InputError, refuse, suggest
+from ...models.errors import InputError, refuse, suggest
 from ..config import Source
 from ..hashes import content_hash, fingerprint
 from ..readers.parquet import partition_values

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Mapping
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 
 EXCEL_EPOCH = dt.date(1899, 12, 30)
 # English, Polish and German, by the letters that tell them apart.

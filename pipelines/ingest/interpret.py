@@ -1,6 +1,6 @@
 """Turn stored raw rows into rows with vehicles, states and UTC times, by today's config."""
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..config import Config, Source
 from ..warehouse.connection import Connection, look_up, records, run_sql, value
 from .names import look_up_codes, look_up_names

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...models.definitions import State
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..config import Log, Source
 from ..config.schema import IGNORE
 from ..spelling import fold, matches, tidy

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from ...models.faults import InputError, refuse
+from ...models.errors import InputError, refuse
 from ..config import Source
 from ..spelling import some
 from ..warehouse.connection import Connection, value

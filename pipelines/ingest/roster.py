@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pyarrow as pa
 
-from ...models.faults import InputError, refuse
+from ...models.errors import InputError, refuse
 from ..config import Roster
 from ..readers import ChunkParser, Findings
 from ..warehouse.connection import Connection, connect, registered, run_sql

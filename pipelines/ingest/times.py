@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import duckdb
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..config import Log
 from ..instants import to_us
 from ..warehouse.connection import Connection, look_up, run_sql, value

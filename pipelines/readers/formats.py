@@ -7,7 +7,7 @@ from pathlib import Path
 
 import duckdb
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from .chunk_parser import ChunkParser
 from .delimited import preview_delimited, read_delimited
 from .json_lines import preview_json_lines, read_json_lines

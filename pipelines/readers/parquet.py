@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from .request import Block, Request
 
 _BATCH_ROWS = 500_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from ...models.faults import InputError, suggest
+from ...models.errors import InputError, suggest
 from ..spelling import fold, some
 from .limits import MAX_COLUMNS
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from .encodings import detect_encoding, marked_encoding
 from .limits import MAX_LINE_BYTES, MAX_PACKING_RATIO, MAX_QUOTED_LINES, PACKING_GRACE_BYTES
 from .request import Findings, Request

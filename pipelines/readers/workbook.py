@@ -9,7 +9,7 @@ from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..spelling import fold, some
 from .limits import MAX_HEADER_LINE, MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
 from .request import Block, Findings, Request

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from ..config import Config
 from ..hashes import fingerprint
 from ..instants import DAY_US, EARLIEST_US, from_us, to_us

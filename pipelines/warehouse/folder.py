@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 
 RESULT_FILES = ("model.toml", "summary.json", "report.html")
 _KILLED = "It was stopped before it finished: killed, or the machine went down."

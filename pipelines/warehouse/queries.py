@@ -7,7 +7,7 @@ from pathlib import Path
 
 import duckdb
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from .connection import Connection
 from .folder import OutputFolder
 from .schema import open_published

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import duckdb
 
-from ...models.faults import InputError
+from ...models.errors import InputError
 from .connection import Connection, connect, recall, remember, sql_text, value
 
 FORMAT_VERSION = 1

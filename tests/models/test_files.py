@@ -130,7 +130,7 @@ def test_every_public_name_loads():
 
 
 def test_imports_stay_light():
-    code = """import sys, roadcall.models.faults, roadcall.models.definitions
+    code = """import sys, roadcall.models.errors, roadcall.models.definitions
 assert "numpy" not in sys.modules
 from roadcall.models import *
 assert not {"scipy.stats", "pandas"} & set(sys.modules)"""

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from roadcall.estimators.chain import compare_periods, estimate_chain, tally
-from roadcall.estimators.estimate import Estimate
 from roadcall.models import Distribution, InputError, Scenario, State, Task
 from roadcall.models.chain import limit_figures
+from roadcall.models.estimate import Estimate
 
 UP_DOWN = {
     "up": State(cost_per_hour=-10.0),

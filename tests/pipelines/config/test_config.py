@@ -12,7 +12,7 @@ def message(fleet, text):
     return str(error.value)
 
 
-def test_all_faults_are_told_together(fleet):
+def test_all_problems_are_told_together(fleet):
     text = message(
         fleet,
         '[fleet]\ntimezon = "UTC"\nbase_state = "servic"\nsize = 10\n'
@@ -21,7 +21,7 @@ def test_all_faults_are_told_together(fleet):
         + 'codes = { X = "repiar" }\ncomponnet = "c"\n'
         + "[tasks.peak]\nrequired = 11\n[scenarios.M2]\nremove_secondary = 1.5\nscale_mean = { garage = 0.5 }\n",
     )
-    assert "7 faults" in text
+    assert "7 problems" in text
     for expected in (
         "fleet.timezon: unknown key. Did you mean 'timezone'?",
         "sources[1].componnet: unknown key. Did you mean 'component'?",
@@ -51,7 +51,7 @@ def test_all_faults_are_told_together(fleet):
         (STATES + CHANGES + 'time_format = "dd.MM.yyyy"', "should be a strptime format"),
         ("format_version = 2\n" + STATES + CHANGES, "Upgrade roadcall"),
         (STATES + CHANGES + "path == 3", f"line {(STATES + CHANGES).count(chr(10)) + 1},"),
-        ("states = 3\nsources = 'x'", "2 faults"),
+        ("states = 3\nsources = 'x'", "2 problems"),
     ],
     ids=lambda value: value[-30:],
 )

@@ -1,4 +1,4 @@
-"""Faults in what a user wrote, and reading TOML so that all of them are told at once."""
+"""Problems in what a user wrote, and reading TOML so that all of them are told at once."""
 
 import codecs
 import difflib
@@ -17,7 +17,7 @@ class InputError(ValueError):
     """Input that the user must mend. The message names the place, the cause and the remedy."""
 
 
-class Table(BaseModel):
+class TomlTable(BaseModel):
     """A TOML table: immutable, with no unknown keys and no NaN."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -32,12 +32,12 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."
 
 
-def refuse(place: object, faults: Sequence[str]) -> None:
-    """Raise one InputError that lists every fault, if there is any."""
-    if len(faults) == 1:
-        raise InputError(f"{place}: {faults[0]}")
-    if faults:
-        raise InputError(f"{place} has {len(faults)} faults:" + "".join(f"\n  - {f}" for f in faults))
+def refuse(place: object, problems: Sequence[str]) -> None:
+    """Raise one InputError that lists every problem, if there is any."""
+    if len(problems) == 1:
+        raise InputError(f"{place}: {problems[0]}")
+    if problems:
+        raise InputError(f"{place} has {len(problems)} problems:" + "".join(f"\n  - {f}" for f in problems))
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -64,8 +64,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def explain(error: ValidationError, schema: type[BaseModel]) -> list[str]:
-    """One sentence per fault that validation found, each beginning with its key."""
-    faults = []
+    """One sentence per problem that validation found, each beginning with its key."""
+    problems = []
     items = error.errors()
     for item in items:
         location = item["loc"]
@@ -84,8 +84,8 @@ def explain(error: ValidationError, schema: type[BaseModel]) -> list[str]:
             cause = item["msg"].removeprefix("Value error, ")
         else:
             cause = f"{item['msg'].replace('Input should', 'should')}, not {item['input']!r:.80}."
-        faults.append(f"{key}: {cause}" if key else cause)
-    return faults
+        problems.append(f"{key}: {cause}" if key else cause)
+    return problems
 
 
 def _keys_at(schema: type[BaseModel], location: Sequence[str | int]) -> list[str]:

@@ -1,0 +1,85 @@
+"""The tables of `fleet.toml` that say where the logs are and how to read them."""
+
+import codecs
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import field_validator, model_validator
+
+from ...models.definitions import Share
+from ...models.errors import TomlTable
+from .values import Names, Text, Texts, TimeColumns
+
+
+class Log(TomlTable):
+    """What sources and the roster share: where the files are and how they are written."""
+
+    path: Names
+    vehicle: Names
+    end: TimeColumns | None = None
+    group: Text | None = None
+    missing: Texts = ()
+    aliases: Mapping[str, Names] = {}
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheets: Names | None = None
+    time_format: Text | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            "a".encode(name)
+        except (LookupError, ValueError):
+            raise ValueError(f"unknown encoding '{name}'. Try utf-8, utf-16, cp1250 or cp1252.") from None
+        return codecs.lookup(name).name
+
+    @field_validator("time_format")
+    @classmethod
+    def _strptime(cls, text: str) -> str:
+        if "%" not in text:
+            raise ValueError(f'should be a strptime format such as "%d.%m.%Y %H.%M", not "{text}".')
+        return text
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, text: str) -> str:
+        text = "\t" if text in ("tab", "\\t") else text
+        if len(text) != 1 or text in '"\r\n\0' or not text.isascii():
+            raise ValueError('should be one character, such as ";" or "\\t".')
+        return text
+
+
+class Source(Log):
+    time: TimeColumns
+    duration: Text | None = None
+    duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
+    code: Text | None = None
+    codes: Mapping[str, str] = {}
+    state: str | None = None
+    component: Text | None = None
+    id: Text | None = None
+    decimal: Literal[".", ","] | None = None
+    max_rejected_share: Share = 0.2
+
+    @property
+    def has_intervals(self) -> bool:
+        return bool(self.end or self.duration)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        rules = [
+            (not self.code and not self.state, "needs `code` (a column) or `state` (one for all rows)."),
+            (self.code and self.state, "has both `code` and `state`. Keep one."),
+            (self.codes and not self.code, "has `codes` but no `code`. Name the column that holds them."),
+            (self.end and self.duration, "has both `end` and `duration`. Keep one."),
+            (self.duration_unit and not self.duration, "has `duration_unit` but no `duration` column."),
+        ]
+        if broken := [message for is_broken, message in rules if is_broken]:
+            raise ValueError(" It also ".join(broken))
+        return self
+
+
+class Roster(Log):
+    start: TimeColumns | None = None

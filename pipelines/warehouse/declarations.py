@@ -1,0 +1,79 @@
+"""Tables and views, each declared once. Their SQL, their inserts and the data dictionary come from that."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .connection import Connection, insert
+
+
+@dataclass(frozen=True)
+class Column:
+    """`sql` is the column's type in a table, and its expression in a view."""
+
+    name: str
+    sql: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """`meaning` says what one row is. New columns go last, so that a stored table can be given them."""
+
+    name: str
+    meaning: str
+    columns: Sequence[Column]
+
+    def create_sql(self) -> str:
+        columns = ", ".join(f'"{column.name}" {column.sql}' for column in self.columns)
+        return f"CREATE TABLE IF NOT EXISTS {self.name} ({columns})"
+
+    def insert(self, con: Connection, rows: Iterable[Mapping[str, object]]) -> None:
+        """Add rows. Each must have the table's columns and no others."""
+        listed = [dict(row) for row in rows]
+        for names in {frozenset(row) for row in listed}:
+            self._check(names)
+        insert(con, self.name, listed)
+
+    def insert_columns(self, con: Connection, columns: Mapping[str, Any]) -> None:
+        """Add rows that are given as whole columns."""
+        self._check(frozenset(columns))
+        insert(con, self.name, columns)
+
+    def insert_query(self, con: Connection, query: str) -> None:
+        """Add the rows of a SELECT."""
+        self._check(frozenset(row[0] for row in con.execute(f"DESCRIBE {query}").fetchall()))
+        con.execute(f"INSERT INTO {self.name} BY NAME {query}")
+
+    def clear(self, con: Connection) -> None:
+        con.execute(f"DELETE FROM {self.name}")
+
+    def _check(self, given: frozenset[str]) -> None:
+        declared = {column.name for column in self.columns}
+        if given != declared:
+            raise TypeError(
+                f"Rows for {self.name} have the unknown columns {sorted(given - declared)}, "
+                f"and lack {sorted(declared - given)}."
+            )
+
+
+@dataclass(frozen=True)
+class View:
+    """`meaning` says what one row is. `source` is all that follows the columns, from FROM on."""
+
+    name: str
+    meaning: str
+    columns: Sequence[Column]
+    source: str
+
+    def create_sql(self) -> str:
+        columns = ", ".join(f'{column.sql} AS "{column.name}"' for column in self.columns)
+        return f"CREATE OR REPLACE VIEW {self.name} AS SELECT {columns} {self.source}"
+
+
+Relation = Table | View
+
+
+def columns_of(relation: Relation, *, without: Sequence[str] = ()) -> list[Column]:
+    """A relation's columns, for a view that passes them on."""
+    return [Column(c.name, f'"{c.name}"', c.meaning) for c in relation.columns if c.name not in without]
