@@ -2,6 +2,6 @@
 
 from .chunk_parser import ChunkParser
 from .formats import preview_file, read_file
-from .request import Block, Findings, Request
+from .request import Block, FileDetails, Findings, Request
 
-__all__ = ["Block", "ChunkParser", "Findings", "Request", "preview_file", "read_file"]
+__all__ = ["Block", "ChunkParser", "FileDetails", "Findings", "Request", "preview_file", "read_file"]

@@ -8,9 +8,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
+from ...models.findings import Finding
 from .chunk_parser import ChunkParser, Layout
 from .limits import MAX_HEADER_LINE, MAX_LINE_BYTES, MAX_QUOTED_LINES
-from .request import Block, Findings, Request
+from .request import Block, FileDetails, Request
 from .rows import RowCollector
 from .text import line_too_long
 
@@ -20,12 +21,12 @@ _FOOTER_LINES = 5
 
 
 def read_delimited(
-    chunks: Iterator[bytes], request: Request, findings: Findings, parser: ChunkParser
+    chunks: Iterator[bytes], request: Request, details: FileDetails, parser: ChunkParser
 ) -> Iterator[Block]:
     """Finds the header and announces the first rows at once; the blocks are read when they are asked for."""
     first = next(chunks)
-    delimiter, header, taken = _find_header(first, request, findings)
-    collector = RowCollector(request, findings, header)
+    delimiter, header, taken = _find_header(first, request, details)
+    collector = RowCollector(request, details, header)
     opening = _split_footer(b"".join(first.split(b"\n", taken)[taken:]), delimiter, collector)
     parser.announce(opening[0], _layout(delimiter, collector))
     parts = itertools.chain([opening], (_split_footer(chunk, delimiter, collector) for chunk in chunks))
@@ -48,7 +49,7 @@ def _layout(delimiter: str, collector: RowCollector) -> Layout:
     return Layout(delimiter, collector.width, tuple(collector.places), collector.time_place)
 
 
-def preview_delimited(chunk: bytes, findings: Findings, most: int) -> list[list[str]]:
+def preview_delimited(chunk: bytes, details: FileDetails, most: int) -> list[list[str]]:
     """The first rows, split by the delimiter under which most rows agree on a width above one."""
     lines = [line.decode() for line in chunk.split(b"\n", most)[:most]]
 
@@ -58,11 +59,11 @@ def preview_delimited(chunk: bytes, findings: Findings, most: int) -> list[list[
         return widths.count(width), width
 
     declared = _SEP_LINE.fullmatch(lines[0])
-    findings.delimiter = delimiter = declared[1] if declared else max(DELIMITERS, key=agreement)
+    details.delimiter = delimiter = declared[1] if declared else max(DELIMITERS, key=agreement)
     return [_split(line, delimiter) for line in lines]
 
 
-def _find_header(chunk: bytes, request: Request, findings: Findings) -> tuple[str, list[str], int]:
+def _find_header(chunk: bytes, request: Request, details: FileDetails) -> tuple[str, list[str], int]:
     """The first row that has all wanted columns: its delimiter, its cells, and the lines up to its end."""
     lines = chunk[: 4 * MAX_LINE_BYTES].decode(errors="ignore").split("\n", MAX_HEADER_LINE)[:MAX_HEADER_LINE]
     declared = _SEP_LINE.fullmatch(lines[0])
@@ -73,7 +74,7 @@ def _find_header(chunk: bytes, request: Request, findings: Findings) -> tuple[st
         for delimiter in request.delimiter or (declared[1] if declared else DELIMITERS):
             cells, used = _record(lines, index, delimiter)
             if request.locate(cells) is not None:
-                findings.delimiter, findings.header_line = delimiter, index + 1
+                details.delimiter, details.header_line = delimiter, index + 1
                 return delimiter, cells, index + used
             candidates.append((f", line {index + 1}", cells))
     if not any(text.strip() for text in lines):
@@ -128,12 +129,16 @@ def _read_slowly(data: bytes, first_line: int, delimiter: str, collector: RowCol
         ):
             fault = f"unreadable row: {len(cells)} fields where the header has {collector.width}"
             if not data.endswith(b"\n") and line == records[-1][0] and not collector.is_filler(cells):
-                collector.findings.warnings.append(
-                    f"{collector.request.name} ends in the middle of line {line}: it may be truncated. "
-                    "If so, copy or export it again."
-                )
+                collector.details.add(_cut_short(collector.request.name, line))
         collector.add(line, cells, fault)
     return collector.take()
+
+
+def _cut_short(name: str, line: int) -> Finding:
+    message = (
+        f"{name} ends in the middle of line {line}: it may be truncated. If so, copy or export it again."
+    )
+    return Finding("file_cut_short", "warning", name, message)
 
 
 def _drops_empty_tails(rows: Sequence[Sequence[str]], collector: RowCollector) -> bool:

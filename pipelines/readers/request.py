@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 
 from ...models.errors import InputError, suggest
+from ...models.findings import Finding
 from ..spelling import fold, some
 from .limits import MAX_COLUMNS
 
@@ -79,8 +80,8 @@ class Block:
 
 
 @dataclass
-class Findings:
-    """What a reader detected and what it has to say, filled in as it reads."""
+class FileDetails:
+    """How a file turned out to be written, and what its reader has to say, filled in as it reads."""
 
     format: str = ""
     encoding: str | None = None
@@ -89,4 +90,18 @@ class Findings:
     sheets: list[str] = field(default_factory=list)
     lines_skipped: int = 0
     encoding_unsure: bool = False
+    findings: list[Finding] = field(default_factory=list)
+
+    def add(self, finding: Finding) -> None:
+        self.findings.append(finding)
+
+
+@dataclass
+class Findings(FileDetails):
+    """`FileDetails` for callers that still store the messages alone."""
+
+    __slots__ = ("findings",)
     warnings: list[str] = field(default_factory=list)
+
+    def add(self, finding: Finding) -> None:
+        self.warnings.append(finding.message)

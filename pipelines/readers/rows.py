@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
-from .request import Block, Findings, Request
+from .request import Block, FileDetails, Request
 
 _TOTAL = re.compile(
     r"\W*((grand |sub-?)?totals?|sum|suma|summe|razem|gesamt|ogółem|łącznie|count|\d+ (rows?|records?))\b",
@@ -17,8 +17,8 @@ _DATE_LIKE = re.compile(r"\d[-/. ]\w+[-/., ]+\d|\d:\d|\d{8}")
 class RowCollector:
     """Gathers the wanted cells of rows under a header, following the header if it comes again."""
 
-    def __init__(self, request: Request, findings: Findings, header: Sequence[str]) -> None:
-        self.request, self.findings = request, findings
+    def __init__(self, request: Request, details: FileDetails, header: Sequence[str]) -> None:
+        self.request, self.details = request, details
         self._rows: list[tuple[int, Sequence[str | None], str | None]] = []
         self._adopt(header)
 
@@ -47,7 +47,7 @@ class RowCollector:
 
     def add(self, line: int, cells: Sequence[str], fault: str | None = None) -> None:
         if not self.has_time(cells) and (self.is_filler(cells) or self.is_header(cells)):
-            self.findings.lines_skipped += 1
+            self.details.lines_skipped += 1
             if self.is_header(cells):
                 self._adopt(cells)
         elif fault:

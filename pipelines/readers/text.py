@@ -11,13 +11,13 @@ import numpy as np
 from ...models.errors import InputError
 from .encodings import detect_encoding, marked_encoding
 from .limits import MAX_LINE_BYTES, MAX_PACKING_RATIO, MAX_QUOTED_LINES, PACKING_GRACE_BYTES
-from .request import Findings, Request
+from .request import FileDetails, Request
 
 CHUNK_BYTES = 16 * 2**20
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f\x1a\x1b"))
 
 
-def text_chunks(path: Path, request: Request, findings: Findings) -> Iterator[bytes]:
+def text_chunks(path: Path, request: Request, details: FileDetails) -> Iterator[bytes]:
     """Chunks that end in a newline, but for the last if the file does not. All line ends become "\\n"."""
     head = next(_raw_chunks(path, request.name, 4096), b"")
     encoding = marked_encoding(head) or request.encoding
@@ -29,8 +29,8 @@ def text_chunks(path: Path, request: Request, findings: Findings) -> Iterator[by
         )
     if encoding is None:
         raw = _raw_chunks(path, request.name, CHUNK_BYTES)
-        encoding, findings.encoding_unsure = detect_encoding(raw, request.known_words)
-    findings.encoding = encoding
+        encoding, details.encoding_unsure = detect_encoding(raw, request.known_words)
+    details.encoding = encoding
     decoder = codecs.getincrementaldecoder(encoding)("replace")
     rest, line = b"", 1
     for raw in _raw_chunks(path, request.name, CHUNK_BYTES):

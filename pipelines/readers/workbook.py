@@ -10,15 +10,16 @@ from pathlib import Path
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from ...models.errors import InputError
+from ...models.findings import Finding
 from ..spelling import fold, some
 from .limits import MAX_HEADER_LINE, MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
-from .request import Block, Findings, Request
+from .request import Block, FileDetails, Request
 from .rows import RowCollector
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>/]*>')
 
 
-def read_workbook(path: Path, request: Request, findings: Findings) -> Iterator[Block]:
+def read_workbook(path: Path, request: Request, details: FileDetails) -> Iterator[Block]:
     candidates: list[tuple[str, list[str]]] = []
     for sheet, rows in _sheets(path, request.name, request.sheets):
         top = rows[:MAX_HEADER_LINE]
@@ -31,18 +32,19 @@ def read_workbook(path: Path, request: Request, findings: Findings) -> Iterator[
             if own and (nearly or request.sheets):
                 raise InputError(f"{request.missing_columns(own)} Or name the sheets to read under `sheets`.")
             if len(rows) > 1:
-                findings.warnings.append(
+                message = (
                     f"{request.name}: sheet '{sheet}' lacks the log's columns and was not read. "
                     "If that is right, name the sheets to read under `sheets`."
                 )
+                details.add(Finding("sheet_not_read", "warning", request.name, message))
             continue
-        findings.sheets.append(sheet)
-        findings.header_line = findings.header_line or index + 1
-        collector = RowCollector(request, findings, rows[index])
+        details.sheets.append(sheet)
+        details.header_line = details.header_line or index + 1
+        collector = RowCollector(request, details, rows[index])
         for line, cells in enumerate(rows[index + 1 :], index + 2):
             collector.add(line, cells)
         yield collector.take(sheet)
-    if not findings.sheets:
+    if not details.sheets:
         raise request.missing_columns(candidates) if candidates else request.empty_file()
 
 
