@@ -1,7 +1,20 @@
-"""Files in, text cells out. Readers find the wanted columns and give no cell a meaning."""
+"""Files and queries in, text cells out. Readers find the wanted columns and give no cell a meaning."""
 
 from .chunk_parser import ChunkParser
+from .database import DatabaseUnavailableError, fetch_query
 from .formats import preview_file, read_file
+from .query import Query
 from .request import Block, FileDetails, Findings, Request
 
-__all__ = ["Block", "ChunkParser", "FileDetails", "Findings", "Request", "preview_file", "read_file"]
+__all__ = [
+    "Block",
+    "ChunkParser",
+    "DatabaseUnavailableError",
+    "FileDetails",
+    "Findings",
+    "Query",
+    "Request",
+    "fetch_query",
+    "preview_file",
+    "read_file",
+]

@@ -26,7 +26,7 @@ def read_file(path: Path, request: Request, details: FileDetails, parser: ChunkP
     chunks = _identify(path, request, details)
     match details.format:
         case "parquet":
-            return read_parquet(path, request, parser.con)
+            return read_parquet(path, request, details, parser.con)
         case "workbook":
             return read_workbook(path, request, details)
         case "json lines":
