@@ -1,0 +1,110 @@
+"""The mean cumulative number of failures of a vehicle, against its age or its distance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from ...models.elimination import Floats
+from ...models.estimate import Estimate
+
+MOST_POINTS = 50
+
+
+@dataclass(frozen=True)
+class CumulativePoint:
+    """The failures of an average vehicle up to one age, and how many vehicles were observed at that age."""
+
+    age: float
+    failures: Estimate
+    standard_error: float
+    vehicles: int
+
+
+@dataclass(frozen=True)
+class CumulativeFailures:
+    """A curve that counts from `first_age`, the youngest at which a vehicle was observed.
+
+    `unobserved` is the length of the later ages at which none was. The curve is flat there, and so too low.
+    """
+
+    first_age: float
+    unobserved: float
+    points: tuple[CumulativePoint, ...]
+
+
+def mean_cumulative_failures(
+    periods: pd.DataFrame, failures: pd.DataFrame, ages: ArrayLike | None = None
+) -> CumulativeFailures:
+    """Nelson's estimate M(t) = Σ over failures at s ≤ t of 1 / Y(s), where Y(s) vehicles were observed at age s.
+
+    A vehicle counts in Y only at the ages at which it was observed, so it may enter in mid-life. The variance
+    is Lawless and Nadeau's (1995), which assumes nothing of how one vehicle's failures hang together:
+    Σ over vehicles of (Σ over s ≤ t of (n(s) − ΔM(s)) / Y(s))². That is zero for failures at which Y is 1,
+    so those add their Poisson variance. The interval is normal on the log scale.
+
+    Parameters
+    ----------
+    periods
+        One row for each period in which a vehicle was observed: `vehicle`, and its ages at `start` and `end`,
+        both included. There must be at least one.
+    failures
+        One row for each failure: `vehicle` and `age`. One outside its vehicle's periods is an error of the caller.
+    ages
+        Where to give the curve. By default at each failure, or at 50 even steps if there are more, and at the end.
+    """
+    owner, vehicles = pd.factorize(periods["vehicle"], sort=True)
+    starts, ends = periods["start"].to_numpy(float), periods["end"].to_numpy(float)
+    failed = pd.Index(vehicles).get_indexer(pd.Index(failures["vehicle"]))
+    steps, step_of, counts = np.unique(
+        failures["age"].to_numpy(float), return_inverse=True, return_counts=True
+    )
+    at = _default_ages(steps, starts.min(), ends.max()) if ages is None else np.sort(np.asarray(ages, float))
+
+    observed = _observed(starts, ends, steps)
+    if (failed < 0).any() or (observed == 0).any():
+        raise ValueError("A failure lies outside the periods in which its vehicle was observed.")
+    reached = np.searchsorted(steps, at, side="right")
+    mean = _running(counts / observed)[reached]
+
+    # Each vehicle's own failures, less those that the fleet's rate gives it over its own periods.
+    residuals = np.zeros((len(vehicles), len(at) + 1))
+    np.add.at(residuals, (failed, np.searchsorted(at, steps)[step_of]), 1 / observed[step_of])
+    residuals = residuals.cumsum(axis=1)[:, :-1]
+    due = _running(counts / observed**2)
+    first, last = np.searchsorted(steps, starts)[:, None], np.searchsorted(steps, ends, side="right")[:, None]
+    np.subtract.at(residuals, owner, due[np.clip(reached, first, last)] - due[first])
+    error = np.sqrt((residuals**2).sum(axis=0) + _running(counts * (observed == 1))[reached])
+
+    spread = np.exp(ndtri(0.975) * error / np.where(mean > 0, mean, 1))
+    figures = np.column_stack([at, mean, spread, error, _observed(starts, ends, at)]).tolist()
+    return CumulativeFailures(
+        first_age=float(starts.min()),
+        unobserved=_unobserved(starts, ends),
+        points=tuple(
+            CumulativePoint(age, Estimate(m, m / k, m * k) if m else Estimate(0.0), se, int(seen))
+            for age, m, k, se, seen in figures
+        ),
+    )
+
+
+def _default_ages(steps: Floats, first: float, last: float) -> Floats:
+    if len(steps) > MOST_POINTS:
+        return np.linspace(first, last, MOST_POINTS + 1)[1:]
+    return np.union1d(steps, [last])
+
+
+def _running(values: Floats) -> Floats:
+    """The sums of the first 0, 1, 2, ... values."""
+    return np.concatenate([[0.0], np.cumsum(values)])
+
+
+def _observed(starts: Floats, ends: Floats, ages: Floats) -> Floats:
+    begun = np.searchsorted(np.sort(starts), ages, side="right")
+    return (begun - np.searchsorted(np.sort(ends), ages)).astype(float)
+
+
+def _unobserved(starts: Floats, ends: Floats) -> float:
+    return float(np.maximum(np.sort(starts)[1:] - np.sort(ends)[:-1], 0).sum())
