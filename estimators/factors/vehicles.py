@@ -1,0 +1,143 @@
+"""The vehicles that fail more than their group, age and use explain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import betainc
+
+from ...models.elimination import Floats
+from .discoveries import discoveries
+
+MOST_LISTED = 50
+
+
+@dataclass(frozen=True)
+class ProblemVehicle:
+    """A vehicle that fails more than chance explains.
+
+    Parameters
+    ----------
+    expected
+        The failures of an average vehicle of its group and age, with its exposure in the same months.
+    shrunk_ratio
+        Its failure rate over that vehicle's, moved towards 1 by as much as chance is likely to have added.
+    component
+        The component with most failures above those expected; None if its failures name none.
+    """
+
+    vehicle: str
+    group: str | None
+    failures: int
+    expected: float
+    shrunk_ratio: float
+    p_value: float
+    component: str | None
+    component_failures: int
+    component_expected: float
+
+
+@dataclass(frozen=True)
+class ProblemVehicles:
+    """Of the vehicles `compared`, `found` fail too often. `vehicles` has the worst of them, at most 50."""
+
+    compared: int = 0
+    found: int = 0
+    vehicles: tuple[ProblemVehicle, ...] = ()
+
+
+def problem_vehicles(cells: pd.DataFrame, failures: pd.DataFrame, per_year: float = 1.0) -> ProblemVehicles:
+    """Test each vehicle against the rest of its group, and hold false discoveries to 5%.
+
+    Given its group's failures, a vehicle's count is binomial, with its share of the expected ones. Failures come
+    in bursts, so counts are first divided by their dispersion from quarter to quarter within vehicles. The ratio
+    is shrunk under a gamma prior with mean 1, whose variance is the fleet's own (Clayton and Kaldor, 1987).
+
+    Parameters
+    ----------
+    cells
+        One row for each vehicle and month; see the package's docstring.
+    failures
+        `cell` (a row's place in `cells`), `component` and `failures`.
+    per_year
+        The rate ratio for a year of age. A vehicle of unknown age is taken to have its group's mean.
+    """
+    cells = cells.assign(expected=_expected(cells, per_year))
+    fleet = cells.groupby("vehicle").agg(
+        group=("group", "first"), failures=("failures", "sum"), expected=("expected", "sum")
+    )
+    fleet = fleet[fleet["expected"] > 0]
+    fleet = fleet[fleet.groupby("group")["expected"].transform("size") > 1]
+    if fleet.empty:
+        return ProblemVehicles()
+    totals = fleet.groupby("group")[["failures", "expected"]].transform("sum")
+    share = (fleet["expected"] / totals["expected"]).to_numpy()
+    dispersion = _dispersion(cells)
+    own, together = (frame["failures"].to_numpy() / dispersion for frame in (fleet, totals))
+    due = together * share
+    p_values = np.where(own > 0, betainc(np.maximum(own, 1e-9), together - own + 1, share), 1.0)
+
+    variance = ((own - due) ** 2 - due * (1 - share)).sum() / max((due**2 * (1 - share)).sum(), 1e-300)
+    # One bad vehicle in a large fleet hardly shows in the variance, but is not to be shrunk away.
+    prior = 1 / max(variance, 0.05)
+    fleet = fleet.assign(expected=due * dispersion, ratio=(own + prior) / (due + prior), p_value=p_values)
+    found = fleet[discoveries(p_values)].sort_values("ratio", ascending=False, kind="stable")
+    return ProblemVehicles(len(fleet), len(found), _listed(found[:MOST_LISTED], cells, failures))
+
+
+def _expected(cells: pd.DataFrame, per_year: float) -> Floats:
+    """Exposure × the effect of age × a rate for each group and each calendar month, by proportional fitting."""
+    age = cells["age"].fillna(cells.groupby("group")["age"].transform("mean"))
+    expected = (cells["exposure"] * per_year ** (age - age.mean()).fillna(0)).to_numpy(float)
+    counts = cells["failures"].to_numpy(float)
+    month, group = (pd.factorize(cells[name], sort=True)[0] for name in ("month", "group"))
+    for level in [group, month] * 10 + [group]:
+        due = np.bincount(level, expected)
+        expected = expected * (np.bincount(level, counts) / np.where(due > 0, due, 1))[level]
+    return expected
+
+
+def _dispersion(cells: pd.DataFrame) -> float:
+    """The variance of counts about each vehicle's own rate, over the Poisson variance; at least 1."""
+    months = 3 if cells["month"].nunique() >= 6 else 1
+    periods = cells.groupby(["vehicle", cells["month"] // months])[["failures", "expected"]].sum()
+    totals = periods.groupby(level=0).transform("sum")
+    share = (periods["expected"] / totals["expected"]).fillna(0)
+    due = totals["failures"] * share
+    poisson = (due * (1 - share)).sum()
+    return (
+        max(float(((periods["failures"] - due) ** 2)[share > 0].sum() / poisson), 1.0) if poisson > 0 else 1.0
+    )
+
+
+def _listed(found: pd.DataFrame, cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[ProblemVehicle, ...]:
+    if found.empty:
+        return ()
+    owners = cells[["vehicle", "group"]].iloc[failures["cell"]].reset_index(drop=True)
+    named = owners.join(failures[["component", "failures"]].reset_index(drop=True))
+    in_group = named.groupby(["group", "component"])["failures"].sum()
+    of_group = cells.groupby("group")["failures"].sum()
+    named = named[named["vehicle"].isin(found.index)]
+    listed = []
+    for vehicle, row in found.iterrows():
+        own = named[named["vehicle"] == vehicle].groupby("component")["failures"].sum()
+        component, count, due = None, 0, 0.0
+        if len(own):
+            usual = in_group[row["group"]][own.index] / of_group[row["group"]] * row["expected"]
+            component = str((own - usual).idxmax())
+            count, due = int(own[component]), float(usual[component])
+        expected, ratio, p_value = (float(row[name]) for name in ("expected", "ratio", "p_value"))
+        listed.append(
+            ProblemVehicle(
+                str(vehicle),
+                row["group"] or None,
+                int(row["failures"]),
+                expected,
+                ratio,
+                p_value,
+                component,
+                count,
+                due,
+            )
+        )
+    return tuple(listed)

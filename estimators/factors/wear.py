@@ -1,0 +1,83 @@
+"""Does a component fail more often as its vehicle ages?"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, stdtr
+
+from ...models.elimination import Floats
+from .design import LEAST_VEHICLES
+from .discoveries import discoveries
+
+LEAST_FAILURES = 10
+# In years. Vehicles bought over one year differ in age by this standard deviation, too little to show wear.
+_LEAST_SPREAD = 0.3
+Trend = Literal["wears out", "improves", "no sign of wear", "cannot tell"]
+
+
+@dataclass(frozen=True)
+class Wear:
+    """One component's trend with age. `p_value` is None where there is too little to test."""
+
+    component: str
+    failures: int
+    trend: Trend
+    p_value: float | None
+
+
+def wear_out(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
+    """Test each component for a trend with age, among vehicles of one group in the same month of the year.
+
+    This is the score test of β = 0 in rate = (a rate for each group and month of the year) × exp(β × age).
+    Its variance is clustered by vehicle, and at least the Poisson one. False discoveries among the
+    components are held to 5%. The result has the components with most failures first.
+
+    Parameters
+    ----------
+    cells
+        One row for each vehicle and month; see the package's docstring. `age` may also be the
+        odometer, divided by a usual year's distance.
+    failures
+        `cell` (a row's place in `cells`), `component` and `failures`.
+    """
+    usable = (cells["age"].notna() & (cells["exposure"] > 0)).to_numpy()
+    exposure = np.where(usable, cells["exposure"], 0.0)
+    age = np.where(usable, cells["age"], 0.0)
+    vehicle = pd.factorize(cells["vehicle"], sort=True)[0]
+    stratum = 12 * pd.factorize(cells["group"], sort=True)[0] + cells["month"].to_numpy() % 12
+    share = exposure / np.maximum(np.bincount(stratum, exposure), 1e-300)[stratum]
+    older = np.asarray(age - np.bincount(stratum, share * age)[stratum], float)
+
+    tested: list[tuple[str, int, float, float]] = []
+    for component, own in failures[usable[failures["cell"]]].groupby("component"):
+        counts = np.bincount(own["cell"], own["failures"], len(cells)).astype(float)
+        expected = share * np.bincount(stratum, counts)[stratum]
+        tested.append((str(component), int(counts.sum()), *_score(counts, expected, older, vehicle)))
+    p_values = np.array([p for *_, p in tested])
+    found = np.zeros(len(tested), bool)
+    found[~np.isnan(p_values)] = discoveries(p_values[~np.isnan(p_values)])
+    wear = [
+        Wear(name, count, "cannot tell", None)
+        if np.isnan(p)
+        else Wear(name, count, ("wears out" if score > 0 else "improves") if clear else "no sign of wear", p)
+        for (name, count, score, p), clear in zip(tested, found, strict=True)
+    ]
+    return tuple(sorted(wear, key=lambda one: -one.failures))
+
+
+def _score(counts: Floats, expected: Floats, older: Floats, vehicle: np.ndarray) -> tuple[float, float]:
+    """How much older the vehicles were at the failures than chance gives, and the two-sided p-value."""
+    information = np.bincount(vehicle, expected * older**2)
+    poisson = information.sum()
+    if counts.sum() < LEAST_FAILURES or poisson <= counts.sum() * _LEAST_SPREAD**2:
+        return 0.0, np.nan
+    vehicles = poisson**2 / (information**2).sum()
+    if vehicles < LEAST_VEHICLES - 0.5:
+        return 0.0, np.nan
+    scores = np.bincount(vehicle, (counts - expected) * older)
+    score = scores.sum()
+    clustered = ((scores - score * information / poisson) ** 2).sum() * vehicles / (vehicles - 1)
+    by_vehicle = stdtr(vehicles - 1, -abs(score) / np.sqrt(max(clustered, 1e-300)))
+    return float(score), float(2 * max(by_vehicle, ndtr(-abs(score) / np.sqrt(poisson))))
