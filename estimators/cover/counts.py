@@ -1,0 +1,80 @@
+"""How many vehicles were down, moment by moment and at a task's times."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...models.definitions import Task
+from ...models.errors import InputError
+from ...models.week import WEEKDAYS
+
+Integers = NDArray[np.int64]
+
+_EPOCH, _MICROSECOND = dt.datetime(1970, 1, 1, tzinfo=dt.UTC), dt.timedelta(microseconds=1)
+
+
+@dataclass(frozen=True, eq=False)
+class DownCounts:
+    """Step functions: from `times_us[i]` on, `down[i]` of the `present[i]` vehicles are not available.
+
+    Times are microseconds since 1970 in UTC, in rising order. The last one ends the history.
+    """
+
+    times_us: Integers
+    down: Integers
+    present: Integers
+
+    def __post_init__(self) -> None:
+        if not len(self.times_us) == len(self.down) == len(self.present) > 0:
+            raise InputError("DownCounts: times_us, down and present should be equally long, and not empty.")
+        if (np.diff(self.times_us) < 0).any() or (self.down < 0).any():
+            raise InputError("DownCounts: times_us should rise, and no count should be negative.")
+
+    def with_down(self, start_us: ArrayLike, end_us: ArrayLike) -> Self:
+        """The same span and fleet, with one vehicle down from each start to its end, and no others."""
+        span = self.times_us[[0, -1]]
+        starts, ends = (np.sort(np.clip(np.asarray(x, np.int64), *span)) for x in (start_us, end_us))
+        times = np.unique(np.concatenate([self.times_us, starts, ends]))
+        down = np.searchsorted(starts, times, side="right") - np.searchsorted(ends, times, side="right")
+        return type(self)(times, down, self.present[self.steps_at(times)])
+
+    def steps_at(self, times_us: Integers) -> Integers:
+        """The index of the step in force at each time."""
+        return np.searchsorted(self.times_us, times_us, side="right") - 1
+
+
+@dataclass(frozen=True, eq=False)
+class TaskTimes:
+    """One entry for each time of a task: its local day, the step then in force, and its weight.
+
+    A task with an hour has one entry a day, of weight 1. Any other has one for each step, weighed by its length.
+    """
+
+    day: NDArray[np.datetime64]
+    step: Integers
+    weight: Integers
+
+    def where(self, kept: NDArray[np.bool_]) -> Self:
+        return type(self)(self.day[kept], self.step[kept], self.weight[kept])
+
+
+def task_times(counts: DownCounts, task: Task, zone: dt.tzinfo) -> TaskTimes:
+    """The task's times within the history, by the clock of `zone`."""
+    start, end = counts.times_us[[0, -1]].tolist()
+    first, last = ((_EPOCH + t * _MICROSECOND).astimezone(zone).date() for t in (start, end))
+    dates = [first + dt.timedelta(days=n) for n in range((last - first).days + 1)]
+    clock = task.at or dt.time()
+    daily = np.array([(dt.datetime.combine(date, clock, zone) - _EPOCH) // _MICROSECOND for date in dates])
+    if task.at is None:
+        edges = np.union1d(counts.times_us, daily[daily > start])
+        times, weight = edges[:-1], np.diff(edges)
+        day = np.searchsorted(daily, times, side="right") - 1
+    else:
+        day = np.flatnonzero((start <= daily) & (daily < end))
+        times, weight = daily[day], np.ones_like(day)
+    days, except_dates = getattr(task, "days", None) or WEEKDAYS, set(getattr(task, "except_dates", ()))
+    wanted = np.array([WEEKDAYS[date.weekday()] in days and date not in except_dates for date in dates])
+    return TaskTimes(np.datetime64(first) + day, counts.steps_at(times), weight).where(wanted[day])

@@ -1,0 +1,43 @@
+"""What a user should know about a cover counted in the log."""
+
+from ...models.findings import Finding
+from .result import Cover
+
+
+def cover_findings(name: str, cover: Cover) -> list[Finding]:
+    """The findings on the task `name`. A history that is too short to lead has none of its own."""
+    if cover.doubt == "too_short":
+        return []
+    findings = []
+    if reason := _why_unsettled(cover):
+        message = f"Task '{name}': the log cannot settle the least fleet. {reason}"
+        findings.append(Finding("cover_unsettled", "warning", f"tasks.{name}", message))
+    if not cover.smallest_fleet == cover.largest_fleet == cover.fleet_size:
+        logged = " to ".join(f"{n:,}" for n in sorted({cover.smallest_fleet, cover.largest_fleet}))
+        message = (
+            f"Task '{name}': the log's fleet had {logged} vehicles. The number down at each time was scaled in "
+            f"proportion to today's fleet of {cover.fleet_size:,}."
+        )
+        findings.append(Finding("cover_rescaled", "note", f"tasks.{name}", message))
+    return findings
+
+
+def _why_unsettled(cover: Cover) -> str | None:
+    if cover.doubt == "rare_target":
+        return (
+            f"Its {cover.days:,} days are too few to show a cover of {100 * cover.target:.4g}%, or a rare backlog, "
+            "so more vehicles may be needed. Add older logs, or lower the target."
+        )
+    if cover.doubt == "under_a_year":
+        return (
+            "It is shorter than a year, so it has not seen every season and may have missed a rare backlog. "
+            "More vehicles may be needed than it shows. Add older logs if you have them."
+        )
+    if backlog := cover.backlog:
+        return (
+            f"It turns on one backlog, between {backlog.first_day} and {backlog.last_day}: without that period it "
+            f"would be {backlog.required_fleet_size_without:,}, not {cover.required_fleet_size.estimate:,}. The log "
+            "is too short to show how often such a backlog comes, or how bad a rare one is. Plan on the interval, "
+            "and look at the workshop's capacity."
+        )
+    return None
