@@ -12,6 +12,7 @@ import duckdb
 
 from .config import Config
 from .warehouse.connection import Connection, connect
+from .warehouse.declarations import Relation
 from .warehouse.folder import OutputFolder
 from .warehouse.schema import prepare, unopenable
 
@@ -34,12 +35,15 @@ class Withdrawal:
 
 @dataclass(frozen=True)
 class Run:
+    """`relations` are the tables and views that the later stages need, beside the store's own."""
+
     config_path: Path
     config: Config
     folder: OutputFolder
     run_id: str
     spread: Spread = in_turn
     withdrawal: Withdrawal | None = None
+    relations: Sequence[Relation] = ()
     started: dt.datetime = field(default_factory=lambda: dt.datetime.now(dt.UTC))
     version: str = field(default_factory=lambda: version("roadcall"))
 
@@ -64,7 +68,7 @@ class Run:
                 raise
             raise unopenable(self.folder.warehouse, error) from None
         try:
-            prepare(con, self.folder.warehouse)
+            prepare(con, self.folder.warehouse, self.relations)
         except BaseException:
             con.close()
             raise

@@ -10,11 +10,15 @@ from ...models.definitions import Share
 from ...models.errors import TomlTable
 from .values import Names, Text, Texts, TimeColumns
 
+Delivery = Literal["add", "replace", "window", "open"]
+
 
 class Log(TomlTable):
-    """What sources and the roster share: where the files are and how they are written."""
+    """What sources and the roster share: where the files or the database are, and how cells are written."""
 
-    path: Names
+    path: Names = ()
+    database: Text | None = None
+    query: Text | None = None
     vehicle: Names
     end: TimeColumns | None = None
     group: Text | None = None
@@ -50,8 +54,18 @@ class Log(TomlTable):
             raise ValueError('should be one character, such as ";" or "\\t".')
         return text
 
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if self.path and (self.database or self.query):
+            raise ValueError("has both `path` and a `database` or `query`. Keep one.")
+        if not self.path and not (self.database and self.query):
+            raise ValueError("needs `path`, or else both `database` and `query`.")
+        return self
+
 
 class Source(Log):
+    name: Text | None = None
+    delivery: Delivery | None = None
     time: TimeColumns
     duration: Text | None = None
     duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
@@ -62,6 +76,10 @@ class Source(Log):
     id: Text | None = None
     decimal: Literal[".", ","] | None = None
     max_rejected_share: Share = 0.2
+
+    def label(self, number: int) -> str:
+        """What messages call it, if it is the config's source of this number, counted from 1."""
+        return self.name or f"sources[{number}]"
 
     @property
     def has_intervals(self) -> bool:

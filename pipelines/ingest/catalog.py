@@ -7,6 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from ...models.errors import InputError, refuse, suggest
+from ...models.findings import Finding
 from ..config import Source
 from ..hashes import content_hash, fingerprint
 from ..readers.parquet import partition_values
@@ -14,7 +15,8 @@ from ..run import Withdrawal
 from ..spelling import some
 from ..warehouse.connection import Connection, records, registered
 from .discovery import could_match, find_files, name_of
-from .staging import NewFile, mapped_columns
+from .mapping import reading_settings
+from .staging import NewFile
 
 WITHDRAWN, READ_AGAIN, NOT_NAMED = "withdrawn", "read again", "not in the config"
 
@@ -35,7 +37,7 @@ class Survey:
 
     new: list[NewFile] = field(default_factory=list)
     on_disk: set[int] = field(default_factory=set)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def survey_files(
@@ -49,22 +51,21 @@ def survey_files(
     versions = [_Version(**row) for row in records(con.execute(listed))]
     if withdrawal:
         _withdraw(withdrawal, versions, root)
-    survey, faults = Survey(), []
+    survey, problems = Survey(), []
     for number, (source_id, source) in enumerate(sources.items(), 1):
         own = [version for version in versions if version.source_id == source_id]
         found = {pattern: find_files([pattern], root, excluded) for pattern in source.path}
         for pattern in (pattern for pattern, files in found.items() if not files):
             if any(could_match(version.file, [pattern], root) for version in own):
-                survey.warnings.append(
-                    f"No file matches '{pattern}' any more. The rows stored from it still count."
-                )
+                message = f"No file matches '{pattern}' any more. The rows stored from it still count."
+                survey.findings.append(Finding("files_gone", "warning", pattern, message))
             else:
-                faults.append(
+                problems.append(
                     f"sources[{number}].path: no file matches '{pattern}' in {root}. Mend the path."
                 )
         files = {name: path for matched in found.values() for name, path in matched.items()}
         _survey_source(survey, source_id, source, own, files, root, len(versions))
-    refuse("The config", faults)
+    refuse("The config", problems)
     for version in versions:
         if version.source_id not in sources and not version.left_out:
             version.left_out = NOT_NAMED
@@ -73,7 +74,8 @@ def survey_files(
         - {version.file for version in versions if not version.left_out}
         - {new.name for new in survey.new}
     ):
-        survey.warnings.append(f"The config no longer names {some(unnamed)}. Their stored rows are left out.")
+        message = f"The config no longer names {some(unnamed)}. Their stored rows are left out."
+        survey.findings.append(Finding("files_not_named", "warning", None, message))
     _save(con, versions)
     return survey
 
@@ -87,7 +89,7 @@ def _survey_source(
     root: Path,
     stored: int,
 ) -> None:
-    settings = (mapped_columns(source), source.encoding, source.delimiter, source.sheets, source.time_format)
+    settings = reading_settings(source)
     by_name: dict[str, list[_Version]] = {}
     for version in own:
         if version.left_out == NOT_NAMED:
@@ -126,10 +128,11 @@ def _survey_source(
         elif not could_match(name, source.path, root):
             strangers.append(name)
     if strangers:
-        survey.warnings.append(
+        message = (
             f"Rows stored from {some(sorted(strangers))} still count, though the files are gone and `path` "
             "has changed. If they should not, use `roadcall withdraw`."
         )
+        survey.findings.append(Finding("path_changed", "warning", source.name, message))
 
 
 def _withdraw(withdrawal: Withdrawal, versions: list[_Version], root: Path) -> None:

@@ -7,8 +7,9 @@ from ...models.errors import InputError
 from ..config import Log, Source
 from ..config.schema import IGNORE
 from ..spelling import fold, matches, tidy
-from ..warehouse.connection import Connection, insert, look_up
-from .staging import VEHICLE_JOINT
+from ..warehouse.connection import Connection, look_up
+from ..warehouse.store.stays import VEHICLES
+from .mapping import CELL_JOINT
 
 MAX_VEHICLES = 100_000
 MAX_DISTINCT_LABELS = 200_000
@@ -35,7 +36,7 @@ def look_up_names(con: Connection, log: Log) -> None:
     missing = _ABSENT | set(map(fold, log.missing))
     names = {}
     for spelling in _distinct(con, "vehicle", MAX_VEHICLES, log):
-        parts = [tidy(part) for part in spelling.split(VEHICLE_JOINT)]
+        parts = [tidy(part) for part in spelling.split(CELL_JOINT)]
         name = "/".join(part.replace("/", "//") for part in parts) if len(parts) > 1 else parts[0]
         if "\ufffd" not in name and not missing.intersection([name.casefold(), *map(str.casefold, parts)]):
             names[spelling] = name
@@ -43,7 +44,7 @@ def look_up_names(con: Connection, log: Log) -> None:
     new = {
         name: len(numbers) + index for index, name in enumerate(sorted(set(names.values()) - numbers.keys()))
     }
-    insert(con, "store.vehicles", {"vehicle": list(new), "vehicle_id": list(new.values())})
+    VEHICLES.insert_columns(con, {"vehicle": list(new), "vehicle_id": list(new.values())})
     numbers |= new
     look_up(
         con,

@@ -30,25 +30,35 @@ def refuse_damaged_files(con: Connection, sources: Mapping[int, Source], first_f
         [first_file],
     ).fetchall()
     damaged = [row for row in counts if row[2] / row[3] > sources[row[0]].max_rejected_share]
-    faults = [
+    problems = [
         f"{file}: {rejected:,} of {rows:,} rows are rejected, past max_rejected_share = "
         f"{sources[source_id].max_rejected_share}. {_commonest_reject(con, file)}"
         for source_id, file, rejected, rows in damaged[:_FILES_SHOWN]
     ]
-    refuse("The logs", faults)
+    refuse("The logs", problems)
 
 
 def _commonest_reject(con: Connection, file: str) -> str:
-    kind, count, sheet, line, reasons = con.execute(
+    kind, count, sheet, line, reason = con.execute(
         """
-        SELECT kind, count(*), arg_min(sheet, line), min(line), min(reason, 2000)::VARCHAR[] || [arg_min(reason, line)]
+        SELECT kind, count(*), arg_min(sheet, line), min(line), arg_min(reason, line)
         FROM rejects WHERE file = ? GROUP BY kind ORDER BY count(*) DESC, kind LIMIT 1""",
         [file],
     ).fetchall()[0]
     place = f"sheet '{sheet}', row {line}" if sheet else f"line {line}"
-    codes = dict.fromkeys(reason.partition(": ")[2] for reason in reasons)
-    others = f" The codes include {some(codes, 10)}." if kind == "unknown code" and len(codes) > 1 else ""
-    return f"{count:,} are like {place}: {reasons[-1]}.{others} {_REMEDIES[kind]}"
+    others = _unknown_codes(con, file) if kind == "unknown code" else ""
+    return f"{count:,} are like {place}: {reason}.{others} {_REMEDIES[kind]}"
+
+
+def _unknown_codes(con: Connection, file: str) -> str:
+    codes = con.execute(
+        """
+        SELECT DISTINCT left(coalesce(code, ''), 60) FROM store.rows JOIN store.files USING (file_id)
+        WHERE file = ? AND reject_kind = 'unknown code' ORDER BY 1""",
+        [file],
+    ).fetchall()
+    quoted = [f"'{code}'" for (code,) in codes]
+    return f" The codes include {some(quoted, 10)}." if len(quoted) > 1 else ""
 
 
 def refuse_empty_logs(con: Connection, on_disk: Collection[int]) -> None:

@@ -7,27 +7,29 @@ from zoneinfo import ZoneInfo
 import pyarrow as pa
 
 from ...models.errors import InputError, refuse
+from ...models.findings import Finding
 from ..config import Roster
-from ..readers import ChunkParser, Findings
+from ..readers import ChunkParser, FileDetails
 from ..warehouse.connection import Connection, connect, registered, run_sql
+from .mapping import raw_schema
 from .names import look_up_names
-from .staging import raw_rows, raw_schema
+from .staging import raw_rows
 from .times import read_times
 
-_FAULTS_SHOWN = 10
+_PROBLEMS_SHOWN = 10
 
 
 def load_roster(
     con: Connection, roster: Roster, files: Mapping[str, Path], zone: ZoneInfo, scratch: Path
-) -> list[str]:
-    """Fill `store.roster`, and return warnings. One wrong line moves every figure, so none is passed over."""
+) -> list[Finding]:
+    """Fill `store.roster`, and return the findings. One wrong line moves every figure, so none is passed over."""
     if not files:
         raise InputError(f"roster.path: no file matches '{roster.path[0]}'. Mend the path.")
-    names, findings = dict(enumerate(files)), Findings()
+    names, details = dict(enumerate(files)), FileDetails()
     with connect() as reader:
         parser = ChunkParser(reader, scratch / "roster.csv")
         batches = [
-            b for n, name in names.items() for b in raw_rows(files[name], name, roster, findings, parser, n)
+            b for n, name in names.items() for b in raw_rows(files[name], name, roster, details, parser, n)
         ]
     table = pa.Table.from_batches(batches, raw_schema(roster))
     if not table.num_rows:
@@ -38,9 +40,9 @@ def load_roster(
         )
         look_up_names(con, roster)
         read_times(con, roster, zone, names, None)
-        faults = run_sql(con, "ingest/roster").fetchall()
+        problems = run_sql(con, "ingest/roster").fetchall()
     refuse(
         "The roster",
-        [f"{names[n]}, line {line}: {why}. Mend the line." for n, line, why in faults[:_FAULTS_SHOWN]],
+        [f"{names[n]}, line {line}: {why}. Mend the line." for n, line, why in problems[:_PROBLEMS_SHOWN]],
     )
-    return findings.warnings
+    return details.findings

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from ..config import Config, Source
 from ..spelling import fold
-from ..warehouse.connection import Connection, insert, records
+from ..warehouse.connection import Connection, records
+from ..warehouse.store.files import SOURCES
 from .discovery import could_match
-from .staging import mapped_columns
+from .mapping import mapped_columns
 
 
 def identify_sources(con: Connection, config: Config, root: Path) -> dict[int, Source]:
@@ -43,9 +44,10 @@ def identify_sources(con: Connection, config: Config, root: Path) -> dict[int, S
             "state": source.state,
             "position": position,
             "has_intervals": source.has_intervals,
+            "name": source.name,
         }
-    con.execute("DELETE FROM store.sources")
-    insert(con, "store.sources", list(rows.values()))
+    SOURCES.clear(con)
+    SOURCES.insert(con, rows.values())
     return {numbers[position]: source for position, source in enumerate(config.sources)}
 
 

@@ -1,23 +1,26 @@
 """The ingest stage."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 
 from ...models.definitions import operating_states
-from ..config import Config, Source
+from ...models.findings import Finding
+from ..config import Config
 from ..hashes import content_hash, fingerprint
 from ..instants import HOUR_US, LATEST_US
 from ..run import Run
-from ..warehouse.connection import Connection, insert, recall, registered, remember, run_sql, value
+from ..warehouse.connection import Connection, recall, remember, value
+from ..warehouse.store.rows import ROWS
+from ..warehouse.store.stays import ROSTER, STATES
 from .catalog import survey_files
 from .discovery import find_files
-from .interpret import interpret
+from .file_findings import file_findings
+from .interpret import unit_findings
 from .refusals import refuse_damaged_files, refuse_empty_logs
 from .roster import load_roster
 from .sources import identify_sources
-from .staging import NewFile, in_batches, stage_files, staged_rows
-from .storage import is_plain, keep_rows
-from .verdicts import judge_rows
+from .statuses import judge_rows
+from .storage import store_files, store_rows
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,8 @@ class Ingested:
     new_files: int
     inputs: str
     changed_us: int
-    roster_hashes: dict[str, str]
-    warnings: list[str]
+    roster_hashes: Mapping[str, str]
+    findings: tuple[Finding, ...]
 
 
 def ingest(run: Run) -> Ingested:
@@ -39,9 +42,10 @@ def ingest(run: Run) -> Ingested:
         roster_files = find_files(config.roster.path, root) if config.roster else {}
         excluded = [run.config_path, *roster_files.values(), *run.folder.own_paths()]
         survey = survey_files(con, sources, root, excluded, run.withdrawal)
+        findings = survey.findings
         first_file = value(con, "SELECT count(*) FROM store.files")
         for source_id, source in sources.items():
-            _store_files(con, run, source, [file for file in survey.new if file.source_id == source_id])
+            store_files(con, run, source_id, source, [f for f in survey.new if f.source_id == source_id])
 
         left_out = con.execute(
             "SELECT file_id FROM store.files WHERE left_out IS NOT NULL ORDER BY 1"
@@ -52,52 +56,47 @@ def ingest(run: Run) -> Ingested:
         meaning = fingerprint(run.version, config.fleet.timezone, list(config.states), settings, left_out)
         if meaning != recall(con, "meaning"):
             remember(con, "meaning", meaning)
-            con.execute("DELETE FROM store.full_rows; DELETE FROM store.slim_rows")
+            ROWS.clear(con)
             first_file = 0
         for source_id, source in sources.items():
-            interpret(con, config, source_id, source, first_file)
+            store_rows(con, config, source_id, source, first_file)
 
         changed_us, bounds = LATEST_US, str((config.fleet.start, config.fleet.end))
         if survey.new or first_file == 0 or bounds != recall(con, "bounds"):
             remember(con, "bounds", bounds)
-            changed_us, warnings = judge_rows(con, run, sources, first_file)
-            survey.warnings += warnings
+            changed_us, judged = judge_rows(con, run, sources, first_file)
+            findings += judged
             refuse_damaged_files(con, sources, first_file)
         refuse_empty_logs(con, survey.on_disk)
 
-        con.execute("DELETE FROM store.roster")
+        ROSTER.clear(con)
         if config.roster:
-            survey.warnings += load_roster(con, config.roster, roster_files, config.fleet.zone, run.scratch)
+            findings += load_roster(con, config.roster, roster_files, config.fleet.zone, run.scratch)
+        findings += [*file_findings(con), *unit_findings(con, sources)]
         roster_hashes = {name: content_hash(path, name) for name, path in roster_files.items()}
         files = con.execute("SELECT file_id, file FROM store.files ORDER BY file_id").fetchall()
         inputs = fingerprint(meaning, files, roster_hashes, config.model_dump(exclude={"thresholds"}))
-        return Ingested(len(survey.new), inputs, changed_us, roster_hashes, survey.warnings)
+        return Ingested(len(survey.new), inputs, changed_us, roster_hashes, tuple(findings))
 
 
 def _store_states(con: Connection, config: Config) -> None:
     operating = operating_states(config.states)
-    rows = [
-        state.model_dump(exclude={"max_hours", "next"})
-        | {"state_id": number, "state": name, "operating": name in operating}
-        | {"max_us": state.max_hours and round(state.max_hours * HOUR_US)}
-        for number, (name, state) in enumerate(config.states.items())
-    ]
-    con.execute("DELETE FROM store.states")
-    insert(con, "store.states", rows)
-
-
-def _store_files(con: Connection, run: Run, source: Source, files: list[NewFile]) -> None:
-    if not files:
-        return
-    staged = run.spread(partial(stage_files, folder=run.scratch), in_batches(files))
-    found = [findings for part in staged for findings in part.findings]
-    with registered(con, "staged", staged_rows(staged, source)):
-        run_sql(con, "ingest/store_raw", is_one_cell=len(source.time) == 1 and not source.time_format)
-        keep_rows(con, "raw_rows", "arrived", plain=is_plain(source, (findings.format for findings in found)))
-    rows = [
-        {"file_id": file.file_id, "source_id": file.source_id, "file": file.name, "sha256": file.sha256}
-        | {"bytes": file.size, "reading": file.reading, "run_id": run.run_id}
-        | {key: content for key, content in vars(findings).items() if key != "encoding_unsure"}
-        for file, findings in zip(files, found, strict=True)
-    ]
-    insert(con, "store.files", rows)
+    STATES.clear(con)
+    STATES.insert(
+        con,
+        (
+            {
+                "state_id": number,
+                "state": name,
+                "label": state.label,
+                "available": state.available,
+                "operating": name in operating,
+                "failure": state.failure,
+                "unwelcome": state.unwelcome,
+                "cost_per_hour": state.cost_per_hour,
+                "priority": state.priority,
+                "max_us": state.max_hours and round(state.max_hours * HOUR_US),
+            }
+            for number, (name, state) in enumerate(config.states.items())
+        ),
+    )

@@ -12,15 +12,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute
 
+from ...models.findings import Finding
 from ..config import Log, Source
-from ..readers import Block, ChunkParser, Findings, Request, read_file
+from ..readers import Block, ChunkParser, FileDetails, read_file
 from ..spelling import some
 from ..warehouse.connection import connect
+from .mapping import CELL_JOINT, mapped_columns, raw_schema, request_for
 
 pc: Any = pyarrow.compute  # its functions are made at import, where a type checker cannot see them
 
-VEHICLE_JOINT = "\x1f"
-_MAY_BE_EMPTY = ("end_date", "end_clock", "component", "group_name", "record_id")
 _BATCH_BYTES = 32 * 2**20
 # A batch's files are open at once.
 _BATCH_FILES = 100
@@ -41,32 +41,11 @@ class NewFile:
 
 @dataclass(frozen=True)
 class Staged:
-    """An Arrow file of raw rows, and what was found in each log that went into it."""
+    """An Arrow file of raw rows, the columns that hold anything, and what was found in each log that went in."""
 
     path: Path
-    findings: list[Findings]
-
-
-def mapped_columns(log: Log) -> dict[str, tuple[str, ...]]:
-    """The headers that fill each raw column."""
-    start, end = getattr(log, "time", None) or getattr(log, "start", None) or (), log.end or ()
-    roles = {"vehicle": log.vehicle, "start_date": start[:1], "start_clock": start[1:]}
-    roles |= {"end_date": end[:1], "end_clock": end[1:]}
-    for role, key in (
-        ("duration",) * 2,
-        ("code",) * 2,
-        ("component",) * 2,
-        ("group_name", "group"),
-        ("record_id", "id"),
-    ):
-        roles[role] = (name,) if (name := getattr(log, key, None)) else ()
-    return {role: names for role, names in roles.items() if names}
-
-
-def raw_schema(log: Log) -> pa.Schema:
-    """The columns of `store.raw_rows` that this log fills."""
-    numbers = [(name, pa.int32()) for name in ("file_id", "position", "line")]
-    return pa.schema(numbers + [(name, pa.string()) for name in ("sheet", "fault", *mapped_columns(log))])
+    filled: frozenset[str]
+    details: list[FileDetails]
 
 
 def in_batches(files: Sequence[NewFile]) -> list[list[NewFile]]:
@@ -86,7 +65,7 @@ def in_batches(files: Sequence[NewFile]) -> list[list[NewFile]]:
 def stage_files(files: Sequence[NewFile], folder: Path) -> Staged:
     # A fresh name each time: a lost worker's task runs again, perhaps while the first try still writes.
     target, schema = folder / f"{uuid.uuid4().hex}.arrow", raw_schema(files[0].source)
-    found = [Findings() for _ in files]
+    found, filled = [FileDetails() for _ in files], set[str]()
     with (
         connect() as con,
         pa.OSFile(os.fspath(target), "wb") as sink,
@@ -102,11 +81,13 @@ def stage_files(files: Sequence[NewFile], folder: Path) -> Staged:
             if waiting and (batch is None or sum(map(len, waiting)) + len(batch) > _WRITTEN_ROWS):
                 writer.write_batch(pa.concat_batches(waiting) if len(waiting) > 1 else waiting[0])
                 waiting.clear()
-            waiting += [batch] if batch else []
+            if batch:
+                waiting.append(batch)
+                filled.update(name for name in schema.names if batch[name].null_count < len(batch))
     for file in files:
         if file.path.stat().st_size != file.size:
             raise OSError(f"{file.name} was still being written while it was read. Run again.")
-    return Staged(target, found)
+    return Staged(target, frozenset(filled), found)
 
 
 def staged_rows(staged: Sequence[Staged], log: Log) -> pa.RecordBatchReader:
@@ -120,18 +101,18 @@ def staged_rows(staged: Sequence[Staged], log: Log) -> pa.RecordBatchReader:
 
 
 def raw_rows(
-    path: Path, name: str, log: Log, findings: Findings, parser: ChunkParser, file_id: int
+    path: Path, name: str, log: Log, details: FileDetails, parser: ChunkParser, file_id: int
 ) -> Iterator[pa.RecordBatch]:
     """Opens a file, and returns its rows in the shape of `raw_schema`."""
     roles, schema = mapped_columns(log), raw_schema(log)
-    request = _request(name, log, roles)
-    blocks = read_file(path, request, findings, parser)
+    request = request_for(name, log)
+    blocks = read_file(path, request, details, parser)
 
     def batches() -> Iterator[pa.RecordBatch]:
         position, guessed = 0, set()
-        for block in (_without_empty_rows(block, findings) for block in blocks):
+        for block in (_without_empty_rows(block, details) for block in blocks):
             count, cells = len(block.lines), dict(zip(request.columns, block.cells, strict=True))
-            if findings.encoding_unsure:
+            if details.encoding_unsure:
                 guessed.update(
                     t for c in block.cells for t in c.unique().to_pylist() if t and not t.isascii()
                 )
@@ -144,41 +125,26 @@ def raw_rows(
             yield pa.record_batch([*(n.astype(np.int32) for n in numbers), *notes, *mapped], schema=schema)
             position += count
         if guessed:
-            findings.warnings.append(
-                f"{name}: its encoding is a guess, {findings.encoding}, which gives {some(sorted(guessed), 3)}. "
+            message = (
+                f"{name}: its encoding is a guess, {details.encoding}, which gives {some(sorted(guessed), 3)}. "
                 "Set `encoding` to confirm or correct it."
             )
+            details.add(Finding("encoding_guessed", "warning", name, message))
 
     return batches()
-
-
-def _request(name: str, log: Log, roles: dict[str, tuple[str, ...]]) -> Request:
-    columns = tuple(dict.fromkeys(header for headers in roles.values() for header in headers))
-    needed = {header for role, headers in roles.items() if role not in _MAY_BE_EMPTY for header in headers}
-    return Request(
-        name,
-        columns,
-        time_column=roles.get("start_date", log.vehicle)[0],
-        optional_cells=tuple(column for column in columns if column not in needed),
-        aliases=log.aliases,
-        encoding=log.encoding,
-        delimiter=log.delimiter,
-        sheets=log.sheets,
-        known_words=(*columns, *getattr(log, "codes", ())),
-    )
 
 
 def _joined(parts: list[pa.Array]) -> pa.Array:
     if len(parts) == 1:
         return parts[0]
-    return pc.binary_join_element_wise(*parts, VEHICLE_JOINT, null_handling="replace")
+    return pc.binary_join_element_wise(*parts, CELL_JOINT, null_handling="replace")
 
 
-def _without_empty_rows(block: Block, findings: Findings) -> Block:
+def _without_empty_rows(block: Block, details: FileDetails) -> Block:
     """Drop rows with nothing in any mapped column: they are spacing or notes, not records."""
     if not all(cells.null_count for cells in block.cells):
         return block
     filled = pc.is_valid(pc.coalesce(*block.cells, *([block.faults] if block.faults else [])))
-    findings.lines_skipped += filled.false_count
+    details.lines_skipped += filled.false_count
     faults = block.faults and block.faults.filter(filled)
     return Block(block.lines.filter(filled), [c.filter(filled) for c in block.cells], faults, block.sheet)

@@ -13,7 +13,7 @@ from ..instants import to_us
 from ..warehouse.connection import Connection, look_up, run_sql, value
 from .clocks import read_clocks, zone_days
 from .dates import decide_order, read_date, readings
-from .staging import mapped_columns
+from .mapping import mapped_columns
 
 _UTC = ZoneInfo("UTC")
 _MAX_SPELLINGS = 1_000_000

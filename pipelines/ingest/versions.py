@@ -3,25 +3,26 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...models.findings import Finding
 from ..warehouse.connection import Connection, records, run_sql
 
 Version = dict[str, Any]
 
 
-def replace_earlier_rows(con: Connection, first_file: int, run_id: str) -> list[str]:
-    """Mark the rows that the files from number `first_file` on replace. Returns warnings on this run's files."""
+def replace_earlier_rows(con: Connection, first_file: int, run_id: str) -> list[Finding]:
+    """Mark the rows that the files from number `first_file` on replace. Returns findings on this run's files."""
     history: dict[tuple[int, str], list[Version]] = {}
-    warnings = []
+    findings = []
     for version in records(con.execute("FROM store.spans JOIN store.files USING (file_id) ORDER BY file_id")):
         earlier = history.setdefault((version["source_id"], version["file"]), [])
         if version["file_id"] >= first_file and version["first_us"] is not None:
             notes = list(_replace(con, version, earlier))
-            warnings += notes if version["run_id"] == run_id else []
+            findings += notes if version["run_id"] == run_id else []
         earlier.append(version)
-    return warnings
+    return findings
 
 
-def _replace(con: Connection, version: Version, earlier: list[Version]) -> Iterator[str]:
+def _replace(con: Connection, version: Version, earlier: list[Version]) -> Iterator[Finding]:
     first, last = version["first_us"], version["last_us"]
     touched = [
         v["file_id"]
@@ -44,12 +45,18 @@ def _replace(con: Connection, version: Version, earlier: list[Version]) -> Itera
     }
     ((gone, kept),) = run_sql(con, "ingest/replace_rows", **settings).fetchall()
     if gone:
-        yield (
+        yield Finding(
+            "rows_removed",
+            "warning",
+            version["file"],
             f"{version['file']} changed, and lacks {gone:,} of its earlier rows in the time that it covers. "
-            "They no longer count, and are in `replaced_rows`."
+            "They no longer count, and are in `replaced_rows`.",
         )
     if kept:
-        yield (
+        yield Finding(
+            "late_rows",
+            "warning",
+            version["file"],
             f"{version['file']} changed, and only a few of its rows reach back into the time that it covered "
-            f"before. They were taken as late arrivals, and the {kept:,} earlier rows among them were kept."
+            f"before. They were taken as late arrivals, and the {kept:,} earlier rows among them were kept.",
         )

@@ -8,6 +8,7 @@ from ..hashes import fingerprint
 from ..instants import DAY_US, EARLIEST_US, from_us, to_us
 from ..run import Run
 from ..warehouse.connection import Connection, recall, remember, run_sql, value
+from ..warehouse.store.stays import STAYS
 
 # Vehicles are taken in batches of about this many rows, which keeps the sorts in memory.
 _BATCH_ROWS = 2_000_000
@@ -46,10 +47,12 @@ def reconstruct(run: Run, changed_us: int) -> Window:
         if built and built["rules"] == rules and changed_us > EARLIEST_US:
             since = min(changed_us, built["end_us"], window.end_us)
         else:
-            con.execute("DELETE FROM store.stays")
+            STAYS.clear(con)
         bounds = {"start_us": window.start_us, "end_us": window.end_us, "limit_us": window.limit_us}
         run_sql(con, "reconstruct/records")
-        run_sql(con, "reconstruct/spells", has_base=config.base_id is not None, since_us=since, **bounds)
+        run_sql(
+            con, "reconstruct/observed_periods", has_base=config.base_id is not None, since_us=since, **bounds
+        )
         # The planner takes the rows for few, and would build its hash tables of them. The SQL joins in the right order.
         con.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
         for first, last in vehicle_batches(con, _BATCH_ROWS, since):
@@ -59,6 +62,7 @@ def reconstruct(run: Run, changed_us: int) -> Window:
             if any(source.has_intervals for source in config.sources):
                 run_sql(con, "reconstruct/overlay")
             run_sql(con, "reconstruct/stays")
+            STAYS.insert_query(con, "FROM new_stays")
         if not value(con, "SELECT max(end_us - start_us) FROM store.stays"):
             raise InputError(f"No vehicle is observed for any time. {_recorded(window, config)}")
         remember(con, "stays", {"rules": rules, "end_us": window.end_us})

@@ -38,7 +38,7 @@ def connect(
 @cache
 def sql_text(name: str) -> str:
     """A file such as "ingest/interpret", from that subpackage's `sql` folder."""
-    package, stem = name.split("/")
+    package, _, stem = name.rpartition("/")
     return (_PIPELINES / package / "sql" / f"{stem}.sql").read_text(encoding="utf-8")
 
 

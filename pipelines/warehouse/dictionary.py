@@ -1,23 +1,30 @@
-"""The data dictionary. `python -m roadcall.pipelines.warehouse.dictionary > docs/data-dictionary.md` renews it."""
+"""The data dictionary: the analysts' tables and views, from the declarations that the warehouse is made from."""
 
-from .schema import relations
+from collections.abc import Sequence
+
+from .declarations import Relation
+from .schema import declared
 
 
-def data_dictionary() -> str:
-    """The analysts' tables and views, from the same comments that the warehouse carries."""
+def data_dictionary(relations: Sequence[Relation] = ()) -> str:
+    """The dictionary as Markdown. `relations` are the tables and views beside the store's own."""
     lines = [
         "# Data dictionary",
         "",
         "Made from the comments in [the warehouse](warehouse.md). `DESCRIBE` gives the types.",
     ]
-    public = sorted((r for r in relations() if "." not in r.name), key=lambda relation: relation.name)
-    for relation in public:
-        lines += ["", f"## {relation.name}", "", relation.comment]
-        if relation.selects_from:
-            lines.append(f"It has the columns of [{relation.selects_from}](#{relation.selects_from}).")
-        else:
-            lines += ["", "| column | meaning |", "| --- | --- |"]
-            lines += [f"| `{column}` | {comment} |" for column, comment in relation.columns.items()]
+    public = (relation for relation in declared(relations) if "." not in relation.name)
+    for relation in sorted(public, key=lambda relation: relation.name):
+        lines += [
+            "",
+            f"## {relation.name}",
+            "",
+            relation.meaning,
+            "",
+            "| column | meaning |",
+            "| --- | --- |",
+        ]
+        lines += [f"| `{column.name}` | {column.meaning} |" for column in relation.columns]
     return "\n".join(lines)
 
 

@@ -1,73 +1,83 @@
-"""Create the warehouse, bring an older one up to date, and comment every table and column."""
+"""Create the warehouse, bring an older one up to date, and open a published one."""
 
-import re
 import shutil
 import tempfile
 import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
 
 from ...models.errors import InputError
-from .connection import Connection, connect, recall, remember, sql_text, value
+from . import store
+from .connection import Connection, connect, recall, remember, value
+from .ddl import create, stored_tables
+from .declarations import Relation
+from .migrations import MIGRATIONS
+from .sql_files import declared_in_sql
 
-FORMAT_VERSION = 1
-# MIGRATIONS[n] turns format n into n + 1. It runs on the run's private copy; views are made anew afterwards.
-MIGRATIONS: dict[int, Callable[[Connection], object]] = {}
-
-_FILES = ("store", "results", "views")
-_DECLARATION = re.compile(r"^-- (One row .*)\nCREATE (?:OR REPLACE )?(TABLE|VIEW) ([\w.]+)((?s:.*?));$", re.M)
-_COMMENTED = re.compile(r"^ +(.+?),? -- (.+)$", re.M)
-_STAR_SOURCE = re.compile(r"^FROM ([\w.]+)", re.M)
+FORMAT_VERSION = 2
 
 
-@dataclass(frozen=True)
-class Relation:
-    """A table or view, with the comments that its declaration gives."""
-
-    name: str
-    kind: str
-    comment: str
-    columns: dict[str, str]
-    selects_from: str | None
+def declared(further: Sequence[Relation] = ()) -> list[Relation]:
+    """The store's tables and views and then the `further` ones, each after those that it reads."""
+    per_source = [tables.view() for tables in store.TABLES_PER_SOURCE]
+    return [*store.TABLES, *per_source, *store.VIEWS, *(further or declared_in_sql())]
 
 
-def relations() -> Iterator[Relation]:
-    """All tables and views. A `*` takes its comments from the table that it selects from."""
-    known: dict[str, Relation] = {}
-    for file in _FILES:
-        for comment, kind, name, body in _DECLARATION.findall(sql_text(f"warehouse/{file}")):
-            columns, source = {}, None
-            if re.search(r"^ +(\w+\.)?\*", body, re.M):
-                source = _STAR_SOURCE.findall(body)[0]
-                columns |= known[source].columns
-            for declaration, text in _COMMENTED.findall(body):
-                columns[re.findall(r"\w+", declaration)[0 if kind == "TABLE" else -1]] = text
-            known[name] = Relation(name, kind, comment, columns, source)
-            yield known[name]
+def prepare(con: Connection, shown_as: Path, further: Sequence[Relation] = ()) -> None:
+    """Make an empty or older warehouse one of the current format, with every declared table, column and view.
 
-
-def prepare(con: Connection, shown_as: Path) -> None:
-    """Make an empty or older warehouse one of the current format."""
-    con.execute("BEGIN")
-    if not value(con, "SELECT count(*) FROM duckdb_tables()"):
-        con.execute(sql_text("warehouse/store") + sql_text("warehouse/results"))
-        con.execute("INSERT INTO warehouse_format VALUES (?)", [FORMAT_VERSION])
+    Parameters
+    ----------
+    con
+        A private copy, which is thrown away if this fails.
+    shown_as
+        The warehouse's path in messages.
+    further
+        The tables and views that are needed beside the store's own.
+    """
+    if not stored_tables(con):
+        con.execute("CREATE SCHEMA store")
+        create(con, [store.FORMAT, store.MEMORY])
+        store.FORMAT.insert(con, [{"format_version": FORMAT_VERSION}])
     for version in range(_check_format(con, shown_as), FORMAT_VERSION):
         MIGRATIONS[version](con)
         con.execute("UPDATE warehouse_format SET format_version = ?", [version + 1])
-    declared = zlib.crc32("".join(sql_text(f"warehouse/{file}") for file in _FILES).encode())
-    if declared != recall(con, "declarations"):
-        con.execute(sql_text("warehouse/views"))
-        con.execute(";".join(_comments(con)))
-        remember(con, "declarations", declared)
-    con.execute("COMMIT")
+    if recall(con, "declarations") != (checksum := _checksum(further)):
+        # The views of tables per source are made from the tables that this warehouse has.
+        own = {tables.name: tables.relations(con) for tables in store.TABLES_PER_SOURCE}
+        con.execute("BEGIN")
+        create(con, [one for relation in declared(further) for one in own.get(relation.name, [relation])])
+        remember(con, "declarations", checksum)
+        con.execute("COMMIT")
+
+
+def _checksum(further: Sequence[Relation]) -> int:
+    return zlib.crc32(repr((FORMAT_VERSION, declared(further))).encode())
+
+
+@contextmanager
+def open_current(path: Path, further: Sequence[Relation] = ()) -> Iterator[Connection]:
+    """A published warehouse as this roadcall would have written it, read-only. An older one is migrated on a copy.
+
+    `further` are the tables and views that a run declares beside the store's own.
+    """
+    with open_published(path) as con:
+        if recall(con, "declarations") == _checksum(further):
+            yield con
+            return
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        copy = shutil.copyfile(path, Path(folder, path.name))
+        with connect(copy) as con:
+            prepare(con, path, further)
+        with connect(copy, read_only=True) as con:
+            yield con
 
 
 def open_published(path: Path) -> Connection:
-    """A published warehouse, read-only."""
+    """A published warehouse as it is, in whatever format, read-only."""
     if not path.is_file():
         raise InputError(
             f"{path}: no warehouse here. Run `roadcall run` first, or name its folder with --out."
@@ -105,16 +115,3 @@ def _check_format(con: Connection, path: Path) -> int:
             "Upgrade roadcall."
         )
     return version
-
-
-def _comments(con: Connection) -> Iterator[str]:
-    listed = con.execute(
-        "SELECT if(schema_name = 'main', '', schema_name || '.') || table_name, column_name "
-        "FROM duckdb_columns() WHERE NOT internal"
-    )
-    present = set(listed.fetchall())
-    for relation in relations():
-        yield f"COMMENT ON {relation.kind} {relation.name} IS $${relation.comment}$$"
-        for column, comment in relation.columns.items():
-            if (relation.name, column) in present:
-                yield f'COMMENT ON COLUMN {relation.name}."{column}" IS $${comment}$$'

@@ -12,7 +12,7 @@ SELECT file_id, position, vehicle_id, start_us, end_us, record_id, state_id,
     -- A row with no believable time goes with the bulk of its file.
     CASE WHEN believable THEN start_us ELSE coalesce((first_us + last_us) // 2, getvariable('last_us')) END AS place_us
 FROM store.rows JOIN (FROM store.spans WHERE list_contains(getvariable('earlier'), file_id)) USING (file_id)
-ANTI JOIN (FROM store.verdicts WHERE status = 'replaced') USING (file_id, position);
+ANTI JOIN (FROM store.row_statuses WHERE status = 'replaced') USING (file_id, position);
 
 -- The result tells a corrected export from one that moves on in time.
 WITH edge AS (

@@ -1,21 +1,21 @@
--- Inputs: standing, instants, crowded (the hashes that several rows may share).
+-- Inputs: compared_rows, remaining_rows, instants, crowded (the hashes that several rows may share).
 
 -- Of a record's versions, the one that was first seen last counts: delivering an old one again changes nothing.
 -- Among those of one run, files numbered alike go by their numbers, and others by their times.
-INSERT INTO store.verdicts
+INSERT INTO store.row_statuses
 WITH deliveries AS (
     SELECT file_id, last_us, min(file_id) OVER (PARTITION BY run_id) AS load,
         min(file_rank) OVER (PARTITION BY run_id, regexp_replace(file, '\d+', '', 'g')) AS series
     FROM store.files JOIN store.spans USING (file_id) JOIN file_order USING (file_id)
 ), sightings AS (
     SELECT source_id, record_id, min({'load': load, 'file': (series, file_id)}) AS first_seen,
-        hash(vehicle_id, start_us, content_of(state_id, end_us, code, component, group_name)) AS version
-    FROM store.rows JOIN deliveries USING (file_id) WHERE record_id IS NOT NULL GROUP BY ALL
+        hash(vehicle_id, start_us, content) AS version
+    FROM compared_rows JOIN deliveries USING (file_id) WHERE record_id IS NOT NULL GROUP BY ALL
 ), versions AS (
     SELECT *, hash(vehicle_id, start_us, content) AS version,
         -- An export that ends before the record was closed cannot have reopened it, however late it arrives.
         coalesce(end_us IS NULL AND last_us < max(end_us) OVER (PARTITION BY source_id, record_id), false) AS outdated
-    FROM standing JOIN deliveries USING (file_id) WHERE record_id IS NOT NULL
+    FROM remaining_rows JOIN deliveries USING (file_id) WHERE record_id IS NOT NULL
 )
 SELECT file_id, position, start_us, 'duplicate', NULL FROM versions JOIN sightings USING (source_id, record_id, version)
 QUALIFY row_number() OVER (PARTITION BY source_id, record_id
@@ -38,7 +38,7 @@ SELECT * FROM sharing JOIN kinds USING (source_id, vehicle_id, start_us);
 
 -- Elsewhere, all but the first of equal rows are duplicates; so is an open record that another file has closed,
 -- under whatever component. Rows with an id have been judged, but can outrank those stored before ids were mapped.
-INSERT INTO store.verdicts
+INSERT INTO store.row_statuses
 SELECT file_id, position, start_us, 'duplicate', NULL FROM tied WHERE NOT needs_order
 QUALIFY row_number() OVER (
     PARTITION BY source_id, vehicle_id, start_us, content ORDER BY NOT has_id, file_rank, place) > 1 AND NOT has_id
@@ -57,7 +57,7 @@ WITH hard AS (
 ), neighbours AS (
     SELECT file_id, position, row_number() OVER (PARTITION BY file_id, vehicle_id ORDER BY place) AS own_place,
         count(*) OVER (PARTITION BY file_id, vehicle_id) AS own_rows
-    FROM standing SEMI JOIN hard USING (file_id, vehicle_id) WHERE state_id IS NOT NULL
+    FROM remaining_rows SEMI JOIN hard USING (file_id, vehicle_id) WHERE state_id IS NOT NULL
 )
 SELECT source_id, vehicle_id, start_us, file_id, position, content, own_place, own_rows,
     own_place - row_number() OVER (PARTITION BY file_id, vehicle_id, start_us ORDER BY place) AS piece

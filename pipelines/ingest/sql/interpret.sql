@@ -1,5 +1,5 @@
 -- Inputs: utc_times, and the look-ups vehicle_names, code_states, labels and decimal_marks.
--- Variables: source_id, has_duration, unit_seconds.
+-- Variables: has_duration, unit_seconds.
 CREATE OR REPLACE TEMP VIEW interpreted AS
 WITH looked_up AS (
     SELECT utc_times.*, vehicle_names.vehicle_id, code_states.state_id, code_states.tidy AS tidy_code,
@@ -19,32 +19,37 @@ WITH looked_up AS (
             WHEN ends_in_second_pass THEN written_end_us + end_clock_change_us
             WHEN NOT starts_with(end_date, '9999-12-31') THEN written_end_us END AS end_us
     FROM looked_up
-), judged AS (
+), checked AS (
     SELECT *, CASE
-        WHEN fault IS NOT NULL THEN fault
+        WHEN fault IS NOT NULL THEN 'unreadable row'
         WHEN ignored THEN NULL
-        WHEN start_us IS NULL THEN 'unreadable time: ''' || left(concat_ws(' ', start_date, start_clock), 60) || ''''
+        WHEN start_us IS NULL THEN 'unreadable time'
         WHEN vehicle_id IS NULL THEN 'no vehicle'
-            || coalesce(': ''' || left(replace(vehicle, chr(31), '/'), 60) || '''', '')
-        WHEN state_id IS NULL THEN 'unknown code: ''' || left(coalesce(code, ''), 60) || ''''
+        WHEN state_id IS NULL THEN 'unknown code'
         WHEN end_us < start_us THEN 'end before start'
         WHEN end_us IS NOT NULL THEN NULL
         WHEN getvariable('has_duration') THEN
-            CASE WHEN is_blank(duration) THEN 'empty duration' ELSE 'unreadable duration: ''' || left(duration, 60) || '''' END
+            CASE WHEN is_blank(duration) THEN 'empty duration' ELSE 'unreadable duration' END
         WHEN end_date IS NULL AND end_clock IS NULL THEN NULL
         WHEN NOT (CASE WHEN getvariable('end_apart') THEN is_blank(end_clock)
             AND (is_blank(end_date) OR end_date = start_date) ELSE is_blank(end_date) END)
-            THEN 'unreadable end: ''' || left(concat_ws(' ', end_date, end_clock), 60) || ''''
-        END AS reason
+            THEN 'unreadable end'
+        END AS reject_kind
     FROM ended
 )
-SELECT file_id, position, getvariable('source_id') AS source_id, sheet, line, vehicle_id,
-    CASE WHEN reason IS NULL THEN state_id END AS state_id, start_us, end_us,
+SELECT file_id, position, line, sheet, vehicle_id,
+    CASE WHEN reject_kind IS NULL THEN state_id END AS state_id, start_us, end_us,
     tidy_code AS code, tidy_component AS component, tidy_group AS group_name,
     -- Excel turns long ids into 2.02601E+11, which many records then share.
     CASE WHEN record_id IS NOT NULL AND NOT is_blank(record_id)
         AND NOT regexp_full_match(trim(record_id), '(?i)#?n/a|[-?0]|\d[.,]\d+e\+\d+')
         THEN regexp_replace(trim(record_id), '^(\d+)\.0$', '\1') END AS record_id,
     clock_change_us, CASE WHEN NOT ends_in_second_pass THEN end_clock_change_us END AS end_clock_change_us,
-    false AS second_pass, reason
-FROM judged;
+    false AS second_pass, reject_kind,
+    CASE WHEN reject_kind IS NOT NULL THEN coalesce(fault, reject_kind || coalesce(': ''' || left(CASE reject_kind
+        WHEN 'unreadable time' THEN concat_ws(' ', start_date, start_clock)
+        WHEN 'no vehicle' THEN replace(vehicle, chr(31), '/')
+        WHEN 'unknown code' THEN coalesce(code, '')
+        WHEN 'unreadable duration' THEN duration
+        WHEN 'unreadable end' THEN concat_ws(' ', end_date, end_clock) END, 60) || '''', '')) END AS reason
+FROM checked;

@@ -15,7 +15,7 @@ WITH weights AS (
 SELECT * FROM spanned WHERE getvariable('replaces')
     AND (NOT getvariable('moves_on') OR place_us >= (SELECT arg_max(time_us, (balance, -time_us)) FROM suffixes));
 
-INSERT INTO store.verdicts SELECT file_id, position, start_us, 'replaced', NULL FROM replaced;
+INSERT INTO store.row_statuses SELECT file_id, position, start_us, 'replaced', NULL FROM replaced;
 
 -- The result: of the usable rows that the new version lacks, how many went and how many were kept.
 WITH lacking AS (

@@ -1,5 +1,5 @@
--- Inputs: steps, restarts, anchors, store.spells. Adds a batch of vehicles' stays.
-INSERT INTO store.stays BY NAME
+-- Inputs: steps, restarts, anchors, store.observed_periods. One row is a new stay of a batch of vehicles.
+CREATE OR REPLACE TEMP VIEW new_stays AS
 WITH entries AS (
     -- Steps into the state that the vehicle is already in merge with the stay before.
     SELECT vehicle_id, start_us, place, state_id FROM steps
@@ -9,17 +9,17 @@ WITH entries AS (
         lead(state_id) OVER in_order AS exit_id
     FROM entries WINDOW in_order AS (PARTITION BY vehicle_id ORDER BY start_us, place)
 ), capped AS (
-    SELECT visits.*, spells.start_us AS watched_us, spells.end_us AS watched_end_us, limit_us, operating,
-        if(visits.start_us = -2305843009213693952, spells.start_us, visits.start_us) + max_us AS cap_us
-    FROM visits JOIN store.spells USING (vehicle_id) JOIN restarts USING (vehicle_id) JOIN store.states USING (state_id)
+    SELECT visits.*, periods.start_us AS observed_us, periods.end_us AS observed_end_us, limit_us, operating,
+        if(visits.start_us = -2305843009213693952, periods.start_us, visits.start_us) + max_us AS cap_us
+    FROM visits JOIN store.observed_periods AS periods USING (vehicle_id) JOIN restarts USING (vehicle_id) JOIN store.states USING (state_id)
     WHERE visits.start_us >= restart_us AND visits.start_us < limit_us
-        AND (exit_us > spells.start_us OR visits.start_us >= spells.start_us)
+        AND (exit_us > periods.start_us OR visits.start_us >= periods.start_us)
 ), observed AS (
-    SELECT vehicle_id, state_id, place, operating, greatest(start_us, watched_us) AS start_us,
-        least(exit_us, watched_end_us, cap_us) AS end_us, start_us >= watched_us AS start_seen,
-        coalesce(cap_us < least(exit_us, watched_end_us), false) AS silent,
+    SELECT vehicle_id, state_id, place, operating, greatest(start_us, observed_us) AS start_us,
+        least(exit_us, observed_end_us, cap_us) AS end_us, start_us >= observed_us AS start_seen,
+        coalesce(cap_us < least(exit_us, observed_end_us), false) AS silent,
         CASE WHEN exit_us < limit_us AND NOT silent THEN exit_id END AS next_id
-    FROM capped WHERE coalesce(cap_us > watched_us, true)
+    FROM capped WHERE coalesce(cap_us > observed_us, true)
 ), continued AS (
     -- The anchor stands in for all kept stays: it brings their count and their operating time.
     SELECT * EXCLUDE (operating), (end_us - start_us) * operating::BIGINT AS added_us FROM observed

@@ -1,8 +1,3 @@
--- One row is the warehouse's format.
-CREATE TABLE warehouse_format (
-    format_version INTEGER -- The version. A later roadcall migrates it; an earlier one refuses it.
-);
-
 -- One row is a published run.
 CREATE TABLE runs (
     run_id VARCHAR, -- The run's name, and that of its folder under runs/.
@@ -188,4 +183,35 @@ CREATE TABLE fleet_hours (
     hour TINYINT, -- Its local hour of the day.
     observed_hours DOUBLE, -- Vehicle hours observed in it.
     available_hours DOUBLE -- Those of them in an available state.
+);
+
+-- One row is a failure.
+CREATE TABLE store.failures (
+    vehicle_id INTEGER, -- The vehicle.
+    episode INTEGER, -- The position of the stay that began the episode.
+    component VARCHAR, -- The component, or its group of related ones.
+    logged_component VARCHAR, -- The component as logged.
+    from_id SMALLINT, -- The state before.
+    state_id SMALLINT, -- The failure state entered.
+    start_us BIGINT, -- The episode's start.
+    end_us BIGINT, -- Its end.
+    censored BOOLEAN, -- Whether its end was not seen.
+    operating_us BIGINT, -- The vehicle's operating time before it.
+    down_hours DOUBLE, -- This failure's part of the episode's unavailable hours.
+    cost DOUBLE, -- Its part of the episode's cost.
+    previous_episode INTEGER, -- The last episode of the same vehicle and component.
+    previous_start_us BIGINT, -- That episode's start.
+    gap_operating_us BIGINT, -- Operating time since then.
+    secondary_by_rule BOOLEAN, -- Whether it came within the rule's window of that episode's end.
+    secondary_probability DOUBLE -- The model's probability that it is secondary.
+);
+
+-- One row is the reduced input of the newest run, which scenarios are tried on.
+CREATE TABLE store.totals (
+    unit VARCHAR, -- A vehicle, or a block of time.
+    state VARCHAR, -- The state.
+    next_state VARCHAR, -- The next state; null for censored stays.
+    count BIGINT, -- How many stays.
+    hours DOUBLE, -- Their hours.
+    hours_squared DOUBLE -- The sum of their squared hours.
 );

@@ -123,7 +123,7 @@ def test_a_new_zone_and_code_map_apply_to_files_since_deleted(fleet):
     fleet.configure(
         '[fleet]\ntimezone = "Asia/Kolkata"\n' + STATES + CHANGES + 'codes = { breakdown = "repair" }'
     )
-    assert "rows stored from it still count" in fleet.load().warnings[0]
+    assert "rows stored from it still count" in fleet.load().findings[0].message
     assert fleet.stays()[1] == ("repair", 2)
     assert fleet.sql("SELECT min(time)::VARCHAR FROM events") == [("2025-12-31 18:30:00",)]
 
@@ -140,7 +140,7 @@ def test_editing_sources_keeps_their_history(fleet):
     assert fleet.stays() == before
     assert fleet.sql("SELECT component FROM events WHERE state = 'repair'") == [("doors",)]
     fleet.configure(STATES + CHANGES)
-    assert "no longer names orders.csv" in fleet.load().warnings[-1]
+    assert "no longer names orders.csv" in fleet.load().findings[-1].message
     assert "repair" not in dict(fleet.stays())
 
 
@@ -185,7 +185,7 @@ def test_a_rolling_export_with_late_rows_still_corrects_the_days_that_it_covers(
     fleet.changes([*rows[:60], ("A", 50.5, "repair")])
     fleet.load()
     fleet.changes([("B", 3, "depot"), *rows[40:]])
-    gone, kept = fleet.load().warnings
+    gone, kept = (finding.message for finding in fleet.load().findings)
     assert ("lacks 1 of its earlier rows" in gone, "37 earlier rows" in kept) == (True, True)
     assert fleet.stays() == [(state, 1) for _, _, state in rows[:-1]] + [("depot+", 0)]
 

@@ -15,6 +15,7 @@ from roadcall.models import InputError
 from roadcall.pipelines import query
 from roadcall.pipelines.publish import stage
 from roadcall.pipelines.warehouse import schema
+from roadcall.pipelines.warehouse.declarations import View
 
 ROWS = random_changes(random.Random(0), 12, 200)
 HOLDER = """
@@ -51,7 +52,7 @@ def test_every_table_view_and_column_has_a_comment_and_reads(fleet):
         SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal AND comment IS NULL
         UNION ALL SELECT table_name, NULL FROM duckdb_tables() WHERE comment IS NULL
         UNION ALL SELECT view_name, NULL FROM duckdb_views() WHERE NOT internal AND comment IS NULL""")
-    views = [relation for relation in schema.relations() if relation.kind == "VIEW"]
+    views = [relation for relation in schema.declared() if isinstance(relation, View)]
     empty = {view.name for view in views if not fleet.sql(f"FROM {view.name} LIMIT 1")}
     assert empty == {"rejects", "replaced_rows", "latest_tasks", "latest_scenarios"}
     assert fleet.sql(
@@ -155,12 +156,12 @@ def test_a_newer_format_is_refused(fleet):
 
 
 def test_an_older_format_is_migrated_on_the_copy(fleet, monkeypatch):
-    monkeypatch.setattr(schema, "FORMAT_VERSION", 2)
+    monkeypatch.setattr(schema, "FORMAT_VERSION", 3)
     monkeypatch.setitem(
-        schema.MIGRATIONS, 1, lambda con: con.execute("ALTER TABLE runs ADD COLUMN added INTEGER DEFAULT 7")
+        schema.MIGRATIONS, 2, lambda con: con.execute("ALTER TABLE runs ADD COLUMN added INTEGER DEFAULT 7")
     )
     fleet.load()
-    assert fleet.sql("SELECT format_version, added FROM warehouse_format, runs") == [(2, 7)]
+    assert fleet.sql("SELECT format_version, added FROM warehouse_format, runs") == [(3, 7)]
 
 
 def test_a_damaged_warehouse_is_named(fleet):

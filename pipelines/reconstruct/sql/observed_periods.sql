@@ -1,7 +1,7 @@
 -- Input: records. Variables: start_us, end_us, limit_us (the window), has_base, since_us.
 
--- One row is a stretch in which a vehicle belonged to the fleet and its state can be known.
-CREATE OR REPLACE TEMP TABLE new_spells AS
+-- One row is a period in which a vehicle belonged to the fleet and its state can be known.
+CREATE OR REPLACE TEMP TABLE new_periods AS
 WITH logged AS (
     SELECT vehicle_id, coalesce(min(start_us) FILTER (NOT has_intervals), getvariable('limit_us')) AS first_change_us
     FROM records GROUP BY vehicle_id
@@ -22,7 +22,7 @@ WITH logged AS (
         coalesce(end_us, getvariable('limit_us')) AS end_us
     FROM store.roster FULL JOIN logged USING (vehicle_id)
 ), numbered AS (
-    SELECT *, sum(opens) OVER (PARTITION BY vehicle_id ORDER BY start_us) AS spell FROM (
+    SELECT *, sum(opens) OVER (PARTITION BY vehicle_id ORDER BY start_us) AS period FROM (
         SELECT *, coalesce(start_us > max(end_us) OVER (
             PARTITION BY vehicle_id ORDER BY start_us ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), true)::INTEGER AS opens
         FROM listed)
@@ -31,18 +31,18 @@ WITH logged AS (
         least(max(end_us), getvariable('end_us')) AS end_us, least(max(end_us), getvariable('limit_us')) AS limit_us
     FROM numbered LEFT JOIN known USING (vehicle_id)
     WHERE getvariable('has_base') OR known_us IS NOT NULL
-    GROUP BY vehicle_id, spell
+    GROUP BY vehicle_id, period
 )
 SELECT * FROM clipped WHERE start_us < limit_us;
 
 -- One row is a vehicle, and the time from which its stays are built anew: the start of its last stay that
--- began before any change. What came before that cannot differ, unless its spells do.
+-- began before any change. What came before that cannot differ, unless its periods do.
 CREATE OR REPLACE TEMP TABLE restarts AS
 WITH old AS (
-    SELECT vehicle_id, start_us, least(limit_us, getvariable('since_us')) FROM store.spells
+    SELECT vehicle_id, start_us, least(limit_us, getvariable('since_us')) FROM store.observed_periods
     WHERE start_us < getvariable('since_us')
 ), new AS (
-    SELECT vehicle_id, start_us, least(limit_us, getvariable('since_us')) FROM new_spells
+    SELECT vehicle_id, start_us, least(limit_us, getvariable('since_us')) FROM new_periods
     WHERE start_us < getvariable('since_us')
 ), moved AS (
     (FROM old EXCEPT FROM new) UNION (FROM new EXCEPT FROM old)
@@ -60,8 +60,8 @@ SELECT vehicle_id, restart_us, coalesce(look_back_us, restart_us) AS look_back_u
 FROM times LEFT JOIN last_changes USING (vehicle_id);
 
 DELETE FROM store.stays USING restarts WHERE stays.vehicle_id = restarts.vehicle_id AND start_us >= restart_us;
-DELETE FROM store.spells;
-INSERT INTO store.spells FROM new_spells;
+DELETE FROM store.observed_periods;
+INSERT INTO store.observed_periods FROM new_periods;
 
 -- One row is a vehicle's last kept stay, which its new stays continue.
 CREATE OR REPLACE TEMP TABLE anchors AS

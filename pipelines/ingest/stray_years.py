@@ -16,7 +16,7 @@ _MOST_SHARE = 0.02
 _FIRST_DAY, _LAST_DAY = 2, 47_116
 
 
-def find_strays(con: Connection, config: Config) -> list[list[int]]:
+def find_stray_days(con: Connection, config: Config) -> list[list[int]]:
     """Make the look-up `plausible`, each source's range of believable times. Returns the [source, day] outside."""
     counts: dict[int, dict[int, int]] = {}
     for source_id, day, rows in con.execute(f"""

@@ -1,0 +1,22 @@
+"""What was noticed in the files when they were read. It is told on every run for as long as it holds."""
+
+from collections.abc import Iterator
+
+from ...models.findings import Finding
+from ..warehouse.connection import Connection
+
+_MOST_SHOWN = 10
+
+
+def file_findings(con: Connection) -> Iterator[Finding]:
+    """Only a file's newest version speaks: an older one's problem has been mended, or says the same."""
+    stored = con.execute("""
+        SELECT code, severity, file, message FROM store.file_findings JOIN (
+            SELECT file_id, file FROM store.files WHERE left_out IS NULL
+            QUALIFY file_id = max(file_id) OVER (PARTITION BY source_id, file)) USING (file_id)
+        ORDER BY file_id DESC, file_findings.rowid""").fetchall()
+    yield from (Finding(*row) for row in stored[:_MOST_SHOWN])
+    if more := len(stored[_MOST_SHOWN:]):
+        yield Finding(
+            "more_file_findings", "note", None, f"{more:,} more warnings on single files are not shown."
+        )

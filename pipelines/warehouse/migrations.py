@@ -1,0 +1,40 @@
+"""The steps from each released format of the warehouse to the next.
+
+A step runs on a private copy, and speaks of the tables as they were then. It need not add a table or a column, nor
+mend a view: `prepare` does that afterwards, from the declarations.
+"""
+
+from collections.abc import Callable
+
+from .connection import Connection, records
+
+
+def _one_table_per_source(con: Connection) -> None:
+    """Format 1 kept all sources' rows in a full and a slim table, and a file's findings as plain texts."""
+    for (source_id,) in con.execute("SELECT DISTINCT source_id FROM store.files ORDER BY 1").fetchall():
+        own = f"WHERE file_id IN (SELECT file_id FROM store.files WHERE source_id = {source_id})"
+        _copy_filled_columns(con, f"store.raw_rows_{source_id}", f"FROM store.raw_rows {own}")
+        _copy_filled_columns(
+            con,
+            f"store.rows_{source_id}",
+            f"SELECT * EXCLUDE (source_id), split_part(reason, ':', 1) AS reject_kind FROM store.rows {own}",
+        )
+    con.execute("""
+        DROP TABLE store.full_raw_rows; DROP TABLE store.slim_raw_rows;
+        DROP TABLE store.full_rows; DROP TABLE store.slim_rows;
+        ALTER TABLE store.verdicts RENAME TO row_statuses;
+        ALTER TABLE store.spells RENAME TO observed_periods;
+        CREATE TABLE store.file_findings AS
+        SELECT file_id, 'file_note' AS code, 'warning' AS severity, unnest(warnings) AS message FROM store.files;
+        ALTER TABLE store.files DROP COLUMN warnings;
+        DELETE FROM store.memory WHERE key = 'meaning'""")
+
+
+def _copy_filled_columns(con: Connection, table: str, query: str) -> None:
+    (counts,) = records(con.execute(f"SELECT count(COLUMNS(*)) FROM ({query})"))
+    if filled := ", ".join(f'"{name}"' for name, count in counts.items() if count):
+        con.execute(f"CREATE TABLE {table} AS SELECT {filled} FROM ({query})")
+
+
+# MIGRATIONS[n] turns format n into n + 1.
+MIGRATIONS: dict[int, Callable[[Connection], object]] = {1: _one_table_per_source}

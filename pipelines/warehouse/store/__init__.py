@@ -1,0 +1,30 @@
+"""The schema `store`, roadcall's own record, and the analysts' views of its rows and stays.
+
+Times are microseconds since 1970 in UTC.
+"""
+
+from ..declarations import Column, Table
+from . import files, row_views, rows, stays
+
+FORMAT = Table(
+    "warehouse_format",
+    "One row is the warehouse's format.",
+    [
+        Column(
+            "format_version",
+            "INTEGER",
+            "The version. A later roadcall migrates it; an earlier one refuses it.",
+        )
+    ],
+)
+
+MEMORY = Table(
+    "store.memory",
+    "One row is something that a run noted for the next.",
+    [Column("key", "VARCHAR", "What is noted."), Column("value", "VARCHAR", "Its value, as JSON.")],
+)
+
+TABLES = (FORMAT, MEMORY, *files.TABLES, *rows.TABLES, *stays.TABLES)
+TABLES_PER_SOURCE = (rows.RAW_ROWS, rows.ROWS)
+# Each view comes after those that it reads.
+VIEWS = (*files.VIEWS, *row_views.VIEWS, *stays.VIEWS)

@@ -1,0 +1,89 @@
+"""Log rows with what became of them."""
+
+from ..declarations import Column, View, columns_of
+from .rows import ROWS
+
+_TIE_ORDER = Column(
+    "tie_order",
+    "tie_order",
+    "Its place among its vehicle's rows of the same instant, where file order does not give it.",
+)
+_WITH_STATUSES = """FROM store.rows
+    LEFT JOIN (SELECT file_id, position, status, tie_order FROM store.row_statuses) USING (file_id, position)"""
+
+_JUDGED_ROWS = View(
+    "store.judged_rows",
+    "One row is a log row with its status.",
+    [
+        *columns_of(ROWS.view()),
+        Column(
+            "status",
+            """coalesce(status, CASE WHEN state_id IS NOT NULL THEN 'used'
+                WHEN reject_kind IS NULL THEN 'ignored' ELSE 'rejected' END)""",
+            "Used, duplicate, ignored, rejected or replaced.",
+        ),
+        _TIE_ORDER,
+    ],
+    _WITH_STATUSES,
+)
+
+_USED_ROWS = View(
+    "store.used_rows",
+    "One row is a log row that counts.",
+    [*columns_of(ROWS.view()), _TIE_ORDER],
+    f"{_WITH_STATUSES} WHERE state_id IS NOT NULL AND (status IS NULL OR status = 'used')",
+)
+
+_EVENTS = View(
+    "events",
+    "One row is a used log row.",
+    [
+        Column("vehicle", "vehicle", "The vehicle."),
+        Column("time", "make_timestamp(start_us)", "When the state began, in UTC."),
+        Column("end_time", "make_timestamp(end_us)", "When it ended, in an interval log; null while open."),
+        Column("state", "state", "The state that the row's code maps to."),
+        Column("code", "code", "The code."),
+        Column("component", "component", "The component."),
+        Column("record_id", "record_id", "The record's id, if the source has one."),
+        Column("file", "file", "The file, relative to the config."),
+        Column("sheet", "sheet", "The sheet, in a workbook."),
+        Column("line", "line", "The line; in a workbook or Parquet file, the row."),
+    ],
+    """FROM store.used_rows JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
+    JOIN store.files USING (file_id)""",
+)
+
+_REJECTS = View(
+    "rejects",
+    "One row is a rejected log row.",
+    [
+        Column("file", "file", "The file, relative to the config."),
+        Column("sheet", "sheet", "The sheet, in a workbook."),
+        Column("line", "line", "The line; in a workbook or Parquet file, the row."),
+        Column(
+            "reason",
+            """coalesce(reason, 'stray year: ' || make_timestamp(start_us)::DATE
+                || coalesce(' to ' || make_timestamp(end_us)::DATE, ''))""",
+            "Why, and the cell at fault.",
+        ),
+        Column("kind", "coalesce(reject_kind, 'stray year')", "Why, without the cell."),
+    ],
+    "FROM store.judged_rows JOIN store.files USING (file_id) WHERE status = 'rejected'",
+)
+
+_REPLACED_ROWS = View(
+    "replaced_rows",
+    "One row is a log row that a later version of its file replaced.",
+    [
+        Column("file", "file", "The file."),
+        Column("run_id", "run_id", "The run that loaded the row."),
+        Column("line", "line", "Its line in that version."),
+        Column("vehicle", "vehicle", "The vehicle."),
+        Column("time", "make_timestamp(start_us)", "Its time, in UTC."),
+        Column("code", "code", "Its code."),
+    ],
+    """FROM store.judged_rows JOIN store.files USING (file_id) LEFT JOIN store.vehicles USING (vehicle_id)
+    WHERE status = 'replaced'""",
+)
+
+VIEWS = (_JUDGED_ROWS, _USED_ROWS, _EVENTS, _REJECTS, _REPLACED_ROWS)
