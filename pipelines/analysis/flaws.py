@@ -7,7 +7,7 @@ from ..config import Config
 from ..instants import DAY_US
 from ..reconstruct import Window
 from ..spelling import some
-from ..warehouse.connection import Connection, value
+from ..warehouse.connection import Connection
 
 # A gap in which so many rows were due is no chance: e to the -7 is a thousandth.
 _SURPRISING_ROWS = 7
@@ -28,36 +28,16 @@ def flaw_warnings(
     con: Connection, config: Config, window: Window, data: dict[str, Any], quality: dict[str, Any]
 ) -> list[str]:
     return [
-        *_about_files(con, config),
+        *_about_states(config),
         *_about_rows(data, quality),
         *_about_window(config, window, data["vehicles"]),
         *_about_sources(con, window),
     ]
 
 
-def _about_files(con: Connection, config: Config) -> Iterator[str]:
-    # Only a file's newest version speaks: an older one's fault has been mended or says the same.
-    newest = con.execute("""
-        SELECT warnings FROM store.files WHERE left_out IS NULL
-        QUALIFY file_id = max(file_id) OVER (PARTITION BY source_id, file) ORDER BY file_id DESC""")
-    notes = [note for (own,) in newest.fetchall() for note in own]
-    yield from notes[:10]
-    if len(notes) > 10:
-        yield f"{len(notes) - 10:,} more warnings on single files are not shown."
-    for number, source in enumerate(config.sources, 1):
-        if source.duration and not source.duration_unit and _has_duration(con, number, r"[\d.,]+"):
-            yield f"sources[{number}]: '{source.duration}' is read as hours. Set duration_unit to be sure."
-        if source.duration_unit in ("minutes", "seconds") and _has_duration(con, number, r"\d+:\d\d"):
-            yield f"sources[{number}]: durations such as 22:30 are read as hours and minutes, whatever the unit."
+def _about_states(config: Config) -> Iterator[str]:
     if all(state.available for state in config.states.values()):
         yield "Every state counts as available. Set available = false on those that are down time."
-
-
-def _has_duration(con: Connection, number: int, pattern: str) -> bool:
-    written = """
-        SELECT true FROM store.raw_rows JOIN store.files USING (file_id) JOIN store.sources USING (source_id)
-        WHERE sources.position = ? AND left_out IS NULL AND regexp_full_match(trim(duration), ?) LIMIT 1"""
-    return bool(value(con, written, number - 1, pattern))
 
 
 def _about_rows(data: dict[str, Any], quality: dict[str, Any]) -> Iterator[str]:

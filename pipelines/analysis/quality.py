@@ -52,7 +52,7 @@ def assess_quality(
         "files": files[-_FILES_LISTED:],
     }
     data = {
-        "vehicles": value(con, "SELECT count(DISTINCT vehicle_id) FROM store.spells"),
+        "vehicles": value(con, "SELECT count(DISTINCT vehicle_id) FROM store.observed_periods"),
         "start": from_us(window.start_us).isoformat(),
         "end": from_us(window.end_us).isoformat(),
         "estimated_from": from_us(window.estimate_from_us).isoformat(),

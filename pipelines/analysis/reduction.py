@@ -26,7 +26,7 @@ class Reducer:
         listed = con.execute(
             """
             SELECT vehicle_id, vehicle FROM store.vehicles
-            WHERE vehicle_id IN (SELECT vehicle_id FROM store.spells WHERE start_us < ? AND limit_us > ?)
+            WHERE vehicle_id IN (SELECT vehicle_id FROM store.observed_periods WHERE start_us < ? AND limit_us > ?)
             ORDER BY vehicle""",
             [until_us, from_us],
         )

@@ -11,7 +11,7 @@ from ..config import Config
 from ..instants import to_us
 from ..warehouse.connection import Connection, recall, value
 from ..warehouse.folder import OutputFolder
-from ..warehouse.schema import open_published
+from ..warehouse.schema import open_current
 from .reduction import Reducer
 
 
@@ -29,7 +29,9 @@ def evaluate(
 
 def _before_and_after(con: Connection, config: Config, scenario: Scenario, fleet_size: int) -> dict[str, Any]:
     assert scenario.since
-    start, limit = con.execute("SELECT min(start_us), max(limit_us) FROM store.spells").fetchall()[0]
+    start, limit = con.execute("SELECT min(start_us), max(limit_us) FROM store.observed_periods").fetchall()[
+        0
+    ]
     cut = min(max(to_us(scenario.since, config.fleet.zone), start), limit)
     by_vehicle, by_time = [], []
     for span in ((start, cut), (cut, limit)):
@@ -55,7 +57,7 @@ def _before_and_after(con: Connection, config: Config, scenario: Scenario, fleet
 
 def try_scenario(out: Path, scenario: Scenario) -> dict[str, Any]:
     """The figures that the last run would have given for this scenario, with its own under `baseline`."""
-    with open_published(OutputFolder(out).warehouse) as con:
+    with open_current(OutputFolder(out).warehouse) as con:
         newest = "FROM runs ORDER BY run_number DESC LIMIT 1"
         config = Config.model_validate_json(value(con, f"SELECT config {newest}"))
         summary = json.loads(value(con, f"SELECT summary {newest}"))

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from ...models.findings import messages
 from ..analysis.solve import Solved
 from ..hashes import content_hash
 from ..ingest import Ingested
@@ -39,7 +40,10 @@ def publish(run: Run, ingested: Ingested, solved: Solved) -> dict[str, Any]:
             )
         summary = {"run_id": run.run_id} | solved.figures
         summary |= {
-            "warnings": warnings + change_warnings + ingested.warnings + solved.figures["warnings"],
+            "warnings": warnings
+            + change_warnings
+            + [*messages(ingested.findings)]
+            + solved.figures["warnings"],
             "changes": changes,
             "breaches": breached,
             "provenance": _provenance(run, ingested),

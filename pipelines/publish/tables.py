@@ -6,19 +6,19 @@ from typing import Any
 
 from ..run import Run
 from ..warehouse.connection import Connection, insert, value
-from ..warehouse.schema import relations
+from ..warehouse.schema import declared
 
 Row = dict[str, Any]
 
 
 def store_results(con: Connection, run: Run, summary: Row) -> None:
     """Each table takes, from the entries given to it, the columns that it declares."""
-    declared = {relation.name: relation.columns for relation in relations()}
+    columns = {relation.name: [column.name for column in relation.columns] for relation in declared()}
     number = value(con, "SELECT coalesce(max(run_number), 0) + 1 FROM runs WHERE run_id <> ?", run.run_id)
     for table, entries in _entries(run, summary, number).items():
         flat = [_flat(entry) | {"run_id": run.run_id} for entry in entries]
         con.execute(f"DELETE FROM {table} WHERE run_id = ?", [run.run_id])
-        insert(con, table, [{column: row.get(column) for column in declared[table]} for row in flat])
+        insert(con, table, [{column: row.get(column) for column in columns[table]} for row in flat])
 
 
 def _entries(run: Run, summary: Row, number: int) -> dict[str, list[Row]]:

@@ -77,5 +77,5 @@ WINDOW repeats AS (PARTITION BY vehicle_id, component ORDER BY episode)
 -- An episode under way when observation began is no failure, but its repair can be one that does not hold.
 QUALIFY start_seen;
 
-SELECT count(*) FROM episode_records JOIN store.spells USING (vehicle_id)
-WHERE failure AND episode IS NULL AND episode_records.start_us >= spells.start_us AND episode_records.start_us < limit_us;
+SELECT count(*) FROM episode_records JOIN store.observed_periods AS periods USING (vehicle_id)
+WHERE failure AND episode IS NULL AND episode_records.start_us >= periods.start_us AND episode_records.start_us < limit_us;

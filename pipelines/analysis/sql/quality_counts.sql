@@ -5,7 +5,7 @@ WITH intervals AS (
         PARTITION BY vehicle_id ORDER BY start_us, place ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS overlapping
     FROM records WHERE has_intervals
 ), watched AS (
-    SELECT vehicle_id, min(start_us) AS first_us, max(limit_us) AS limit_us FROM store.spells GROUP BY vehicle_id
+    SELECT vehicle_id, min(start_us) AS first_us, max(limit_us) AS limit_us FROM store.observed_periods GROUP BY vehicle_id
 ), logged AS (
     SELECT vehicle_id, max(start_us) AS last_us,
         count(*) FILTER (clock_change_us > 0) + count(*) FILTER (end_clock_change_us > 0) AS repeated,

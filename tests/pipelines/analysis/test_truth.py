@@ -91,7 +91,7 @@ def test_the_sql_reduction_agrees_with_pandas(sample_run):
     expected = tally(query("FROM sojourns ORDER BY vehicle, position", sample_run.out))
     with open_published(sample_run.out / "fleet.duckdb") as con:
         reducer = Reducer(
-            con, *con.execute("SELECT min(start_us), max(limit_us) FROM store.spells").fetchall()[0]
+            con, *con.execute("SELECT min(start_us), max(limit_us) FROM store.observed_periods").fetchall()[0]
         )
         totals, cells = reducer.totals(), reducer.cells(8)
 

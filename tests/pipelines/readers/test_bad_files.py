@@ -57,7 +57,7 @@ def test_rejects_keep_their_lines_and_no_row_is_swallowed(fleet):
         (11, "unknown code: 'flying'"),
         (36, "unreadable row: 2 fields where the header has 4"),
     ]
-    assert "may be truncated" in fleet.sql("SELECT warnings[1] FROM store.files")[0][0]
+    assert "may be truncated" in fleet.sql("SELECT message FROM store.file_findings")[0][0]
     assert b"Driver Name" not in (fleet.out / "fleet.duckdb").read_bytes()
 
 
