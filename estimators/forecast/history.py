@@ -1,0 +1,155 @@
+"""What a forecast is made from: the stays in which vehicles were down, and who belonged to the fleet.
+
+Instants are microseconds since 1970, in UTC.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+HOUR_US = 3_600_000_000
+DAY_US = 24 * HOUR_US
+# The end of whatever has not ended.
+OPEN_US = 2**61
+
+
+@dataclass(frozen=True)
+class DownStays:
+    """Stays in states that are not available, in order of vehicle and then of time.
+
+    Parameters
+    ----------
+    vehicle
+        An index into the history's `vehicles`.
+    state
+        An index into the history's `states`.
+    start_us
+        The start.
+    end_us
+        The end, or `OPEN_US`.
+    returned
+        Whether the stay ended with the vehicle available, and not in another down state,
+        in retirement or in silence.
+    """
+
+    vehicle: Ints
+    state: Ints
+    start_us: Ints
+    end_us: Ints
+    returned: Flags
+
+    def until(self, time_us: int) -> Self:
+        """The stays as they were known at that time."""
+        begun = self.start_us <= time_us
+        ended = self.end_us[begun] <= time_us
+        return type(self)(
+            self.vehicle[begun],
+            self.state[begun],
+            self.start_us[begun],
+            np.where(ended, self.end_us[begun], OPEN_US),
+            self.returned[begun] & ended,
+        )
+
+    @cached_property
+    def first(self) -> Ints:
+        """For each stay, the first stay of its episode: the unbroken time down that it is a part of."""
+        follows = np.zeros(len(self.vehicle), dtype=bool)
+        follows[1:] = (self.vehicle[1:] == self.vehicle[:-1]) & (self.start_us[1:] == self.end_us[:-1])
+        return np.maximum.accumulate(np.where(follows, 0, np.arange(len(follows))))
+
+    @cached_property
+    def last(self) -> Ints:
+        """For each stay, the last stay of its episode."""
+        return np.searchsorted(self.first, self.first, side="right") - 1
+
+    @cached_property
+    def _sorted_ends(self) -> tuple[Ints, Ints]:
+        return np.sort(self.start_us), np.sort(self.end_us)
+
+    def count(self, times_us: Ints) -> Ints:
+        """The vehicles down at each of these times."""
+        return _running(*self._sorted_ends, times_us)
+
+
+@dataclass(frozen=True)
+class Membership:
+    """Stretches of time in which a vehicle belonged to the fleet.
+
+    Parameters
+    ----------
+    start_us
+        The start.
+    end_us
+        The end, or `OPEN_US`.
+    known_us
+        When the stretch became known. With no roster, that is the vehicle's first record.
+    """
+
+    start_us: Ints
+    end_us: Ints
+    known_us: Ints
+
+    def until(self, time_us: int) -> Self:
+        """The stretches as they were known at that time."""
+        known = np.maximum(self.start_us, self.known_us) <= time_us
+        ends = self.end_us[known]
+        return type(self)(
+            self.start_us[known], np.where(ends <= time_us, ends, OPEN_US), self.known_us[known]
+        )
+
+    def count(self, times_us: Ints) -> Ints:
+        """The vehicles in the fleet at each of these times."""
+        return _running(np.sort(self.start_us), np.sort(self.end_us), times_us)
+
+    def count_known(self, times_us: Ints) -> Ints:
+        """The vehicles that were known, at each of these times, to be in the fleet."""
+        known = np.clip(self.known_us, self.start_us, self.end_us)
+        return _running(np.sort(known), np.sort(self.end_us), times_us)
+
+
+@dataclass(frozen=True)
+class History:
+    """A fleet's history from `start_us` up to and including `as_of_us`.
+
+    Parameters
+    ----------
+    down
+        The stays in which vehicles were down.
+    fleet
+        Who belonged to the fleet, and when.
+    vehicles
+        The vehicles' names.
+    states
+        The states' names.
+    start_us
+        The start of the observed time.
+    as_of_us
+        The time of the forecast. Nothing later is used.
+    zone
+        The depot's time zone, in which days and times of day are counted.
+    """
+
+    down: DownStays
+    fleet: Membership
+    vehicles: Sequence[str]
+    states: Sequence[str]
+    start_us: int
+    as_of_us: int
+    zone: ZoneInfo
+
+    def until(self, time_us: int) -> Self:
+        """The history as it was known at that time."""
+        return replace(self, down=self.down.until(time_us), fleet=self.fleet.until(time_us), as_of_us=time_us)
+
+
+def _running(sorted_starts: Ints, sorted_ends: Ints, times_us: Ints) -> Ints:
+    begun = np.searchsorted(sorted_starts, times_us, side="right")
+    return begun - np.searchsorted(sorted_ends, times_us, side="right")
