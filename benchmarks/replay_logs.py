@@ -1,0 +1,113 @@
+"""Simulated logs in the form that a replay takes, without a warehouse. For its study, benchmark and tests."""
+
+import datetime as dt
+import random
+from collections import deque
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from roadcall.estimators import classify_failures
+from roadcall.estimators.replay import History, Service, sampling_times
+from roadcall.models import State
+from roadcall.models.chain import flags
+
+HOUR_US = 3_600_000_000
+MONDAY_US = int(dt.datetime(2024, 1, 1, tzinfo=dt.UTC).timestamp()) * 1_000_000
+
+
+def stays_of(changes: pd.DataFrame, hours: float) -> pd.DataFrame:
+    """Stays from a change log with `vehicle`, `hour` and `state`. Hour 0 is a Monday at midnight, in UTC."""
+    stays = changes.sort_values(["vehicle", "hour"], kind="stable", ignore_index=True)
+    stays["start_us"] = MONDAY_US + (stays["hour"] * HOUR_US).round().astype("int64")
+    stays["censored"] = stays["vehicle"] != stays["vehicle"].shift(-1)
+    following = stays["start_us"].shift(-1, fill_value=0)
+    stays["end_us"] = following.mask(stays["censored"], MONDAY_US + round(hours * HOUR_US))
+    return stays
+
+
+def secondary_probabilities(stays: pd.DataFrame, states: Mapping[str, State]) -> tuple[pd.Series, float]:
+    """For each stay, the estimated probability that it begins a secondary failure; and the share's error."""
+    operating = stays["state"].isin([name for name, state in states.items() if state.operating])
+    failing = stays["state"].isin([name for name, state in states.items() if state.failure])
+    worn = ((stays["end_us"] - stays["start_us"]) * operating / HOUR_US).groupby(stays["vehicle"])
+    failures = stays.assign(operating_hours=worn.cumsum())[failing & (stays["vehicle"].diff() == 0)]
+    exposure = worn.sum().rename("operating_hours").reset_index()
+    found = classify_failures(failures[["vehicle", "operating_hours", "component"]], exposure)
+    share = found.overall.secondary_share
+    error = 1 - share.lower / share.estimate if share.estimate and share.lower is not None else 0.0
+    return pd.Series(found.probability, failures.index).reindex(stays.index).fillna(0), error
+
+
+def history_of(
+    stays: pd.DataFrame, states: Mapping[str, State], required: int = 0, zone: dt.tzinfo = dt.UTC
+) -> History:
+    """The history of all of a fleet's stays. Vehicles wait for a bay in the state named `queue`."""
+    state = pd.Categorical(stays["state"], list(states)).codes.astype("int64")
+    previous = np.where(stays["vehicle"] == stays["vehicle"].shift(), np.roll(state, 1), -1)
+    span = int(stays["start_us"].min()), int(stays["end_us"].max())
+    times = sampling_times(*span)
+
+    def count(rows: np.ndarray) -> np.ndarray:
+        starts, ends = (np.sort(stays[name].to_numpy()[rows]) for name in ("start_us", "end_us"))
+        inside = np.clip(times, span[0], span[1] - 1)
+        return np.searchsorted(starts, inside, "right") - np.searchsorted(ends, inside, "right")
+
+    available, operating = flags(states, "available")[state], flags(states, "operating")[state]
+    service = Service.of(
+        times,
+        count(state >= 0),
+        count(operating),
+        count(available & ~operating),
+        required=[required] * 7,
+        fleet_size=stays["vehicle"].nunique(),
+        zone=zone,
+    )
+    blank = {name: 0.0 for name in ("secondary_probability", "order_cost") if name not in stays}
+    down = stays.assign(state=state, previous=previous, **blank)[~available | flags(states, "failure")[state]]
+    return History.of(down, states, service, span_us=span, zone=zone, queue=["queue"])
+
+
+MACHINE_REPAIR_STATES = {
+    "service": State(operating=True),
+    "spare": State(),
+    "queue": State(available=False, failure=True),
+    "repair": State(available=False),
+}
+
+
+def machine_repair(
+    bays: int, hours: float, seed: int, needed: int = 100, spares: int = 20, repair_hours: float = 24
+) -> pd.DataFrame:
+    """The stays of the machine-repair queue: exponential times, with 720 hours between a vehicle's failures."""
+    rng, now = random.Random(seed), 0.0
+    road, parked, queue, shop = list(range(needed)), deque(range(needed, needed + spares)), deque(), []
+    changes = [(v, now, "service") for v in road] + [(v, now, "spare") for v in parked]
+    while True:
+        failing, mending = len(road) / 720, len(shop) / repair_hours
+        now += rng.expovariate(failing + mending)
+        if now >= hours:
+            return stays_of(pd.DataFrame(changes, columns=["vehicle", "hour", "state"]), hours)
+        if rng.random() * (failing + mending) < failing:
+            queue.append(road.pop(rng.randrange(len(road))))
+            changes.append((queue[-1], now, "queue"))
+        else:
+            parked.append(shop.pop(rng.randrange(len(shop))))
+            changes.append((parked[-1], now, "spare"))
+        if queue and len(shop) < bays:
+            shop.append(queue.popleft())
+            changes.append((shop[-1], now, "repair"))
+        if parked and len(road) < needed:
+            road.append(parked.popleft())
+            changes.append((road[-1], now, "service"))
+
+
+def machine_repair_chances(
+    bays: int, needed: int = 100, spares: int = 20, repair_hours: float = 24
+) -> np.ndarray:
+    """The closed form: the long-run probability of each number of vehicles down, from the balance equations."""
+    down = np.arange(needed + spares)
+    ratios = np.minimum(needed, needed + spares - down) / 720 * repair_hours / np.minimum(down + 1, bays)
+    weights = np.append(1, np.cumprod(ratios))
+    return weights / weights.sum()

@@ -1,0 +1,114 @@
+"""Which outages can happen in a replay, and on what condition.
+
+Vehicles fail on the road. So when a change leaves fewer on the road than the log had, fewer fail, and when it
+fills a short service, more do. Each logged failure is therefore given a number of vehicles that must be on the
+road for it to happen, drawn evenly between none and as many as the log had. This is the thinning of a Poisson
+process (Lewis and Shedler, 1979, "Simulation of nonhomogeneous Poisson processes by thinning"). For failures
+beyond those logged, the log's own are laid over it again, moved by whole weeks.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.chain import flags
+from ...models.elimination import Floats
+from .clock import WEEK_US, Ints
+from .history import History
+
+# Filling a short service is taken to put at most this many times as many vehicles on the road.
+_MOST_GROWTH = 3
+# Copies keep their hour, their weekday and nearly their season, but seldom join their originals' backlog.
+_SHIFT_US = 5 * WEEK_US
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """In order of time: a copy of `outage` begins at `time`, if fewer than `limit` vehicles are then out."""
+
+    outage: Ints
+    time: Ints
+    limit: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class _Layer:
+    """Outages in order of time, with the vehicles that the log then had present, wanted and on the road.
+
+    A vehicle that fails was on the road, so each count is at least 1. Other outages, such as planned inspections,
+    do not depend on the service, and count as if one vehicle were wanted and running.
+    """
+
+    outage: Ints
+    time: Ints
+    present: Ints
+    wanted: Ints
+    running: Ints
+
+
+class Exposure:
+    """How many vehicles the log had on the road when each outage began."""
+
+    def __init__(self, history: History) -> None:
+        outages = history.outages
+        self._history = history
+        self._starts, self._ends = np.sort(outages.start), np.sort(np.maximum(outages.end, outages.start + 1))
+        from_available = np.append(flags(history.states, "available"), False)[outages.source]
+        self._on_road = outages.failure & from_available
+        self._layers: dict[int, _Layer] = {}
+        logged = self._layer(0)
+        by_outage = np.argsort(logged.outage)
+        self._running = logged.running[by_outage]
+        # How many times as often each outage would happen if the timetable always had what it wanted.
+        self.growth_if_never_short: Floats = logged.wanted[by_outage] / self._running
+
+    def arrivals(self, rates: Floats, draws: Floats, more_vehicles: int) -> Arrivals:
+        """The outages that can happen.
+
+        Parameters
+        ----------
+        rates
+            How many times as often each outage is to happen, for each vehicle on the road.
+        draws
+            One uniform number from 0 to 1 for each outage. Replays that share them differ only by their levers.
+        more_vehicles
+            Vehicles added to the fleet.
+        """
+        parts = []
+        for number in range(max(math.ceil(_MOST_GROWTH * rates.max(initial=0)), 1)):
+            layer = self._layer(number)
+            rows = layer.outage
+            # The log's own failures take the places up to `running`, and each layer of copies the next ones.
+            place = layer.running + (number - 1 + draws[rows]) * self._running[rows]
+            possible = place < layer.wanted * rates[rows]
+            rows = rows[possible]
+            limit = layer.present[possible] + more_vehicles - place[possible] / rates[rows]
+            parts.append((rows, layer.time[possible], np.where(self._on_road[rows], limit, np.inf)))
+            if not possible.any():
+                break
+        rows, times, limits = (np.concatenate(part) for part in zip(*parts, strict=True))
+        order = np.argsort(times, kind="stable")
+        return Arrivals(rows[order], times[order], limits[order])
+
+    def _layer(self, number: int) -> _Layer:
+        """Layer 0 is the log. Each further one is a copy, moved later, whose end wraps round to the start."""
+        if number in self._layers:
+            return self._layers[number]
+        history, outages, service = self._history, self._history.outages, self._history.service
+        rows, times = np.arange(len(outages.start)), outages.start
+        if number:
+            # An outage of which only a part was seen is not copied.
+            rows = np.flatnonzero((outages.source >= 0) & ~outages.open)
+            moved = times[rows] - history.start_us + number * _SHIFT_US
+            times = history.start_us + moved % (history.end_us - history.start_us)
+        order = np.argsort(times, kind="stable")
+        rows, times = rows[order], times[order]
+        # Others of the same instant count as already down, so that each outage has a vehicle to happen to.
+        begun = np.searchsorted(self._starts, times, side="right") - (number == 0)
+        down = begun - np.searchsorted(self._ends, times, side="right")
+        step = service.step_at(times)
+        present = np.maximum(service.present[step], down + 1)
+        wanted = np.where(self._on_road[rows], np.maximum(service.wanted[step], 1), 1)
+        self._layers[number] = _Layer(rows, times, present, wanted, np.minimum(wanted, present - down))
+        return self._layers[number]

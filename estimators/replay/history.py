@@ -1,0 +1,184 @@
+"""A fleet's down time as it was logged, cut into outages and jobs.
+
+An outage is an unbroken run of stays in which a vehicle is down or failed. A failure begins a new one, so that
+it can be taken out without the inspection that found it. A job is one turn in a bay, with the wait for it.
+"""
+
+import datetime as dt
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from ...models.chain import flags
+from ...models.definitions import State
+from ...models.elimination import Flags, Floats
+from ...models.workshop import Workshop
+from .clock import Ints
+from .service import Service
+
+
+@dataclass(frozen=True, eq=False)
+class Stays:
+    """Stays in order of vehicle and time. `state` is a place among the states.
+
+    A stay is `open` if it still lasts when the history ends.
+    """
+
+    state: Ints
+    start: Ints
+    end: Ints
+    start_seen: Flags
+    end_seen: Flags
+    open: Flags
+    outage: Ints
+
+    @property
+    def whole(self) -> Flags:
+        return self.start_seen & self.end_seen
+
+
+@dataclass(frozen=True, eq=False)
+class Outages:
+    """Outage i has the `count[i]` stays from `first[i]` on.
+
+    `source` is the state before it, or -1 if it was under way when first seen. `secondary` is the probability
+    that it is a secondary failure, and `cost` that of its work orders.
+    """
+
+    first: Ints
+    count: Ints
+    start: Ints
+    end: Ints
+    source: Ints
+    failure: Flags
+    open: Flags
+    secondary: Floats
+    cost: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """All that a replay needs to know of a log."""
+
+    states: Mapping[str, State]
+    stays: Stays
+    outages: Outages
+    service: Service
+    start_us: int
+    end_us: int
+    zone: dt.tzinfo
+
+    @classmethod
+    def of(
+        cls,
+        stays: pd.DataFrame,
+        states: Mapping[str, State],
+        service: Service,
+        *,
+        span_us: tuple[int, int],
+        zone: dt.tzinfo = dt.UTC,
+        queue: Collection[str] = (),
+    ) -> Self:
+        """Cut stays into outages.
+
+        Parameters
+        ----------
+        stays
+            One row for each stay in a state that is a failure or not available, within the span and in order
+            of vehicle and time. `state` and `previous` are places among `states`; `previous` is -1 where the
+            start was not seen. `start_us` and `end_us` are microseconds in UTC. `censored` says that the end
+            was not seen. `secondary_probability` and `order_cost` are 0 except on the first stay of a failure.
+        states
+            The fleet's states.
+        service
+            The vehicles present and wanted over the span.
+        span_us
+            The start and the end of the history.
+        zone
+            The time zone of the workshop's hours.
+        queue
+            The states in which a vehicle waits for a bay.
+        """
+        state, previous, start, end = (
+            stays[name].to_numpy(np.int64) for name in ("state", "previous", "start_us", "end_us")
+        )
+        censored = stays["censored"].to_numpy(bool)
+        failure = flags(states, "failure")
+        begins = _outage_beginnings(state, previous, states, among(states, queue)[state])
+        outage, first = np.cumsum(begins) - 1, np.flatnonzero(begins)
+        count = np.bincount(outage, minlength=len(first))
+        still_open, last = censored & (end >= span_us[1]), first + count - 1
+
+        def total(values: Floats | Flags) -> Floats:
+            return np.bincount(outage, values, minlength=len(first)).astype(float)
+
+        outages = Outages(
+            first=first,
+            count=count,
+            start=start[first],
+            end=end[last],
+            source=previous[first],
+            failure=total(failure[state]) > 0,
+            open=still_open[last],
+            secondary=total(stays["secondary_probability"].to_numpy(float)),
+            cost=total(stays["order_cost"].to_numpy(float)),
+        )
+        logged = Stays(state, start, end, previous >= 0, ~censored, still_open, outage)
+        return cls(states, logged, outages, service, *span_us, zone)
+
+    def stays_in(self, names: Collection[str]) -> Flags:
+        """Which stays are in one of these states."""
+        return among(self.states, names)[self.stays.state]
+
+
+def among(states: Mapping[str, State], names: Collection[str]) -> Flags:
+    return np.array([name in names for name in states])
+
+
+def _outage_beginnings(state: Ints, previous: Ints, states: Mapping[str, State], waits: Flags) -> Flags:
+    failure = flags(states, "failure")
+    begins = (previous < 0) | (flags(states, "available") & ~failure)[previous]
+    begins[:1] = True
+    failing = np.flatnonzero(failure[state])
+    first_failures = failing[np.diff(np.cumsum(begins)[failing], prepend=0) > 0]
+    # The wait for a bay goes with the repair that it leads to.
+    follows_wait = np.roll(waits, 1) & ~begins
+    begins[run_starts(~follows_wait)[first_failures]] = True
+    return begins
+
+
+def run_starts(begins: Flags) -> Ints:
+    """For each place, the last place up to it at which `begins` holds."""
+    return np.maximum.accumulate(np.where(begins, np.arange(len(begins)), 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Jobs:
+    """The part of each stay in the workshop: it `waits` for a bay, `works` in one, or does neither.
+
+    A job is a run of waits and then of work. It `begins` at its first stay and `ends` at its last.
+    """
+
+    waits: Flags
+    works: Flags
+    begins: Flags
+    ends: Flags
+
+    @classmethod
+    def of(cls, history: History, workshop: Workshop | None) -> Self:
+        """Find the jobs. Without a workshop there are none.
+
+        A wait that ends in something other than work was not for a bay, and belongs to no job.
+        """
+        stays = history.stays
+        queued, works = (history.stays_in(getattr(workshop, key, ())) for key in ("queue", "work"))
+        continues = np.diff(stays.outage, prepend=-1) == 0
+        run = np.cumsum(~(queued & np.roll(queued, 1) & continues))
+        served = queued & (np.roll(works & continues, -1) | stays.open)
+        waits = (np.bincount(run, served) > 0)[run]
+        joined = continues & ((works & np.roll(works | waits, 1)) | (waits & np.roll(waits, 1)))
+        inside = waits | works
+        return cls(waits, works, inside & ~joined, inside & ~np.roll(joined, -1))

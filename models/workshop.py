@@ -1,0 +1,49 @@
+"""The workshop that a fleet's vehicles share: `[workshop]` in `fleet.toml`."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from .definitions import Count, State
+from .errors import TomlTable, suggest
+from .week import WEEKDAYS, DailyHours, Weekdays, opening_minutes
+
+_States = Annotated[tuple[str, ...], BeforeValidator(lambda names: [names] if type(names) is str else names)]
+
+
+class Workshop(TomlTable):
+    """A workshop of `bays` bays, open during `hours` (local time) on `days`.
+
+    A vehicle holds a bay in the states of `work`, and waits for one in those of `queue`. A shift that passes
+    midnight belongs to the day on which it begins.
+    """
+
+    bays: Count
+    hours: DailyHours = "00:00-24:00"
+    days: Weekdays = WEEKDAYS
+    work: Annotated[_States, Field(min_length=1)]
+    queue: _States = ()
+
+    @property
+    def hours_a_day(self) -> float:
+        opens, closes = opening_minutes(self.hours)
+        return (closes - opens) / 60
+
+    def problems(self, states: Mapping[str, State]) -> list[str]:
+        """One sentence for each state that is unknown, or cannot have the part that it is given."""
+        problems = []
+        for key, names in (("work", self.work), ("queue", self.queue)):
+            for name in names:
+                if name not in states:
+                    problems.append(f"workshop.{key}: unknown state '{name}'. {suggest(name, states)}")
+                elif states[name].available:
+                    problems.append(
+                        f"workshop.{key}: a vehicle in '{name}' counts as available. "
+                        "Give that state `available = false`, or take it off this list."
+                    )
+        return problems + [
+            f"workshop: '{name}' is in both `work` and `queue`. Keep it in one."
+            for name in self.work
+            if name in self.queue
+        ]
