@@ -4,6 +4,7 @@ import datetime as dt
 import random
 from collections import deque
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from roadcall.estimators import classify_failures
 from roadcall.estimators.replay import History, Service, sampling_times
 from roadcall.models import State
 from roadcall.models.chain import flags
+from roadcall.models.workshop import Workshop
 
 HOUR_US = 3_600_000_000
 MONDAY_US = int(dt.datetime(2024, 1, 1, tzinfo=dt.UTC).timestamp()) * 1_000_000
@@ -77,37 +79,45 @@ MACHINE_REPAIR_STATES = {
 }
 
 
-def machine_repair(
-    bays: int, hours: float, seed: int, needed: int = 100, spares: int = 20, repair_hours: float = 24
-) -> pd.DataFrame:
-    """The stays of the machine-repair queue: exponential times, with 720 hours between a vehicle's failures."""
-    rng, now = random.Random(seed), 0.0
-    road, parked, queue, shop = list(range(needed)), deque(range(needed, needed + spares)), deque(), []
-    changes = [(v, now, "service") for v in road] + [(v, now, "spare") for v in parked]
-    while True:
-        failing, mending = len(road) / 720, len(shop) / repair_hours
-        now += rng.expovariate(failing + mending)
-        if now >= hours:
-            return stays_of(pd.DataFrame(changes, columns=["vehicle", "hour", "state"]), hours)
-        if rng.random() * (failing + mending) < failing:
-            queue.append(road.pop(rng.randrange(len(road))))
-            changes.append((queue[-1], now, "queue"))
-        else:
-            parked.append(shop.pop(rng.randrange(len(shop))))
-            changes.append((parked[-1], now, "spare"))
-        if queue and len(shop) < bays:
-            shop.append(queue.popleft())
-            changes.append((shop[-1], now, "repair"))
-        if parked and len(road) < needed:
-            road.append(parked.popleft())
-            changes.append((road[-1], now, "service"))
+@dataclass(frozen=True)
+class MachineRepair:
+    """The machine-repair queue with spares: exponential times, and a workshop that is always open."""
 
+    bays: int
+    needed: int = 100
+    spares: int = 20
+    hours_to_failure: float = 720
+    repair_hours: float = 24
 
-def machine_repair_chances(
-    bays: int, needed: int = 100, spares: int = 20, repair_hours: float = 24
-) -> np.ndarray:
-    """The closed form: the long-run probability of each number of vehicles down, from the balance equations."""
-    down = np.arange(needed + spares)
-    ratios = np.minimum(needed, needed + spares - down) / 720 * repair_hours / np.minimum(down + 1, bays)
-    weights = np.append(1, np.cumprod(ratios))
-    return weights / weights.sum()
+    @property
+    def workshop(self) -> Workshop:
+        return Workshop(bays=self.bays, work=("repair",), queue=("queue",))
+
+    def stays(self, hours: float, seed: int) -> pd.DataFrame:
+        rng, now, queue, shop = random.Random(seed), 0.0, deque(), []
+        road, parked = list(range(self.needed)), deque(range(self.needed, self.needed + self.spares))
+        changes = [(v, now, "service") for v in road] + [(v, now, "spare") for v in parked]
+        while True:
+            failing, mending = len(road) / self.hours_to_failure, len(shop) / self.repair_hours
+            now += rng.expovariate(failing + mending)
+            if now >= hours:
+                return stays_of(pd.DataFrame(changes, columns=["vehicle", "hour", "state"]), hours)
+            if rng.random() * (failing + mending) < failing:
+                queue.append(road.pop(rng.randrange(len(road))))
+                changes.append((queue[-1], now, "queue"))
+            else:
+                parked.append(shop.pop(rng.randrange(len(shop))))
+                changes.append((parked[-1], now, "spare"))
+            if queue and len(shop) < self.bays:
+                shop.append(queue.popleft())
+                changes.append((shop[-1], now, "repair"))
+            if parked and len(road) < self.needed:
+                road.append(parked.popleft())
+                changes.append((road[-1], now, "service"))
+
+    def chances(self) -> np.ndarray:
+        """The closed form: the long-run probability of each number down, from the balance equations."""
+        down = np.arange(self.needed + self.spares)
+        failing = np.minimum(self.needed, self.needed + self.spares - down) / self.hours_to_failure
+        weights = np.append(1, np.cumprod(failing * self.repair_hours / np.minimum(down + 1, self.bays)))
+        return weights / weights.sum()

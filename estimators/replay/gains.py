@@ -45,11 +45,15 @@ class DownTime:
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """One replay: its `hours` by block of time and by state, and the cost of its work orders by block."""
+    """One replay: its `hours` by block of time and by state, and the cost of its work orders by block.
+
+    `down_counts` are the vehicles down at each of the service's times.
+    """
 
     hours: Floats
     order_costs: Floats
     down: DownTime
+    down_counts: Ints
 
     @classmethod
     def of(cls, history: History, played: Played) -> Self:
@@ -59,10 +63,12 @@ class Totals:
             for edge in edges[1:]
         ]
         block = np.searchsorted(edges[1:-1], played.outage_start, side="right")
+        down = DownTime.of(history, played.state, played.start, played.end)
         return cls(
             np.diff(so_far, axis=0, prepend=0) / HOUR_US,
             np.bincount(block, history.outages.cost[played.outage], len(so_far)).astype(float),
-            DownTime.of(history, played.state, played.start, played.end),
+            down,
+            down.at(history.service.times),
         )
 
 

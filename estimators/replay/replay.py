@@ -1,7 +1,7 @@
 """A fleet's history played again with levers pulled, and measured against the same history played unchanged."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ...models.elimination import Flags, Floats
 from ...models.estimate import Estimate
 from ...models.levers import HOURS_PER_YEAR
 from ...models.workshop import Workshop
+from ..cover import DownCounts
 from .arrivals import Exposure
 from .bays import Bays, play
 from .changes import Changes
@@ -39,7 +40,7 @@ class Gain:
 
     `vehicles_gained` is how many more vehicles are available on average, and `service_hours` how many more
     vehicle hours a year are run. `load` is the work over the bays' open hours, with the timetable run in full.
-    `rounds` has, for each round, the down time of this replay and that of the unchanged one.
+    `down` and `down_unchanged` are the down time of this replay and of the unchanged one, in the middle round.
     """
 
     availability_change: Estimate
@@ -47,7 +48,18 @@ class Gain:
     service_hours: Estimate
     yearly_gain: Estimate
     load: float | None
-    rounds: tuple[tuple[DownTime, DownTime], ...]
+    down: DownTime
+    down_unchanged: DownTime
+
+    def counts(self, logged: DownCounts, more_vehicles: int = 0) -> DownCounts:
+        """The vehicles down under the change: those of the log, and the difference between the two replays."""
+        spans = (self.down.starts, self.down.ends, self.down_unchanged.starts, self.down_unchanged.ends)
+        times = np.sort(np.clip(np.concatenate([logged.times_us, *spans]), *logged.times_us[[0, -1]]))
+        times = times[np.diff(times, prepend=times[0] - 1) > 0]
+        steps = logged.steps_at(times)
+        present = logged.present[steps] + more_vehicles * (logged.present[steps] > 0)
+        down = logged.down[steps] + self.down.at(times) - self.down_unchanged.at(times)
+        return DownCounts(times, np.clip(down, 0, present), present)
 
 
 class Replay:
@@ -79,6 +91,7 @@ class Replay:
         self.history, self.workshop = history, workshop
         self._prices, self._secondary_error = prices, secondary_error
         self.jobs = Jobs.of(history, workshop)
+        self._clocks: dict[tuple[str, tuple[str, ...]], WorkshopClock] = {}
         self.clock = self._clock(workshop) if workshop else None
         self._lengths = Lengths.of(history, self.jobs, self.clock)
         self._exposure = Exposure(history)
@@ -99,9 +112,9 @@ class Replay:
         return self._rounds(_NO_SECONDARY)
 
     @cached_property
-    def logged(self) -> DownTime:
+    def _logged_counts(self) -> Ints:
         stays = self.history.stays
-        return DownTime.of(self.history, stays.state, stays.start, stays.end)
+        return DownTime.of(self.history, stays.state, stays.start, stays.end).at(self.history.service.times)
 
     def gain(self, changes: Changes) -> Gain:
         """Play the history with `changes`, and compare it with the history unchanged."""
@@ -120,6 +133,8 @@ class Replay:
         larger = present + changes.more_vehicles
         down = np.mean([one.hours.sum(axis=0) for one in self.unchanged], axis=0)
         down_share = float(down[~flags(history.states, "available")].sum()) / hours / present
+        # By the square of the count, since cover turns on the times at which many are down.
+        middle = np.argsort([(one.down_counts**2).sum() for one in rounds], kind="stable")[len(rounds) // 2]
         return Gain(
             availability_change=hours_saved.scaled(1 / hours / larger).shifted(
                 down_share * (1 - present / larger)
@@ -128,7 +143,8 @@ class Replay:
             service_hours=service.scaled(HOURS_PER_YEAR / hours),
             yearly_gain=money.scaled(HOURS_PER_YEAR / hours) if self._prices else Estimate(),
             load=self._load(changes),
-            rounds=tuple((one.down, other.down) for one, other in zip(rounds, self.unchanged, strict=True)),
+            down=rounds[middle].down,
+            down_unchanged=self.unchanged[middle].down,
         )
 
     def _differences(self, rounds: list[Totals], changes: Changes) -> Floats:
@@ -141,9 +157,9 @@ class Replay:
         block = np.searchsorted(edges[1:-1], service.times, side="right")
         above_ready = np.array([(s.cost_per_hour or 0) - prices.ready for s in history.states.values()])
         added_hours = changes.more_vehicles * np.diff(edges) / HOUR_US
-        logged, rows = self.logged.at(service.times), []
+        logged, rows = self._logged_counts, []
         for after, before in zip(rounds, self.unchanged, strict=True):
-            down = np.maximum(logged + after.down.at(service.times) - before.down.at(service.times), 0)
+            down = np.maximum(logged + after.down_counts - before.down_counts, 0)
             more_running = service.running(down - changes.more_vehicles) - service.running(logged)
             run = np.bincount(block, more_running, len(edges) - 1) * STEP_US / HOUR_US
             saved = before.hours - after.hours
@@ -169,7 +185,7 @@ class Replay:
     def _scaled_lengths(self, changes: Changes) -> Floats:
         by_state = np.array([changes.scale_stays.get(name, 1.0) for name in self.history.states])
         factors = by_state[self.history.stays.state]
-        return self._lengths.microseconds * factors * np.where(self._in_jobs, changes.scale_work, 1.0)
+        return factors * self._lengths.microseconds * np.where(self._in_jobs, changes.scale_work, 1.0)
 
     def _rates(self, changes: Changes) -> Floats:
         """How many times as often each outage happens."""
@@ -196,7 +212,7 @@ class Replay:
         return self.jobs.waits | self.jobs.works
 
     def _clock(self, workshop: Workshop) -> WorkshopClock:
-        return _shifts(workshop, self.history.zone, self.history.start_us, self.history.end_us)
-
-
-_shifts = lru_cache(maxsize=4)(WorkshopClock.of)
+        history, shifts = self.history, (workshop.hours, workshop.days)
+        if shifts not in self._clocks:
+            self._clocks[shifts] = WorkshopClock.of(workshop, history.zone, history.start_us, history.end_us)
+        return self._clocks[shifts]

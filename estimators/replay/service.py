@@ -71,7 +71,7 @@ class Service:
             (local.to_numpy().astype(np.int64) - _FIRST_MONDAY_US) // STEP_US, _STEPS_A_WEEK
         )
         week -= week.min()
-        of_day = np.asarray(required)[local.weekday]
+        of_day = np.asarray(required)[local.day_of_week]
         by_tasks = np.where(of_day > 0, np.maximum(of_day - (fleet_size - present), 0), 0)
         if not ready.any():
             return cls(times, present, by_tasks, timetabled=False)

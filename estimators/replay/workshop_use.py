@@ -132,7 +132,8 @@ def _down_time(
     parts: list[tuple[Kind, str, float]] = []
     for (name, state), total, at_work in zip(history.states.items(), totals, work, strict=True):
         if name in workshop.work:
-            parts += [("work", name, at_work), ("closed", name, total - at_work)]
+            parts.append(("work", name, at_work))
+            parts.append(("closed", name, total - at_work))
         elif not state.available:
             parts.append(("waiting" if name in workshop.queue else "other", name, total))
     whole = sum(part[2] for part in parts)

@@ -1,0 +1,125 @@
+"""Replayed gains against the truth of simulated depots, and against the machine-repair queue's closed form.
+
+python benchmarks/study_replay.py [LOGS [FIRST_SEED]]
+"""
+
+import datetime as dt
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from depots import CASES, START, STATES, Case, change_log, truth
+from replay_logs import MACHINE_REPAIR_STATES, MachineRepair, history_of, secondary_probabilities, stays_of
+
+from roadcall.estimators.cover import DownCounts, estimate_cover
+from roadcall.estimators.replay import Changes, History, Prices, Replay, workshop_use
+from roadcall.models import State, Task
+from roadcall.models.week import WEEKDAYS
+from roadcall.models.workshop import Workshop
+
+DAYS = 730
+TARGETS = (0.9, 0.95, 0.99)
+PRICES = Prices(STATES["service"].cost_per_hour, STATES["depot"].cost_per_hour)
+
+
+def logged_counts(history: History, vehicles: int) -> DownCounts:
+    whole = DownCounts(np.array([history.start_us, history.end_us]), np.zeros(2, int), np.full(2, vehicles))
+    return whole.with_down(history.stays.start, history.stays.end)
+
+
+def trials(case: Case, seed: int) -> Iterator[dict[str, object]]:
+    """One row for each of the three changes, replayed on one log."""
+    depot, log = case.depot, change_log(case.depot, DAYS, seed)
+    changes = log.assign(
+        vehicle=pd.factorize(log["bus"])[0], hour=(log["time"] - START) / pd.Timedelta(hours=1)
+    )
+    stays = stays_of(changes, 24 * DAYS)
+    stays["secondary_probability"], error = secondary_probabilities(stays, STATES)
+    hours = "{:02}:00-{:02}:00".format(*depot.shift)
+    workshop = Workshop(bays=depot.bays, hours=hours, days=WEEKDAYS[:5], work=("repair",), queue=("queue",))
+    replay = Replay(history_of(stays, STATES, depot.peak), workshop, prices=PRICES, secondary_error=error)
+    # What the replay can make of a log that does not tell a vehicle on the road from one that stands ready.
+    blind = Replay(history_of(stays, STATES | {"depot": State(operating=True)}, depot.peak), workshop)
+    use, counts = workshop_use(replay)[0], logged_counts(replay.history, depot.buses)
+    for name, levers, changed in (
+        ("20% less work", Changes(scale_work=0.8), replace(depot, labour=depot.labour * 0.8)),
+        (
+            "one more bay",
+            Changes(workshop=workshop.model_copy(update={"bays": depot.bays + 1})),
+            replace(depot, bays=depot.bays + 1),
+        ),
+        ("no secondary failures", Changes(remove_secondary=1), replace(depot, faulty=0)),
+    ):
+        before, after, gain = truth(depot), truth(changed), replay.gain(levers)
+        true, found = after.availability - before.availability, gain.availability_change
+        money = (before.cost_per_hour() - after.cost_per_hour()) * 8760 * depot.buses
+        task = Task(required=depot.peak, at=dt.time(7, 30), days=WEEKDAYS[:5])
+        cover = estimate_cover(gain.counts(counts), task, depot.buses).probability.estimate
+        met = [target for target in TARGETS if cover >= target and use.replay_is_near]
+        yield {
+            "change": name,
+            "depot": case.name,
+            "simulator": case.simulator,
+            "kind": ("congested" if case.congested else "roomy") + ", winters" * case.winters,
+            "replay_error": use.replay_error,
+            "withheld": not use.replay_is_near,
+            "ratio": found.estimate / true,
+            "near": use.replay_is_near and is_near(found.estimate, true),
+            "near_blind": use.replay_is_near
+            and is_near(blind.gain(levers).availability_change.estimate, true),
+            "covered": found.lower <= true <= found.upper,
+            "money_near": abs(gain.yearly_gain.estimate - money) <= 0.3 * abs(money),
+            "met": len(met),
+            "missed": sum(after.cover < target - 0.03 for target in met),
+        }
+
+
+def is_near(found: float, true: float) -> bool:
+    return abs(found - true) <= max(0.3 * abs(true), 0.0015)
+
+
+def depots(logs: int, first_seed: int) -> pd.DataFrame:
+    """A gain that is withheld counts as a miss."""
+    cases = [case for case in CASES if case.depot.buses >= 60]
+    seeds = [(case, first_seed + logs * n + k) for n, case in enumerate(cases) for k in range(logs)]
+    rows = pd.DataFrame([row for case, seed in seeds for row in trials(case, seed)])
+    print("| | gains | within 30% or 0.15 points | the same, from work orders | median over truth ", end="")
+    print("| interval holds truth | money within 30% | withheld |\n" + "| --- " * 8 + "|")
+    groups = [group for key in ("change", "kind", "simulator") for group in rows.groupby(key, sort=False)]
+    for name, part in [*groups, ("all", rows)]:
+        near, blind, covered, money, withheld = (
+            f"{part[key].mean():.0%}" for key in ("near", "near_blind", "covered", "money_near", "withheld")
+        )
+        ratio = part["ratio"].median()
+        print(f"| {name} | {len(part)} | {near} | {blind} | {ratio:.2f} | {covered} | {money} | {withheld} |")
+    print(f"\nCalled met: {rows['met'].sum()}. Of them, over 3 points short: {rows['missed'].sum()}.")
+    for name, errors in rows.groupby("simulator")["replay_error"]:
+        print(f"Unchanged replay against the log, {name}: {errors.min():+.1%} to {errors.max():+.1%}")
+    return rows
+
+
+def machine_repair(first_seed: int, logs: int = 8, years: int = 25) -> None:
+    print(
+        "\n| bays logged | bays asked | replayed cover | its standard error | closed form |\n"
+        + "| --- " * 5
+        + "|"
+    )
+    for logged, asked in ((4, 5), (5, 4)):
+        before, after, covers = MachineRepair(logged), MachineRepair(asked), []
+        for seed in range(first_seed, first_seed + logs):
+            history = history_of(before.stays(8760 * years, seed), MACHINE_REPAIR_STATES, before.needed)
+            gain = Replay(history, before.workshop).gain(Changes(workshop=after.workshop))
+            covers.append(np.mean(gain.down.at(history.service.times) <= before.spares))
+        error, exact = np.std(covers, ddof=1) / logs**0.5, after.chances()[: before.spares + 1].sum()
+        print(f"| {logged} | {asked} | {np.mean(covers):.4f} | {error:.4f} | {exact:.4f} |", flush=True)
+
+
+def main(logs: int = 5, first_seed: int = 5000) -> None:
+    depots(logs, first_seed)
+    machine_repair(first_seed)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

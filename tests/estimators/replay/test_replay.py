@@ -1,0 +1,255 @@
+"""Replays against cases worked by hand, a queue stepped hour by hour, and the machine-repair formula."""
+
+import datetime as dt
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import pytest
+from replay_logs import (
+    HOUR_US,
+    MACHINE_REPAIR_STATES,
+    MachineRepair,
+    history_of,
+    stays_of,
+)
+
+from roadcall.estimators.replay import Changes, Prices, Replay, workshop_use
+from roadcall.estimators.replay.clock import WorkshopClock
+from roadcall.models import State
+from roadcall.models.week import WEEKDAYS
+from roadcall.models.workshop import Workshop
+
+STATES = {
+    "service": State(operating=True),
+    "ready": State(),
+    "breakdown": State(available=False, failure=True),
+    "queue": State(available=False),
+    "repair": State(available=False, cost_per_hour=100.0),
+    "parts": State(available=False),
+    "inspection": State(available=False),
+}
+WEEK = 168
+
+
+def shop(bays=1, hours="08:00-16:00", days=WEEKDAYS[:5], queue=("queue",)):
+    return Workshop(bays=bays, hours=hours, days=days, work=("repair",), queue=queue)
+
+
+def history(*vehicles, hours=WEEK, required=0, **columns):
+    """Each vehicle is written as "state hour state hour ...", and is in service from hour 0 unless it says."""
+    rows = []
+    for vehicle, text in enumerate(vehicles):
+        words = text.split()
+        steps = [(vehicle, float(hour), state) for state, hour in zip(words[::2], words[1::2], strict=True)]
+        rows += steps if steps and steps[0][1] == 0 else [(vehicle, 0.0, "service"), *steps]
+    stays = stays_of(pd.DataFrame(rows, columns=["vehicle", "hour", "state"]), hours)
+    failing = stays["state"] == "breakdown"
+    return history_of(stays.assign(**{k: v * failing for k, v in columns.items()}), STATES, required)
+
+
+def hours_saved(replay, **changes):
+    span = (replay.history.end_us - replay.history.start_us) / HOUR_US
+    return replay.gain(Changes(**changes)).vehicles_gained.estimate * span
+
+
+def codes(replay):
+    return {finding.code: finding for finding in workshop_use(replay)[1]}
+
+
+# Six hours of work from Monday 08:00; then four, which wait for the bay and stand in it overnight.
+TWO_JOBS = ("breakdown 5 queue 6 repair 8 service 14", "breakdown 8 queue 9 repair 14 service 34")
+
+
+@pytest.mark.parametrize(
+    ("changes", "saved"),
+    [
+        ({}, 0),
+        ({"workshop": shop(bays=2)}, 34 - 13),
+        ({"scale_work": 0.5}, (14 - 11) + (34 - 13)),
+        ({"scale_work": 0.8}, (14 - 12.8) + (34 - 16)),  # done as the shift ends, and not the next morning
+        ({"scale_stays": {"repair": 0.5}}, (14 - 11) + (34 - 13)),
+        ({"workshop": shop(hours="06:00-22:00")}, (14 - 12) + (34 - 16)),
+        ({"workshop": shop(hours="22:00-06:00")}, (14 - 28) + (34 - 48)),
+        ({"workshop": shop(days=["mon", "thu"])}, 34 - 82),
+        ({"scale_outages": {("service", "breakdown"): 0}}, 9 + 26),
+    ],
+)
+def test_two_jobs_worked_by_hand(changes, saved):
+    assert hours_saved(Replay(history(*TWO_JOBS), shop()), **changes) == pytest.approx(saved)
+
+
+def test_without_a_workshop_waits_stay_as_logged():
+    assert hours_saved(Replay(history(*TWO_JOBS)), scale_stays={"repair": 0.5}) == pytest.approx(3 + 10)
+
+
+def test_the_workshops_load_and_where_down_time_goes():
+    use, findings = workshop_use(Replay(history(*TWO_JOBS), shop()))
+    assert (use.jobs, use.load, use.mean_wait_hours, use.mean_work_hours) == (2, 10 / 40, 3.5, 5)
+    parts = {(part.kind, part.state): part.hours for part in use.down_time}
+    assert parts == {
+        ("closed", "repair"): 16,
+        ("work", "repair"): 10,
+        ("waiting", "queue"): 7,
+        ("other", "breakdown"): 2,
+    }
+    assert (use.replay_error, findings) == (0, [])
+
+
+def test_a_job_under_way_at_the_start_keeps_its_bay():
+    replay = Replay(history("queue 0 repair 12 service 13", "repair 0 service 12"), shop())
+    assert workshop_use(replay)[0].replay_error == 0
+    assert hours_saved(replay, workshop=shop(bays=2)) == pytest.approx(4)
+
+
+def test_an_order_that_nobody_closed_is_not_shortened():
+    replay = Replay(history("breakdown 1 repair 2", "breakdown 1 repair 2 service 12"))
+    assert hours_saved(replay, scale_stays={"repair": 0.5}) == pytest.approx(5)
+
+
+def test_a_job_still_waiting_at_the_end_needs_the_usual_work():
+    log = history(
+        "breakdown 7 queue 7.5 repair 8 service 11", "queue 8 repair 11 service 14", "queue 9", hours=14
+    )
+    assert hours_saved(Replay(log, shop()), workshop=shop(bays=3)) == pytest.approx(3 + (14 - 12))
+
+
+def test_a_failure_is_taken_out_without_the_inspection_that_found_it():
+    replay = Replay(history("inspection 1 queue 4 breakdown 6 repair 7 service 9"))
+    assert hours_saved(replay, scale_failures=0) == pytest.approx(5)
+
+
+def test_secondary_failures_go_by_their_probabilities_and_save_their_orders():
+    vehicles = [f"breakdown {hour} service {hour + 1}" for hour in range(1, 101)]
+    log = history(*vehicles, hours=8760, secondary_probability=0.25, order_cost=40.0)
+    gain = Replay(log, prices=Prices(0, 0)).gain(Changes(remove_secondary=0.5))
+    assert gain.vehicles_gained.estimate * 8760 == pytest.approx(12.5)
+    assert gain.yearly_gain.estimate == pytest.approx(12.5 * 40)
+
+
+@pytest.mark.parametrize("factor", [0.4, 2.5])
+def test_failures_are_thinned_or_added_in_proportion(factor):
+    vehicles = [f"breakdown {hour} service {hour + 1}" for hour in range(1, 3000, 10)]
+    saved = hours_saved(Replay(history(*vehicles, hours=3100)), scale_failures=factor)
+    assert saved == pytest.approx(300 * (1 - factor), rel=0.03)
+
+
+def test_a_vehicle_repaired_sooner_earns_only_where_service_was_short():
+    repaired = "breakdown 200 repair 200 ready 220"
+    spare, none = history(repaired, "ready 0 service 200", hours=8760), history(repaired, "", hours=8760)
+    changes, prices = Changes(scale_stays={"repair": 0.5}), Prices(operating=-50, ready=4)
+    assert Replay(spare, prices=prices).gain(changes).yearly_gain.estimate == pytest.approx(10 * (100 - 4))
+    short = Replay(none, prices=prices).gain(changes)
+    assert short.service_hours.estimate == pytest.approx(10)
+    assert short.yearly_gain.estimate == pytest.approx(10 * (100 + 50))
+
+
+@pytest.mark.parametrize(("required", "earning"), [(0, 0), (1, 0), (2, 10)])
+def test_with_work_orders_alone_the_tasks_say_when_service_was_short(required, earning):
+    log = history("breakdown 200 repair 200 service 220", "", hours=8760, required=required)
+    gain = Replay(log).gain(Changes(scale_stays={"repair": 0.5}))
+    assert (gain.service_hours.estimate, gain.yearly_gain.estimate) == (pytest.approx(earning), None)
+
+
+def test_a_log_with_no_down_time_gains_nothing():
+    assert hours_saved(Replay(history("", ""), shop()), scale_work=0.5, scale_failures=2) == 0
+
+
+def stepped_queue(arrivals, works, bays):
+    """A change log made hour by hour, with no code in common with the replay."""
+    texts, waiting, working, due = [""] * len(arrivals), [], {}, dict(enumerate(arrivals))
+    for hour in range(12 * WEEK):
+        for v in [v for v, left in working.items() if left == 0]:
+            del working[v]
+            texts[v] += f" service {hour}"
+        for v in sorted((v for v in due if hour - 1 < due[v] <= hour), key=due.get):
+            texts[v] += f" queue {due[v]}"
+            waiting.append(v)
+        if hour // 24 % 7 < 5 and 8 <= hour % 24 < 16:
+            while waiting and len(working) < bays:
+                v = waiting.pop(0)
+                working[v] = works[v]
+                texts[v] += f" repair {hour}"
+            working = {v: left - 1 for v, left in working.items()}
+    return history(*texts, hours=12 * WEEK)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_number_of_bays_gives_what_a_stepped_queue_gives(seed):
+    rng = np.random.default_rng(seed)
+    # Arrivals come overnight, so that the stepped queue starts each on the hour.
+    arrivals = (24 * rng.integers(0, 20, 40) + rng.uniform(1, 7, 40)).round(3).tolist()
+    works = rng.integers(1, 9, 40).tolist()
+    logged, wanted = (stepped_queue(arrivals, works, bays) for bays in (2, 1 + 2 * (seed % 2)))
+    down = [(log.stays.end - log.stays.start).sum() / HOUR_US for log in (logged, wanted)]
+    replay = Replay(logged, shop(bays=2))
+    assert workshop_use(replay)[0].replay_error == pytest.approx(0, abs=1e-12)
+    assert hours_saved(replay, workshop=shop(bays=1 + 2 * (seed % 2))) == pytest.approx(down[0] - down[1])
+
+
+def test_a_job_leaves_its_bay_for_parts_and_queues_again():
+    log = history(
+        "queue 1 repair 8 parts 10 queue 11 repair 15 service 16",
+        "queue 2 repair 10 service 15",
+        "queue 3 ready 5",
+    )
+    assert hours_saved(Replay(log, shop()), workshop=shop(bays=2)) == pytest.approx((16 - 12) + (15 - 13))
+
+
+def test_the_closed_form_of_the_machine_repair_queue():
+    covers = [MachineRepair(bays).chances()[:21].sum() for bays in (4, 5)]
+    assert covers == pytest.approx([0.9756, 0.9995], abs=5e-5)
+
+
+@pytest.mark.parametrize(("logged", "asked"), [(2, 3), (1, 2), (3, 1)])
+def test_a_replay_agrees_with_the_machine_repair_queue(logged, asked):
+    """One bay cannot keep up with a full service, so a replay of the logged failures alone would be far off.
+
+    The queue is a small one, which settles quickly. The study has one of 120 vehicles.
+    """
+    before, after = (
+        MachineRepair(bays, 10, 3, hours_to_failure=12, repair_hours=1.8) for bays in (logged, asked)
+    )
+    log = history_of(before.stays(8760, seed=0), MACHINE_REPAIR_STATES, required=10)
+    gain = Replay(log, before.workshop).gain(Changes(workshop=after.workshop))
+    down = gain.down.at(log.service.times)
+    assert (down <= 3).mean() == pytest.approx(after.chances()[:4].sum(), abs=0.03)
+    assert down.mean() == pytest.approx(after.chances() @ np.arange(14), rel=0.06)
+    assert gain.load == pytest.approx(1.5 / asked, rel=0.05)
+
+
+@pytest.mark.parametrize(("day", "night_hours"), [(dt.date(2026, 3, 28), 7), (dt.date(2026, 10, 24), 9)])
+def test_open_hours_follow_the_local_clock(day, night_hours):
+    zone = ZoneInfo("Europe/Warsaw")
+
+    def instant(days, hour):
+        return int(dt.datetime.combine(day + dt.timedelta(days), dt.time(hour), zone).timestamp()) * 10**6
+
+    night = WorkshopClock.of(shop(hours="22:00-06:00", days=["sat"]), zone, instant(0, 0), instant(3, 0))
+    assert night.open_between(instant(0, 0), instant(3, 0)) == night_hours * HOUR_US
+    daytime = WorkshopClock.of(shop(days=WEEKDAYS), zone, instant(0, 0), instant(3, 0))
+    nine_hours_on = daytime.reading(np.array([instant(0, 8)])) + 9 * HOUR_US
+    assert daytime.first_instant(nine_hours_on) == instant(1, 9)
+
+
+def test_a_replay_that_is_far_off_says_so():
+    found = codes(Replay(history(*TWO_JOBS), shop(bays=2)))
+    assert "12 hours, and the log for 33: 64% less" in found["replay_far_off"].message
+
+
+def test_work_outside_the_open_hours_is_named():
+    found = codes(Replay(history(*TWO_JOBS, "queue 128 repair 129 service 131"), shop()))
+    assert "1 of 3 stays in 'repair'" in found["work_outside_hours"].message
+    assert "sat 2024-01-06 at 09:00" in found["work_outside_hours"].message
+
+
+def test_more_vehicles_in_bays_than_bays_are_named():
+    found = codes(Replay(history(*TWO_JOBS, "queue 9 repair 10 service 11"), shop()))
+    assert "up to 2 vehicles in 'repair'" in found["bays_exceeded"].message
+
+
+@pytest.mark.parametrize("queue", [(), ("queue",)])
+def test_a_log_that_cannot_tell_waiting_from_work(queue):
+    use, (finding,) = workshop_use(Replay(history("repair 3 service 12"), shop(queue=queue)))
+    assert (use.tells_waiting, use.load, finding.code) == (False, None, "waiting_not_logged")
+    assert "enters a bay" in finding.message
