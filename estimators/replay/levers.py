@@ -76,7 +76,9 @@ def _stay_factors(scenario: Scenario, history: History) -> dict[str, float]:
     return factors
 
 
-def _probability_factors(scenario: Scenario, history: History, moves: Mapping[Move, int]) -> dict[Move, float]:
+def _probability_factors(
+    scenario: Scenario, history: History, moves: Mapping[Move, int]
+) -> dict[Move, float]:
     """Each new probability over the logged one, for the moves into down time. A state's other exits rescale."""
     given = {move: p for key, p in scenario.probability.items() if (move := split_transition(key))}
     factors = {}
@@ -86,7 +88,9 @@ def _probability_factors(scenario: Scenario, history: History, moves: Mapping[Mo
         others = sum(count for target, count in counts.items() if target not in named)
         for target, count in counts.items():
             if named.get(target) and not count:
-                raise NotReplayable(f"probability: the log has no move from '{source}' to '{target}' to copy.")
+                raise NotReplayable(
+                    f"probability: the log has no move from '{source}' to '{target}' to copy."
+                )
             if count and not _is_sound(history, target):
                 _check_begins_outages("probability", (source, target), history)
                 new = named[target] if target in named else max(1 - sum(named.values()), 0) * count / others
