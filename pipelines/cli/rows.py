@@ -1,18 +1,21 @@
 """A query's rows as a table, CSV or JSON."""
 
-import csv
 import datetime as dt
 import decimal
+import io
 import json
 import math
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..warehouse.connection import Connection
 from . import display
 
 _TABLE_ROWS = 1000
-_FORMULA_STARTS = ("=", "+", "-", "@")
+# A spreadsheet may split at semicolons or tabs, and then takes no notice of the quotes around a cell.
+_FORMULA_START = re.compile(r"""(?:^|(?<=[;\t\n]))(?=(?:[^\S\t\n]|")*[-=+@])|^(?=\t)""")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def print_rows(result: Connection, form: str) -> None:
@@ -25,9 +28,10 @@ def print_rows(result: Connection, form: str) -> None:
                 [f"Only the first {_TABLE_ROWS:,} rows are shown. --format csv gives all."], sys.stderr
             )
     elif form == "csv":
-        writer = csv.writer(sys.stdout)
-        writer.writerow(map(_inert, header))
-        writer.writerows(map(_inert, row) for row in _all_rows(result))
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(newline="")  # or Windows would add a second carriage return
+        sys.stdout.write(_csv_line(header))
+        sys.stdout.writelines(map(_csv_line, _all_rows(result)))
     else:
         # A repeated name would hide a column.
         keys = [
@@ -51,11 +55,18 @@ def _shown(cell: object) -> str:
     return "" if cell is None else f"{cell:.8g}" if isinstance(cell, float) and abs(cell) < 1e8 else str(cell)
 
 
-def _inert(cell: object) -> object:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers stay numbers."""
-    if isinstance(cell, str) and (cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\r"))):
-        return f"'{cell}"
-    return cell
+def _csv_line(cells: Iterable[object]) -> str:
+    return (",".join(map(_csv_cell, cells)) or '""') + "\r\n"
+
+
+def _csv_cell(cell: object) -> str:
+    """Text that a spreadsheet could run as a formula gets an apostrophe before it. Numbers stay numbers."""
+    if cell is None:
+        return ""
+    if isinstance(cell, int | float | decimal.Decimal | dt.date):
+        return str(cell)
+    text = _FORMULA_START.sub("'", "\r\n".join(map(display.printable, str(cell).split("\r\n"))))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _plain(cell: object) -> object:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +22,13 @@ _ALPHABETS = {
 }
 _NEUTRAL = set("\xa0–—‘’“”„…°€§×µ")
 _EVIDENCE_BYTES = 2**16
-_HIGH_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+# In East Asian encodings, the second byte of a character may be any from "@" on.
+_HIGH_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][@-\xff]*")
+# The code pages in which Windows saves other scripts, and two from Unix. All leave ASCII as it is.
+_OTHER_SCRIPTS = ["cp932", "gb18030", "cp949", "cp950", "euc_jp", "koi8_r", "cp874"]
+_OTHER_SCRIPTS += [f"cp{page}" for page in (1251, 1253, 1254, 1255, 1256, 1257, 1258)]
+_LATIN_WORD = re.compile(rb"[A-Za-z]{2}")
+_KANA = re.compile("[\u3041-\u30ff]{2}")
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -41,17 +48,40 @@ def detect_encoding(chunks: Iterable[bytes], known_words: Iterable[str]) -> tupl
     evidence = _evidence(chunks)
     as_utf8 = evidence.decode("utf-8", "replace")
     broken = as_utf8.count("\ufffd")
-    if sum(not letter.isascii() for letter in as_utf8) >= 2 * broken:
+    if not broken:
         return "utf-8", False
     words = [word.casefold().strip("*") for word in known_words if not word.isascii()]
+    # By chance, a few bytes of another script can pass for damaged UTF-8, or for accented letters.
+    other = _other_script(evidence, words) if not _LATIN_WORD.search(evidence) else None
+    if other and not other[1]:
+        return other
+    if sum(not letter.isascii() for letter in as_utf8) >= 2 * broken:
+        return "utf-8", other is not None
     scored = sorted(_latin_scores(evidence, words), key=lambda item: item[0], reverse=True)
     (hits, fit), best, text = scored[0]
-    if hits or fit >= 0.9:
-        return best, any(score == (hits, fit) and other != text for score, _, other in scored)
+    only_signs = all(letter.isascii() or letter in _NEUTRAL for letter in text)
+    if hits or (fit >= 0.9 and (only_signs or not other)):
+        return best, any(score == (hits, fit) and rival != text for score, _, rival in scored)
+    return other or _other_script(evidence, words) or (best, True)
+
+
+def _other_script(evidence: bytes, words: list[str]) -> tuple[str, bool] | None:
+    """A word of the config settles it. Anything else is a guess, since a few cells are too little to go by."""
+    texts = {}
+    for encoding in _OTHER_SCRIPTS:
+        with suppress(UnicodeError):
+            texts[encoding] = evidence.decode(encoding).casefold()
+    parts = [part for word in words for part in re.findall(r"[^\W\d_]+", word) if not part.isascii()]
+    hits = {encoding: sum(part in text for part in parts) for encoding, text in texts.items()}
+    if most := max(hits.values(), default=0):
+        likeliest = [encoding for encoding in hits if hits[encoding] == most]
+        return likeliest[0], len({texts[encoding] for encoding in likeliest}) > 1
+    if _KANA.search(texts.get("cp932", "")):
+        return "cp932", True
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
-    guess = from_bytes(evidence).best()
-    return (guess.encoding if guess else best), True
+    guess = from_bytes(evidence, cp_isolation=[*texts, *_ALPHABETS]).best()
+    return (guess.encoding, True) if guess else None
 
 
 def _evidence(chunks: Iterable[bytes]) -> bytes:
@@ -60,10 +90,16 @@ def _evidence(chunks: Iterable[bytes]) -> bytes:
     for chunk in chunks:
         if not chunk.isascii():
             lines = dict.fromkeys(line for line in chunk.splitlines() if not line.isascii())
-            parts += dict.fromkeys(_HIGH_WORD.findall(b"\n".join(lines)[: 4 * _EVIDENCE_BYTES]))
+            parts += dict.fromkeys(_HIGH_WORD.findall(_first_lines(b"\n".join(lines))))
             if sum(map(len, parts)) > _EVIDENCE_BYTES:
                 break
     return b" ".join(parts)
+
+
+def _first_lines(text: bytes) -> bytes:
+    """Whole lines where possible, so that no character is cut in two."""
+    head = text[: 4 * _EVIDENCE_BYTES]
+    return head if head == text else head.rpartition(b"\n")[0] or head
 
 
 def _latin_scores(evidence: bytes, words: list[str]) -> Iterator[tuple[tuple[int, float], str, str]]:

@@ -32,7 +32,9 @@ def _prepared(array: pa.Array, cell: str) -> tuple[pa.Array, str]:
         return array, f"CASE WHEN isnan({cell}) THEN NULL {whole} ELSE {cell}::VARCHAR END"
     if pa.types.is_decimal(kind):
         whole = rf"nullif(regexp_extract({cell}, '^(-?\d+)(\.0*)?$', 1), '')"
-        return array.cast(pa.string()), f"coalesce({whole}, {cell}::DOUBLE::VARCHAR)"
+        return array.cast(
+            pa.string()
+        ), f"coalesce({whole}, if({cell}::DOUBLE = 0, '0', {cell}::DOUBLE::VARCHAR))"
     if pa.types.is_timestamp(kind) and kind.tz:
         # The last day of 9999 marks an open end, on whichever clock it was written.
         is_open = f"{cell} >= TIMESTAMPTZ '9999-12-30 00:00:00+00'"

@@ -4,7 +4,8 @@ import datetime as dt
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain, zip_longest
 from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
@@ -12,11 +13,15 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 from ...models.errors import InputError
 from ...models.findings import Finding
 from ..spelling import fold, some
+from . import hidden_cells
 from .limits import MAX_HEADER_LINE, MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
 from .request import Block, FileDetails, Request
 from .rows import RowCollector
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>/]*>')
+_LONGEST_CELL_BYTES = 2**16
+
+Cells = Sequence[Sequence[object]]
 
 
 def read_workbook(path: Path, request: Request, details: FileDetails) -> Iterator[Block]:
@@ -46,6 +51,12 @@ def read_workbook(path: Path, request: Request, details: FileDetails) -> Iterato
         yield collector.take(sheet)
     if not details.sheets:
         raise request.missing_columns(candidates) if candidates else request.empty_file()
+    if not _is_xlsx(path):
+        message = (
+            f"{request.name}: in this kind of workbook, a cell with an error such as #VALUE! is read as empty, "
+            "so an order with such an end counts as open. Save it as xlsx or CSV to have those rows rejected."
+        )
+        details.add(Finding("errors_read_as_empty", "note", request.name, message))
 
 
 def preview_workbook(path: Path, name: str, most: int) -> list[list[list[str]]]:
@@ -54,7 +65,8 @@ def preview_workbook(path: Path, name: str, most: int) -> list[list[list[str]]]:
 
 def _sheets(path: Path, name: str, wanted: tuple[str, ...] | None) -> Iterator[tuple[str, list[list[str]]]]:
     try:
-        _check_size(path, name)
+        has_errors, is_xlsx = _scan(path, name), _is_xlsx(path)
+        plain = None
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -63,6 +75,11 @@ def _sheets(path: Path, name: str, wanted: tuple[str, ...] | None) -> Iterator[t
         for sheet in names:
             if wanted is None or fold(sheet) in map(fold, wanted):
                 cells = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+                if has_errors or (is_xlsx and any(map(hidden_cells.may_be_clock, chain(*cells)))):
+                    plain = plain or CalamineWorkbook.from_filelike(hidden_cells.plain_copy(path))
+                    cells = _with_hidden_cells(
+                        cells, plain.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+                    )
                 yield sheet, [[_as_text(cell) for cell in row] for row in cells]
     except InputError:
         raise
@@ -81,19 +98,34 @@ def _sheets(path: Path, name: str, wanted: tuple[str, ...] | None) -> Iterator[t
         ) from None
 
 
-def _check_size(path: Path, name: str) -> None:
-    """Refuse what would not fit in memory: a sheet is loaded as a full grid up to its farthest cell."""
+def _with_hidden_cells(rows: Cells, plain: Cells) -> Cells:
+    pairs = zip_longest(rows, plain, fillvalue=())
+    return [[hidden_cells.as_shown(*both) for both in zip_longest(*pair, fillvalue="")] for pair in pairs]
+
+
+def _is_xlsx(path: Path) -> bool:
     if not zipfile.is_zipfile(path):
-        return
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return any(member.endswith("workbook.xml") for member in archive.namelist())
+
+
+def _scan(path: Path, name: str) -> bool:
+    """Whether a cell holds an error. What would not fit in memory is refused: a sheet is loaded as a full grid."""
+    if not zipfile.is_zipfile(path):
+        return False
+    has_errors = False
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
             raise InputError(
                 f"{name}: unpacks to more than the limit of {MAX_WORKBOOK_BYTES // 2**30} GB. Save it as CSV."
             )
         for member in (n for n in archive.namelist() if "worksheets/" in n):
-            width = height = 0
+            width, height, last = 0, 0, b""
             with archive.open(member) as file:
                 while chunk := file.read(2**24):
+                    chunk, last = last + chunk, chunk[-_LONGEST_CELL_BYTES:]
+                    has_errors = has_errors or hidden_cells.has_errors(chunk)
                     cells = _FILLED_CELL.findall(chunk)
                     width = max([width, *map(_column_number, {letters for letters, _ in cells})])
                     height = max([height, *map(int, {row for _, row in cells})])
@@ -102,6 +134,7 @@ def _check_size(path: Path, name: str) -> None:
                     f"{name}: a sheet spans {height:,} rows by {width:,} columns, and the limit is "
                     f"{MAX_SHEET_CELLS:,} cells. Delete stray cells far from the table, or save it as CSV."
                 )
+    return has_errors
 
 
 def _column_number(letters: bytes) -> int:
