@@ -1,5 +1,6 @@
 """The `roadcall` command. Commands import their work when they run, so that `--help` and `query` start fast."""
 
+import errno
 import io
 import os
 import sys
@@ -27,12 +28,23 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         status = 2  # already printed
     except InputError as error:
         status = _fail(2, str(error))
-    except BrokenPipeError:  # `| head` has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 0
     except Exception as error:
-        status = _fail(1, _explain(error))
+        if _reader_has_left(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            status = 0
+        else:
+            status = _fail(1, _explain(error))
     sys.exit(status or 0)
+
+
+def _reader_has_left(error: Exception) -> bool:
+    """`| head` has seen enough. On Windows, writing to a closed pipe is an invalid argument."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        try:
+            print(flush=True)
+        except OSError:
+            return True
+    return isinstance(error, BrokenPipeError)
 
 
 def _fail(status: int, message: str) -> int:
@@ -41,10 +53,15 @@ def _fail(status: int, message: str) -> int:
 
 
 def _explain(error: Exception) -> str:
-    """Faults of the machine get a sentence. Anything else is a bug, and keeps its traceback."""
+    """Errors of the machine get a sentence. Anything else is a bug, and keeps its traceback."""
     import duckdb
 
-    if str(error) == "Query interrupted":  # what DuckDB makes of a signal that arrives during a query
+    from ..warehouse.folder import SurroundingsError
+
+    if isinstance(error, SurroundingsError):
+        return str(error)
+    # What DuckDB makes of a signal that arrives during a query. It has no type, code or cause of its own.
+    if type(error) is RuntimeError and error.args == ("Query interrupted",):
         return "Stopped by a signal. The last published results are unchanged."
     if isinstance(error, duckdb.OutOfMemoryException):
         return "Out of memory. Raise memory_limit under [run] in the config, or free disk space for spilling."

@@ -7,10 +7,12 @@ turn_off_telemetry()
 import datetime as dt
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import duckdb
+import httpx
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
@@ -21,6 +23,7 @@ from prefect.runtime import deployment
 from prefect.states import Cancelled
 
 from ..outcome import headline
+from ..readers import DatabaseUnavailableError
 from ..warehouse.folder import OutputFolder
 from .cluster import spread_over
 from .pipeline import run_pipeline
@@ -31,7 +34,8 @@ RETRY_SECONDS = [2.0, 20.0]
 
 def _may_pass(_task: object, _run: object, state: State[Any]) -> bool:
     """A share that dropped or a file still being written may be fine in a moment. Bad input will not be."""
-    return isinstance(state.data, OSError | duckdb.IOException)
+    was_tried_again = isinstance(state.data, DatabaseUnavailableError)
+    return isinstance(state.data, OSError | duckdb.IOException) and not was_tried_again
 
 
 class AsTasks(Progress):
@@ -58,10 +62,11 @@ def fleet_flow(config: str, out: str | None = None, dask: str | None = None) -> 
     if deployment.id:
         cancel_overdue_runs(deployment.id)
     try:
-        with spread_over(dask, through_prefect=True) as spread:
+        with folder.noting_failure(), spread_over(dask, through_prefect=True) as spread:
             summary = run_pipeline(Path(config), folder.path, runner, spread)
     except Exception as error:
-        _leave_artifact("The run failed", [str(error), "The last published results are unchanged."], [])
+        with suppress(httpx.HTTPError):  # the run's own error says more than that the server is gone too
+            _leave_artifact("The run failed", [str(error)], [])
         if deployment.id:
             runner.say(f"The run failed: {error}")
         raise

@@ -22,12 +22,20 @@ from ..warehouse.connection import value
 from ..warehouse.folder import OutputFolder
 from ..warehouse.schema import open_published
 from .fleet_flow import cancel_overdue_runs, fleet_flow
+from .problems import without_logins
 from .runners import Progress
 
 _POLL_SECONDS = 5
+_CRON_FIELDS = 5
 
 
 def nightly(cron: str, timezone: str) -> Schedule:
+    # With six fields, some programs take the first for seconds, and Prefect takes the last.
+    if len(cron.split()) > _CRON_FIELDS:
+        raise InputError(
+            f"--cron: '{cron}' has {len(cron.split())} fields. Write five, with no seconds or year: minute, hour, "
+            "day, month and weekday. For 02:00 every night, write '0 2 * * *'."
+        )
     try:
         CronSim(cron, dt.datetime.now(dt.UTC))
         return Cron(cron, timezone=timezone)
@@ -64,7 +72,9 @@ def serve_on(schedule: Schedule, config: Path, folder: OutputFolder, fleet_name:
         with get_client(sync_client=True) as client:
             client.create_flow_run_from_deployment(deployment_id)
     page = os.environ.get("PREFECT_UI_URL") or os.environ["PREFECT_API_URL"].removesuffix("/api")
-    say(f"Serving roadcall/{name} at '{cron}', {timezone} time. Prefect is at {page}. Ctrl-C stops it.")
+    say(
+        f"Serving roadcall/{name} at '{cron}', {timezone} time. Prefect is at {without_logins(page)}. Ctrl-C stops it."
+    )
     with suppress(KeyboardInterrupt):
         asyncio.run(runner.start())
 

@@ -8,21 +8,18 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from ...models.errors import InputError
+from .problems import prefect_failed, starting_prefect, without_logins
 from .settings import turn_off_telemetry
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 240
 _STOP_SECONDS = 20
-
-
-class PrefectUnavailableError(ConnectionError):
-    """No Prefect server answers."""
 
 
 def shared_home() -> Path:
@@ -42,36 +39,64 @@ def prefect_api(
     """
     turn_off_telemetry()
     if os.environ.get("PREFECT_API_URL"):
-        yield _check_given_server
+        yield _check_server
         return
-    with _own_home(home) as folder, (folder / "server.log").open("wb") as log:
+    with ExitStack() as stack:
+        with starting_prefect():
+            wait_until_up = stack.enter_context(_own_server(home, port, lasting))
+        yield wait_until_up
+
+
+@contextmanager
+def _own_server(home: Path, port: int | None, lasting: bool) -> Iterator[Callable[[], None]]:
+    with (
+        _own_home(home) as folder,
+        (folder / "server.log").open("wb") as log,
+        socket.create_server((_HOST, 0)) as lifeline,
+    ):
         port = _free_port(port)
         url = f"http://{_HOST}:{port}"
         os.environ.update(PREFECT_HOME=str(folder), PREFECT_API_URL=f"{url}/api", PREFECT_UI_URL=url)
         for name in ("NO_PROXY", "no_proxy"):
             os.environ[name] = ",".join(filter(None, (os.environ.get(name), _HOST)))
-        command = [sys.executable, "-P", "-m", f"{__package__}.server_process", "server", "start"]
-        command += ["--host", _HOST, "--port", str(port), *(() if lasting else ("--no-ui", "--no-scheduler"))]
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            f"{__package__}.server_process",
+            str(lifeline.getsockname()[1]),
+        ]
+        command += [
+            "server",
+            "start",
+            "--host",
+            _HOST,
+            "--port",
+            str(port),
+            *(() if lasting else ("--no-ui", "--no-scheduler")),
+        ]
         # Without a static directory the UI is unpacked into site-packages.
         settings = {
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder / "ui"),
             "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO",
+            "PYTHONIOENCODING": "utf-8",
         }
-        # In a session of its own, so that Ctrl-C reaches the flow first and the server can record how it ended.
+        # In a session or, on Windows, a group of its own: Ctrl-C must reach the flow while the server still runs.
         process = subprocess.Popen(
             command,
-            stdin=subprocess.PIPE,
+            stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
             env=os.environ | settings,
-            start_new_session=True,
+            start_new_session=sys.platform != "win32",
+            creationflags=subprocess.CREATE_NEW_PROCESS_GROUP if sys.platform == "win32" else 0,
         )
         try:
             yield lambda: _wait_until_up(process, port, folder / "server.log")
         finally:
-            process.terminate()
+            lifeline.close()
             try:
-                process.communicate(timeout=_STOP_SECONDS)
+                process.wait(timeout=_STOP_SECONDS)
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
@@ -97,13 +122,12 @@ def _own_home(home: Path) -> Iterator[Path]:
 
 
 def _free_port(port: int | None) -> int:
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind((_HOST, port or 0))
-        except (OSError, OverflowError) as error:
-            raise InputError(f"Port {port} cannot be used ({error}). Choose another with --port.") from None
-        return probe.getsockname()[1]
+    try:
+        # This sets SO_REUSEADDR only on POSIX. On Windows it would let a port that is in use be bound again.
+        with socket.create_server((_HOST, port or 0)) as probe:
+            return probe.getsockname()[1]
+    except (OSError, OverflowError) as error:
+        raise InputError(f"Port {port} cannot be used ({error}). Choose another with --port.") from None
 
 
 def _wait_until_up(process: subprocess.Popen[bytes], port: int, log: Path) -> None:
@@ -113,19 +137,24 @@ def _wait_until_up(process: subprocess.Popen[bytes], port: int, log: Path) -> No
         with suppress(OSError, http.client.HTTPException), closing(connection):
             connection.request("GET", "/api/health")
             if connection.getresponse().status == http.HTTPStatus.OK:
-                return
+                break
         time.sleep(0.05)
-    raise PrefectUnavailableError(
-        f"The local Prefect server did not start: see {log}. `run --direct` needs none."
-    )
+    else:
+        raise prefect_failed(f"The local Prefect server did not start: see {log}.")
+    _check_server()
 
 
-def _check_given_server() -> None:
+def _check_server() -> None:
+    """The health check alone is not enough: it answers without a password, and whatever the versions are."""
     from prefect.client.orchestration import get_client
 
     with get_client(sync_client=True) as client:
         if error := client.api_healthcheck():
             raise InputError(
-                f"PREFECT_API_URL is {os.environ['PREFECT_API_URL']}, but no Prefect server answers there ({error}). "
-                "Start it, or unset the variable to use a local one."
+                without_logins(
+                    f"PREFECT_API_URL is {os.environ['PREFECT_API_URL']}, but no Prefect server answers there "
+                    f"({error}). Start it, or unset the variable to use a local one."
+                )
             )
+        client.read_flows(limit=1)
+        client.raise_for_api_version_mismatch()

@@ -5,7 +5,6 @@ import json
 import os
 import random
 import re
-import shutil
 import signal
 import socket
 import subprocess
@@ -18,6 +17,7 @@ import duckdb
 import psutil
 import pytest
 from fleets import CHANGES, ROADCALL, STATES, Fleet, figures, random_changes
+from programs import find, need
 
 pytestmark = pytest.mark.xdist_group("prefect")
 ROWS = random_changes(random.Random(0), 12, 200)
@@ -52,12 +52,11 @@ def traced(log, *command):
         "-o",
         log,
     ]
-    return [*(strace if shutil.which("strace") else []), *command]
+    return [*(strace if find("strace") else []), *command]
 
 
 def addresses(log):
-    if not shutil.which("strace"):
-        pytest.skip("strace is not installed, so connections were not traced")
+    need("strace")
     return set(re.findall(r'inet_(?:addr\(|pton\(AF_INET6, )"([^"]+)"', log.read_text()))
 
 
@@ -199,7 +198,7 @@ def test_a_schedule_fires_missed_nights_take_one_run_and_sigterm_ends_it_all(ser
     assert served.fleet.sql("SELECT count(*) FROM runs")[0][0] > len(runs)
 
     family = served.process.children(recursive=True)
-    (served.process.children()[0] if shutil.which("strace") else served.process).send_signal(signal.SIGTERM)
+    (served.process.children()[0] if find("strace") else served.process).send_signal(signal.SIGTERM)
     assert served.process.wait(90) == 0
     assert not psutil.wait_procs(family, timeout=10)[1]
     assert "Traceback" not in served.log.read_text()
