@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench studies
+.PHONY: demo test lint bench studies generated
 
 demo: .venv/.product
 	$(BIN)/roadcall demo demo
@@ -20,6 +20,10 @@ bench: .venv/.bench
 
 studies: .venv/.dev
 	for study in benchmarks/study_*.py; do $(BIN)/python $$study || exit 1; done
+
+generated: .venv/.dev
+	$(BIN)/python -m roadcall.pipelines.warehouse.dictionary > docs/data-dictionary.md
+	$(BIN)/python -m roadcall.pipelines.summary > docs/summary.schema.json
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "roadcall needs Python 3.11 or later: set PYTHON.")'
