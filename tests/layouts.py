@@ -7,6 +7,10 @@ import re
 import tomllib
 from pathlib import Path
 
+from roadcall.pipelines.drafting.survey import survey_tables
+from roadcall.pipelines.drafting.tables import read_tables
+from roadcall.pipelines.drafting.writing import config_text
+
 LAYOUTS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 FIRST_DAY = dt.datetime(2025, 1, 6)
 WORDS = "door leak noise light replace check front rear left right valve sensor loose worn".split()  # noqa: SIM905
@@ -107,3 +111,9 @@ def essentials(source):
     """What makes a mapping right: the vehicle, the times, and the kind of log."""
     kind = ("end", "duration") if source.keys() & {"end", "duration"} else ("code",)
     return {key: source[key] for key in ("vehicle", "time", *kind) if key in source}
+
+
+def drafted(folder, *names):
+    """The config that `roadcall init` would try first, for these files or all in the folder."""
+    files = {name: folder / name for name in names or sorted(path.name for path in folder.iterdir())}
+    return tomllib.loads(config_text(survey_tables(read_tables(files)[0], None), folder, {})[0])

@@ -1,43 +1,29 @@
-"""Guess what a table's columns hold, from their names and their first values."""
+"""A column of a sample of rows, and what its cells look like."""
 
-import datetime as dt
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..ingest.clocks import read_clock, read_clocks
-from ..ingest.dates import readings
-from ..spelling import fold
+import numpy as np
+from numpy.typing import NDArray
 
-_HEADER_ROWS = 50
+from ...models.elimination import Floats
+from . import words
+
+Labels = NDArray[np.intp]
+"""A number for each row's value, the same for equal values; -1 for an empty cell."""
+
+MOSTLY = 0.8
 _PROBED = 200
-_MOSTLY, _NEARLY_ALL = 0.8, 0.98
-# Words in English, Polish and German, the likeliest first.
-_HINTS = {
-    "vehicle": (
-        "vehicle|pojazd|fahrzeug",
-        "bus|tram|coach|wagen|boczny",
-        r"\bveh|unit|\bcar\b|fleet|asset|node|equip",
-    ),
-    "time": (r"start|open|occur|begin|from|\bod\b|pocz|rozpocz|von", "time|date|czas|dat|zeit|godz|when"),
-    "end": (r"\bend|clos|fixed|finish|until|complet|retire|\bto\b|\bdo\b|koniec|zako|\bbis\b",),
-    "duration": ("duration|trwani|dauer", "delay|down|lost", r"\bmin|hours|\bhrs|\bsec"),
-    "code": (
-        r"\bstate|status|\bstan\b|zustand",
-        "event|zdarzenie|ereignis|activity",
-        "incident|code|kod",
-        "type|typ",
-    ),
-    "component": ("component|podzesp|bauteil|symptom|hardware", r"defect|fault|usterka|system|\bpart\b"),
-    "group": ("typ|model|depot|garage|zajezdnia",),
-    "id": ("order|zlecen|auftrag|ticket", r"\bwo\b"),
-}
-_MOST_CODES = 300
+_CURRENCY = re.compile(r"[\s$€£]|zł|pln|eur|usd", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
+    """A header and its cells. An absent value is an empty text."""
+
     name: str
     cells: Sequence[str]
 
@@ -45,173 +31,83 @@ class Column:
     def values(self) -> list[str]:
         return [cell for cell in self.cells if cell]
 
-    @property
-    def words(self) -> str:
-        return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|[_.-]", " ", self.name))
-
-    def mostly(self, test: Callable[[str], object]) -> bool:
-        probed = self.values[:: len(self.values) // _PROBED + 1]
-        return bool(probed) and sum(bool(test(text)) for text in probed) >= _MOSTLY * len(probed)
-
-    def hint(self, role: str) -> int:
-        """Higher for a likelier name; 0 if the name does not suggest the role."""
-        hints = _HINTS[role]
-        if re.search(r"\b(old|prev|previous|prior|poprzedni)\b", self.words):
-            return 0
-        return next(
-            (len(hints) - rank for rank, words in enumerate(hints) if re.search(words, self.words)), 0
-        )
+    @cached_property
+    def counts(self) -> Counter[str]:
+        return Counter(self.values)
 
     @property
     def distinct(self) -> int:
-        return len(set(map(fold, self.values)))
+        return len(self.counts)
+
+    @property
+    def filled(self) -> float:
+        return len(self.values) / max(len(self.cells), 1)
+
+    @property
+    def is_unique(self) -> bool:
+        """Whether hardly any value comes twice."""
+        return self.distinct >= 0.95 * len(self.values)
+
+    @cached_property
+    def labels(self) -> Labels:
+        numbers = {text: number for number, text in enumerate(self.counts)}
+        return np.array([numbers.get(cell, -1) for cell in self.cells], dtype=np.intp)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return self.mostly(lambda text: not np.isnan(read_number(text)))
+
+    @cached_property
+    def numbers(self) -> Floats:
+        return self.each(read_number)
+
+    def mirrors(self, other: "Column") -> bool:
+        """Whether the two columns say the same in other words, as an id and a name do."""
+        return np.array_equal(self.labels, other.labels)
+
+    def each(self, read: Callable[[str], float]) -> Floats:
+        """What `read` makes of each cell; NaN for an empty one."""
+        return np.array([*map(read, self.counts), np.nan])[self.labels]
+
+    def share(self, test: Callable[[str], object]) -> float:
+        """The share of values that pass a test, judged on a few hundred from all parts of the column."""
+        probed = self.values[:: len(self.values) // _PROBED + 1]
+        return sum(bool(test(text)) for text in probed) / max(len(probed), 1)
+
+    def mostly(self, test: Callable[[str], object]) -> bool:
+        return self.share(test) >= MOSTLY
+
+    def says(self, *patterns: str) -> bool:
+        """Whether the header fits any of the patterns."""
+        return words.says(self.name, *patterns)
 
 
-def table_columns(rows: Sequence[Sequence[str]]) -> list[Column]:
-    """The columns under the first of the top rows that has most distinct words in it."""
-
-    def words(row: Sequence[str]) -> int:
-        return len(
-            {
-                cell
-                for cell in row
-                if re.search(r"[^\W\d]", cell) and not _is_moment(cell) and not _is_date(cell)
-            }
-        )
-
-    top = max(range(min(len(rows), _HEADER_ROWS)), key=lambda index: words(rows[index]), default=0)
-    return [
-        Column(
-            name.strip(),
-            [row[place].strip() if place < len(row) else "" for row in rows[top + 1 :]],
-        )
-        for place, name in enumerate(rows[top] if rows else ())
-        if name.strip()
-    ]
+def read_number(text: str) -> float:
+    """A number with either decimal mark and perhaps a currency, or NaN. Good enough to compare columns."""
+    digits = _CURRENCY.sub("", text)
+    if not re.fullmatch(r"-?[0-9.,]{0,24}[0-9]", digits):
+        return np.nan
+    if re.fullmatch(r"[1-9]\d{0,2}((,\d{3})+|(\.\d{3}){2,})", digits):
+        return float(re.sub("[.,]", "", digits))
+    return float(re.sub(r"[.,](?=.*[.,])", "", digits).replace(",", "."))
 
 
-def guess_roles(columns: Sequence[Column]) -> dict[str, tuple[Column, ...]]:
-    """The config's column keys that the table seems to fill."""
-    times = _time_columns(columns)
-    if not times or any(_is_date(date_of(time[0].name)) for time in times):
-        return {}  # a date among the names: there is no header
-
-    def likeliness(time: tuple[Column, ...]) -> tuple[bool, bool, bool, int]:
-        is_end = any(column.hint("end") for column in time)
-        has_clock = time[0].mostly(_is_moment) or time[0] is not time[-1]
-        return not is_end, has_clock, not any(_is_later(time, other) for other in times), time[0].hint("time")
-
-    roles = {"time": max(times, key=likeliness)}
-    others = [time for time in times if time != roles["time"]]
-    ends = [t for t in others if any(c.hint("end") for c in t)] or [
-        t for t in others if _is_later(t, roles["time"])
-    ]
-    if ends:
-        roles["end"] = ends[0]
-    free = [column for column in columns if column.values and not any(column in t for t in times)]
-
-    def take(
-        role: str, fits: Callable[[Column], bool], otherwise: Callable[[Column], float] | None = None
-    ) -> None:
-        fitting = [column for column in free if fits(column)]
-        named = max(
-            fitting, key=lambda column: (column.hint(role), not column.mostly(_is_number)), default=None
-        )
-        if named and (named.hint(role) or otherwise):
-            chosen = named if named.hint(role) or not otherwise else max(fitting, key=otherwise)
-            roles[role] = (chosen,)
-            free.remove(chosen)
-
-    def repeats(column: Column) -> float:
-        return column.distinct if 2 * column.distinct <= len(column.values) else 0
-
-    if not ends:
-        take(
-            "duration",
-            lambda c: c.mostly(lambda text: _is_number(text) or re.fullmatch(r"\d+:\d\d(:\d\d)?", text)),
-        )
-    # "Bus type" and "nodes" name no vehicle: among columns with a fitting name, ids are the most varied.
-    varied = max((c.distinct for c in free if c.hint("vehicle")), default=0)
-    take("vehicle", lambda c: not c.hint("vehicle") or 2 * c.distinct > varied, repeats)
-    has_intervals = "end" in roles or "duration" in roles
-    if has_intervals:
-        take("component", lambda c: c.distinct > 1)
-        take(
-            "code",
-            lambda c: (
-                c.distinct <= _MOST_CODES and c.hint("code") > 1 and not re.search("status|same", c.words)
-            ),
-        )
-        take("id", lambda c: c.distinct > _NEARLY_ALL * len(c.values))
-    else:
-        take("code", lambda c: c.distinct <= _MOST_CODES, lambda c: (c.distinct > 1) / c.distinct)
-        take("component", lambda c: True)
-    return roles if "vehicle" in roles and (has_intervals or "code" in roles) else {}
+def together(*parts: Labels) -> Labels:
+    """Labels for the combinations of several columns' values; -1 where the first is empty."""
+    combined = np.zeros(len(parts[0]), np.intp)
+    for part in parts:
+        combined = np.unique(combined * (part.max(initial=0) + 2) + part + 1, return_inverse=True)[1]
+    return np.where(parts[0] < 0, -1, combined)
 
 
-def _is_later(time: tuple[Column, ...], other: tuple[Column, ...]) -> bool:
-    """Whether, row by row, one time comes after another of the same kind."""
-    if time[0].mostly(_is_moment) != other[0].mostly(_is_moment) or len(time) != len(other):
-        return False
-    pairs = list(zip(*(_moments(t)[:_PROBED] for t in (time, other)), strict=True))
-    known = [(one, two) for one, two in pairs if one and two]
-    return any(one > two for one, two in known) and sum(one >= two for one, two in known) >= _MOSTLY * len(
-        known
-    )
+def successive_rows(labels: Labels, seconds: Floats) -> tuple[Labels, Labels]:
+    """Each row that has a later one with the same label, and the next such row in time."""
+    rows = np.flatnonzero((labels >= 0) & ~np.isnan(seconds))
+    rows = rows[np.lexsort((seconds[rows], labels[rows]))]
+    same = labels[rows[:-1]] == labels[rows[1:]]
+    return rows[:-1][same], rows[1:][same]
 
 
-def _moments(time: tuple[Column, ...]) -> list[tuple[dt.date, int] | None]:
-    moments = []
-    for cells in zip(*(column.cells[:_PROBED] for column in time), strict=True):
-        day = next(iter(readings(date_of(cells[0])).values()), None)
-        clock = read_clock(cells[-1] if len(time) > 1 else cells[0][len(date_of(cells[0])) :])
-        moments.append(day and (day, clock[0] if clock else 0))
-    return moments
-
-
-def _holds_clocks(column: Column) -> bool:
-    named, readable = column.hint("time") or column.hint("end"), read_clocks(column.values[:_PROBED])
-    if column.hint("duration") and not named:
-        return False
-    return Column("", column.values[:_PROBED]).mostly(
-        lambda text: text in readable and (named or ":" in text)
-    )
-
-
-def _time_columns(columns: Sequence[Column]) -> list[tuple[Column, ...]]:
-    """Each column of times or dates, a date with each clock that follows it before the next date."""
-    found: list[tuple[Column, ...]] = []
-    dates = [
-        c
-        for c in columns
-        if not c.mostly(_is_moment) and c.mostly(_is_date) and (c.hint("time") or not c.mostly(_is_number))
-    ]
-    for index, column in enumerate(columns):
-        named = column.hint("time") or column.hint("end")
-        if column.mostly(_is_moment) or (named and column.mostly(_is_numeric_time)):
-            found.append((column,))
-        elif dates and column not in dates and _holds_clocks(column):
-            date = next((c for c in reversed(columns[:index]) if c in dates), dates[0])
-            found.append((date, column))
-    return found + [(date,) for date in dates if not any(date in pair for pair in found)]
-
-
-def date_of(text: str) -> str:
-    return text[: max(text.find(":") - 2, 0)] if ":" in text else text
-
-
-def _is_moment(text: str) -> bool:
-    is_dated = ":" in text and any(day.year > 1970 for day in readings(date_of(text)).values())
-    return is_dated and read_clock(text[len(date_of(text)) :].removesuffix(".000")) != (0, None)
-
-
-def _is_date(text: str) -> bool:
-    return any(day.year > 1970 for day in readings(text).values())
-
-
-def _is_number(text: str) -> bool:
-    return re.fullmatch(r"-?[\d.,]+", text) is not None
-
-
-def _is_numeric_time(text: str) -> bool:
-    return re.fullmatch(r"1\d{9}(\d{3})?(\.\d+)?|[34]\d{4}[.,]\d+", text) is not None
+def share_of(flags: NDArray[np.bool_]) -> float:
+    """The share of flags that are set; 0 if there are none."""
+    return float(flags.mean()) if len(flags) else 0.0

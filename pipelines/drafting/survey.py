@@ -1,100 +1,104 @@
-"""Sort files into sources by their columns, and count each source's codes."""
+"""Sort tables into logs, odometer lists and a roster."""
 
-import tempfile
+import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
-from ...models.errors import InputError
-from ..readers import ChunkParser, Findings, Request, preview_file, read_file
-from ..spelling import fold, some, tidy
-from ..warehouse.connection import connect
-from .columns import Column, guess_roles, table_columns
+from ..spelling import fold, some
+from .choices import Ask, Chooser
+from .columns import Column
+from .mapping import LogMapping, guess_mapping
+from .rosters import RosterDraft, guess_roster
+from .tables import Part, Table
 
 
 @dataclass
 class SourceDraft:
-    """Files that share their columns."""
+    """Tables that one mapping reads. It was guessed on the first, and `aliases` has the others' own headers."""
 
-    roles: dict[str, tuple[Column, ...]]
-    columns: list[Column]
-    findings: Findings
-    files: dict[str, Path] = field(default_factory=dict)
+    tables: list[Table]
+    mapping: LogMapping
+    chooser: Chooser
     aliases: dict[str, list[str]] = field(default_factory=dict)
-    times: set[str] = field(default_factory=set)
-
-    def names(self, role: str) -> list[str]:
-        return [column.name for column in self.roles.get(role, ())]
 
     @property
-    def has_intervals(self) -> bool:
-        return "end" in self.roles or "duration" in self.roles
+    def parts(self) -> list[Part]:
+        return [part for table in self.tables for part in table.parts]
 
-    @property
-    def lists_vehicles(self) -> bool:
-        """Each vehicle once, with a date at most: a roster, not a log."""
-        vehicle, time = self.roles["vehicle"][0], self.roles["time"]
-        return vehicle.distinct == len(vehicle.values) and not any(":" in text for text in time[-1].values)
+    def everywhere(self, column: Column) -> Iterator[tuple[Table, Column]]:
+        """A column of the mapping as each table has it."""
+        names = [column.name, *self.aliases.get(column.name, ())]
+        for table in self.tables:
+            yield table, next(filter(None, map(table.column, names)))
 
-    def adopts(self, roles: Mapping[str, tuple[Column, ...]], columns: list[Column]) -> bool:
-        """Whether a table is one of this source's. A column under another header becomes an alias."""
-        headers = {fold(column.name) for column in columns}
-        renamed = [role for role in self.roles if not headers.issuperset(map(fold, self.names(role)))]
-        if len(renamed) > 1 or any(len(roles.get(role, ())) != len(self.roles[role]) for role in renamed):
-            return False
-        for role in renamed:
-            for own, other in zip(self.names(role), roles[role], strict=True):
-                if fold(own) not in headers and other.name not in self.aliases.setdefault(own, []):
-                    self.aliases[own].append(other.name)
-        return True
-
-    def count_codes(self) -> Counter[str]:
-        """Over all rows of all files, under each code's commonest spelling."""
-        spelled: Counter[str] = Counter()
-        wanted = (self.names("code")[0], self.names("time")[0])
-        aliases = {name: tuple(others) for name, others in self.aliases.items()}
-        with connect() as con, tempfile.TemporaryDirectory() as folder:
-            for name, path in self.files.items():
-                request = Request(name, wanted, wanted[1], aliases=aliases)
-                for block in read_file(
-                    path, request, Findings(), ChunkParser(con, Path(folder, "chunk.csv"))
-                ):
-                    for item in block.cells[0].drop_null().value_counts().to_pylist():
-                        spelled[tidy(item["values"])] += item["counts"]
+    def count(self, column: Column) -> dict[str, int]:
+        """The rows of each code in all files, the commonest first, each under its commonest spelling."""
+        spelled = sum((table.count(own) for table, own in self.everywhere(column)), Counter())
         usual: dict[str, str] = {}
         counts: Counter[str] = Counter()
-        for code, count in spelled.most_common():
-            if code:
-                counts[usual.setdefault(fold(code), code)] += count
-        return Counter(dict(counts.most_common()))
+        for code, rows in spelled.most_common():
+            counts[usual.setdefault(fold(code), code)] += rows
+        return dict(counts.most_common())
+
+    def adopts(self, table: Table) -> bool:
+        """Take a table that has the mapped columns. In the same series of files, some may have other headers."""
+        own = self.mapping.columns()
+        absent = [
+            (key, n) for key in own for n, column in enumerate(own[key]) if not table.column(column.name)
+        ]
+        in_series = _series(table) == _series(self.tables[0])
+        if table.topic != self.tables[0].topic or (absent and not in_series):
+            return False
+        other = guess_mapping(table, Chooser())
+        theirs = other.columns() if other else {}
+        if not in_series and theirs.keys() != own.keys():
+            return False
+        if any(len(theirs.get(key, ())) != len(own[key]) for key, _ in absent):
+            return False
+        for key, place in absent:
+            names = self.aliases.setdefault(own[key][place].name, [])
+            names += {theirs[key][place].name} - set(names)
+        self.tables.append(table)
+        return True
 
 
-def survey_logs(files: Mapping[str, Path]) -> tuple[list[SourceDraft], list[str]]:
-    """The sources, and a note for each file that is no log."""
+@dataclass(frozen=True)
+class Survey:
+    """What the tables are, and why each that is left out is."""
+
+    logs: list[SourceDraft]
+    odometers: list[SourceDraft]
+    roster: RosterDraft | None
+    left_out: list[str]
+
+
+def survey_tables(tables: Sequence[Table], ask: Ask | None) -> Survey:
+    """Tables come largest first, so that the best guess of the vehicle helps with the others."""
+    rosters = {n: roster for n, table in enumerate(tables) if (roster := guess_roster(table, ()))}
+    rosters = rosters if len(rosters) < len(tables) else {}
+    known = {text for roster in rosters.values() for text in roster.columns["vehicle"].counts}
     drafts: list[SourceDraft] = []
-    notes = []
-    with connect() as con:
-        for name, path in files.items():
-            findings, draft, headers = Findings(), None, []
-            for rows in preview_file(path, name, findings, con):
-                columns = table_columns(rows)
-                headers += [f"{c.name[:40]} ('{next(iter(c.values), '')[:40]}')" for c in columns]
-                roles = guess_roles(columns)
-                owner = next((d for d in ([draft] if draft else drafts) if d.adopts(roles, columns)), None)
-                if owner is None and roles and draft is None:
-                    drafts.append(owner := SourceDraft(roles, columns, findings))
-                if owner:
-                    draft = owner
-                    owner.files[name] = path
-                    owner.times.update(roles["time"][0].values if roles else ())
-            if draft is None:
-                notes.append(
-                    f"{name}: no vehicle, readable time, and code or duration were found in {some(headers, 20)}."
-                )
-    if not drafts:
-        raise InputError(
-            f"{' '.join(notes[:3])} A log needs a header row and those columns. For times in another "
-            "spelling, write the config by hand, with `time_format`."
-        )
-    return drafts, notes
+    left_out = []
+    for number, table in enumerate(tables):
+        if number in rosters or any(draft.adopts(table) for draft in drafts):
+            continue
+        chooser = Chooser(table.title, ask)
+        if drafts and (roster := guess_roster(table, known)):
+            rosters[number] = roster
+        elif mapping := guess_mapping(table, chooser, known):
+            drafts.append(SourceDraft([table], mapping, chooser))
+            known.update(mapping.vehicle[-1].counts)
+        else:
+            seen = [f"{c.name[:40]} ('{next(iter(c.values), '')[:40]}')" for c in table.columns]
+            left_out.append(f"{table.title}: no vehicle with a readable time was found in {some(seen, 20)}.")
+    roster, *others = list(rosters.values()) or [None]
+    left_out += [f"{other.table.title}: a second list of vehicles." for other in others if other]
+    drafts.sort(key=lambda draft: (draft.mapping.kind not in ("changes", "history"), draft.parts[0].name))
+    odometers = [draft for draft in drafts if draft.mapping.kind == "readings"]
+    return Survey([draft for draft in drafts if draft not in odometers], odometers, roster, left_out)
+
+
+def _series(table: Table) -> str:
+    """What the names of one export's files share from month to month."""
+    return re.sub(r"\d+", "", table.parts[0].name)

@@ -1,102 +1,76 @@
+"""The command as a whole: what it writes, tries and says."""
+
+import sys
 import tomllib
 
 import pytest
-from fleets import REAL, SAMPLE, Fleet, cli, needs_real_logs
+from fleets import SAMPLE, Fleet, at, cli
+
+ORDERS = [(f"B{n % 4}", at(300 + 24 * n), 30) for n in range(20)]
 
 
-def drafted(capsys, folder, *logs):
-    fleet = Fleet(folder)
-    assert cli(capsys, "init", *logs, "--out", fleet.path)[0] == 0
-    return fleet
+def init(capsys, folder, *logs):
+    status, told, errors = cli(capsys, "init", *(logs or [folder]), "--out", folder)
+    return status, told + errors
+
+
+def config(folder):
+    return tomllib.loads((folder / "fleet.toml").read_text(encoding="utf-8"))
 
 
 def test_the_samples_dispatch_logs_run_with_no_edit(capsys, tmp_path):
-    fleet = drafted(capsys, tmp_path, *sorted(SAMPLE.glob("dispatch/*.csv")))
-    text = fleet.path.read_text()
+    status, told = init(capsys, tmp_path, *sorted(SAMPLE.glob("dispatch/*.csv")))
+    text = (tmp_path / "fleet.toml").read_text(encoding="utf-8")
     assert 'ROAD_CALL = "breakdown"  # guess; 1,481 rows' in text
     assert all(
         "guess" in line for line in text.splitlines() if " = " in line and not line.startswith(("#", "path"))
     )
     truth = tomllib.loads((SAMPLE / "truth.toml").read_text(encoding="utf-8"))["realised"]
-    assert fleet.run()["failures"]["count"] == truth["failures"]
-    assert (cli(capsys, "init", SAMPLE / "dispatch", "--out", fleet.path)[0], fleet.path.read_text()) == (
-        2,
-        text,
+    assert (status, f"70 vehicles from 2026-01-01 to 2026-06-30, {truth['failures']:,} failures" in told) == (
+        0,
+        True,
     )
+    assert [path.name for path in tmp_path.iterdir()] == ["fleet.toml"]
+    assert init(capsys, tmp_path, SAMPLE / "dispatch")[0] == 2
+    assert (tmp_path / "fleet.toml").read_text(encoding="utf-8") == text
 
 
-def test_a_change_log_work_orders_and_a_roster_are_told_apart(capsys, tmp_path):
-    fleet = drafted(
-        capsys, tmp_path, SAMPLE / "dispatch", SAMPLE / "work_orders.parquet", SAMPLE / "vehicles.csv"
+def test_on_a_terminal_a_doubtful_guess_is_asked_once(capsys, monkeypatch, tmp_path):
+    Fleet(tmp_path).write("log.csv", "Bus,Start,Duration", ORDERS)
+    replies = iter(["seven", "3"])
+    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setattr("builtins.input", lambda prompt: next(replies))
+    told = init(capsys, tmp_path)[1]
+    assert "unit of the duration?\n  1. minutes\n  2. seconds\n  3. hours" in told
+    assert config(tmp_path)["sources"][0]["duration_unit"] == "hours"
+    assert "20 failures and 600.0 hours of down time" in told
+
+
+def test_many_rejects_and_a_bad_roster_still_give_a_config_that_runs(capsys, tmp_path):
+    fleet = Fleet(tmp_path)
+    fleet.write("log.csv", "Bus,Start,Duration", ORDERS + [("", at(400 + n), 30) for n in range(8)])
+    fleet.write(
+        "buses.csv", "Bus,In service,Retired", [(f"B{n}", "2026-01-20", "2025-01-20") for n in range(4)]
     )
-    own, true = (
-        tomllib.loads(path.read_text(encoding="utf-8")) for path in (fleet.path, SAMPLE / "fleet.toml")
-    )
-    assert own["sources"][1] | {"path": 0} == true["sources"][1] | {"path": 0}
-    assert own["roster"] | {"path": 0} == true["roster"] | {"path": 0}
-
-
-def test_odd_names_and_doubtful_dates_still_give_a_config_that_runs(capsys, tmp_path):
-    rows = [
-        (f"W{n % 3}", f"0{1 + n // 4}.02.2026 1{n % 4}:00", ['Awaria "A"', "jazda\\", "Postój"][n // 3 % 3])
-        for n in range(30)
-    ]
-    Fleet(tmp_path).write("log [1].csv", 'Pojazd "nr",Czas,Stan', rows)
-    fleet = drafted(capsys, tmp_path, tmp_path / "log [1].csv")
-    assert 'date_order = "dmy"  # guess' in fleet.path.read_text(encoding="utf-8")
+    told = init(capsys, tmp_path)[1]  # there is no terminal, and pytest fails a test that reads its input
+    assert "Doubtful: the unit of the duration, minutes. Next best: seconds; hours; days" in told
+    assert "Left out buses.csv, as a run with it is refused" in told
+    assert "uses 20 rows and rejects 8, like log.csv, line 22: no vehicle" in told
     fleet.load()
-    assert fleet.counts()["used"] == 30
-    assert fleet.sql("SELECT state FROM states WHERE failure") == [("awaria_a",)]
-
-
-@needs_real_logs
-@pytest.mark.parametrize(
-    ("log", "edits", "rows"),
-    [
-        ("rtd-denver/breakdowns.csv", {}, 5349),
-        ("lanl-nodes/failures.csv", {'vehicle = "nodenum"': 'vehicle = ["System", "nodenum"]'}, 23587),
-        (
-            "ttc-streetcar-2025/delays.csv",
-            {'state = "breakdown"': 'code = "Code"\ncodes = { "ET*" = "breakdown", "*" = "ignore" }'},
-            438,
-        ),
-        ("ttc-streetcar-2019/delays.xlsx", {}, None),
-    ],
-)
-def test_a_real_log_needs_few_edits(capsys, tmp_path, log, edits, rows):
-    fleet = drafted(capsys, tmp_path, REAL / log)
-    for old, new in edits.items():
-        fleet.edit(old, new)
-    fleet.load()
-    if rows is None:  # every kind of incident got a state, where the reference keeps two
-        assert fleet.sql("SELECT count(*) FROM events WHERE state IN ('mechanical', 'investigation')") == [
-            (6943,)
-        ]
-    else:
-        assert fleet.counts()["used"] == rows
+    assert fleet.counts()["used"] == 20
 
 
 @pytest.mark.parametrize(
-    ("header", "row", "expected"),
+    ("text", "cause"),
     [
-        ("Bus,Back in Service,Out of Service", "7,{day} 12:00,{day} 09:00", 'end = "Back in Service"'),
-        ("Bus,Date,Time,Old Status,New Status", "7,{day},45{n},up,down", 'code = "New Status"'),
-        (
-            "Bus,Date,Time,Status",
-            "7,{day} 12:00:00 AM,12/30/1899 04:5{n}:00 AM,up",
-            'time = ["Date", "Time"]',
-        ),
-        ("Bus,Time,Status", "7,{day} 09:00,Not in service", "available = false"),
+        ("4101,2026-01-02 04:56,up\n4101,2026-01-02 05:56,down\n" * 3, "needs a header row"),
+        ("Bus,Time,Status\n", "needs a header row"),
+        ("Bus,Time,Status\n4101,yesterday,up\n", "Time ('yesterday')"),
+        ("Bus,Time,Status\n4101,2026-01-20 04:56,in service\n", "A run refuses it"),
     ],
 )
-def test_a_guess(capsys, tmp_path, header, row, expected):
-    (tmp_path / "log.csv").write_text(
-        "\n".join([header, *(row.format(day=f"2026-01-1{n}", n=n) for n in range(9))])
-    )
-    assert expected in drafted(capsys, tmp_path, tmp_path / "log.csv").path.read_text()
-
-
-def test_a_file_with_no_header_is_refused(capsys, tmp_path):
-    (tmp_path / "log.csv").write_text("4101,2026-01-02 04:56,up\n4101,2026-01-02 05:56,down\n" * 3)
-    status, _, errors = cli(capsys, "init", tmp_path / "log.csv", "--out", tmp_path)
-    assert (status, "needs a header row" in errors) == (2, True)
+def test_no_config_is_written_for_a_log_that_cannot_run(capsys, tmp_path, text, cause):
+    (tmp_path / "log.csv").write_text(text)
+    status, told = init(capsys, tmp_path)
+    assert (status, cause in told, [path.name for path in tmp_path.iterdir()]) == (2, True, ["log.csv"])
