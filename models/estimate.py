@@ -9,9 +9,10 @@ from typing import SupportsFloat
 class Estimate:
     """A point estimate and its 95% interval. A part that the data cannot give is None, never NaN."""
 
-    estimate: float | None = None
-    lower: float | None = None
-    upper: float | None = None
+    # A count of vehicles stays a whole number in JSON.
+    estimate: float | int | None = None
+    lower: float | int | None = None
+    upper: float | int | None = None
 
     def scaled(self, factor: float) -> "Estimate":
         """The figure times `factor`. Under a negative one, the bounds change places."""
@@ -21,6 +22,12 @@ class Estimate:
     def shifted(self, amount: float) -> "Estimate":
         """The figure plus `amount`."""
         return Estimate(*(None if x is None else x + amount for x in (self.estimate, self.lower, self.upper)))
+
+    def widened(self, other: "Estimate") -> "Estimate":
+        """The figure with bounds that hold the other's too. Where either has none, it stays as it is."""
+        if self.lower is None or self.upper is None or other.lower is None or other.upper is None:
+            return self
+        return Estimate(self.estimate, min(self.lower, other.lower), max(self.upper, other.upper))
 
     def to_dict(self) -> dict[str, float | None]:
         return {"estimate": self.estimate, "lower": self.lower, "upper": self.upper}

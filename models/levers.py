@@ -11,6 +11,7 @@ from .chain import Chain, flags
 from .definitions import Scenario, State, split_transition
 from .elimination import Flags, Floats
 from .errors import InputError
+from .findings import Finding
 
 HOURS_PER_YEAR = 8760.0
 _ROUNDING = 1e-9
@@ -93,8 +94,8 @@ def lever_problems(scenario: Scenario, states: Mapping[str, State]) -> list[str]
     ]
 
 
-def idle_levers(scenario: Scenario, chain: Chain, states: Mapping[str, State]) -> list[str]:
-    """One sentence for each lever that finds nothing to act on in a single chain."""
+def idle_levers(scenario: Scenario, chain: Chain, states: Mapping[str, State]) -> list[Finding]:
+    """One finding for each lever that finds nothing to act on in a single chain."""
     index = {name: i for i, name in enumerate(states)}
     exists = chain.probabilities > 0
     named = {
@@ -109,12 +110,13 @@ def idle_levers(scenario: Scenario, chain: Chain, states: Mapping[str, State]) -
         if not exists[index[name]].any()
     ]
     added = _rows(scenario.probability)
-    return idle + [
+    idle += [
         f"scale_rate: has no effect on '{source} -> {target}', since the model has no such transition."
         for source, row in _rows(scenario.scale_rate).items()
         for target in row
         if not exists[index[source], index[target]] and target not in added.get(source, {})
     ]
+    return [Finding("idle_lever", "warning", None, message) for message in idle]
 
 
 class Headlines(Protocol):

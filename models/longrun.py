@@ -1,8 +1,11 @@
 """The long-run figures of any kind of model, and why some of them cannot be had."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .chain import LimitFigures, closed_classes, limit_figures, share_figures
+from .findings import Finding
 from .levers import failure_transitions
 from .model import Model
 from .semi_markov import SemiMarkovModel
@@ -20,7 +23,7 @@ def long_run(model: Model) -> LimitFigures:
     return LimitFigures(unknown, shares, unknown, unknown, availability, risk, cost, none, none, none)
 
 
-def structure_warnings(model: Model, figures: LimitFigures) -> list[str]:
+def structure_findings(model: Model, figures: LimitFigures) -> list[Finding]:
     """Why there are no long-run shares, naming the states. Empty if there are."""
     if np.isfinite(figures.shares).all():
         return []
@@ -37,34 +40,34 @@ def structure_warnings(model: Model, figures: LimitFigures) -> list[str]:
         causes.append(f"The states fall into {len(parts)} classes that never reach each other ({listed})")
     if not causes:
         causes.append(f"All stays in {quoted(parts[0])} last 0 hours")
-    return [f"{cause}, so there are no long-run figures." for cause in causes]
+    return [
+        Finding("no_long_run", "serious", None, f"{cause}, so there are no long-run figures.")
+        for cause in causes
+    ]
 
 
-def reading_warnings(model: Model, figures: LimitFigures) -> list[str]:
+def gap_findings(model: Model, figures: LimitFigures) -> Iterator[Finding]:
     """What else is missing or left unused, where a reader would not expect it."""
-    warnings = []
     if np.isfinite(figures.cost_per_hour):
         if np.isnan(figures.risk_per_hour):
-            warnings.append(
-                "No unwelcome state has a cost, so there is no risk. Set `unwelcome = true` on some."
-            )
+            message = "No unwelcome state has a cost, so there is no risk. Set `unwelcome = true` on some."
+            yield Finding("no_risk", "note", None, message)
         used = zip(model.states.items(), figures.shares, strict=True)
         if free := [n for (n, s), share in used if s.unwelcome and s.cost_per_hour is None and share > 0]:
-            warnings.append(
-                f"Risk and cost leave out {quoted(free)}: unwelcome, but with no `cost_per_hour`."
-            )
+            message = f"Risk and cost leave out {quoted(free)}: unwelcome, but with no `cost_per_hour`."
+            yield Finding("unpriced_states", "warning", None, message)
     if isinstance(model, SharesModel):
-        return warnings
+        return
     if model.states[model.initial].failure:
-        warnings.append(
+        message = (
             f"The initial state '{model.initial}' is a failure state, so there is no reliability "
             "or time to failure. Name another `initial`."
         )
+        yield Finding("no_time_to_failure", "warning", model.initial, message)
     elif np.isnan(figures.mean_hours_to_failure) and any(s.failure for s in model.states.values()):
-        warnings.append(
-            f"From '{model.initial}' a vehicle may never fail, so there is no mean time to failure."
-        )
-    return warnings + _unused_shares(as_process(model))
+        message = f"From '{model.initial}' a vehicle may never fail, so there is no mean time to failure."
+        yield Finding("no_time_to_failure", "warning", model.initial, message)
+    yield from _unused_shares(as_process(model))
 
 
 def quoted(names: list[str]) -> str:
@@ -72,7 +75,7 @@ def quoted(names: list[str]) -> str:
     return ", ".join(f"'{name}'" for name in names)
 
 
-def _unused_shares(model: SemiMarkovModel) -> list[str]:
+def _unused_shares(model: SemiMarkovModel) -> list[Finding]:
     index, counted = {name: i for i, name in enumerate(model.states)}, failure_transitions(model.states)
     unused = [
         f"{t.source} -> {t.target}"
@@ -80,4 +83,5 @@ def _unused_shares(model: SemiMarkovModel) -> list[str]:
         if t.secondary_share and not counted[index[t.source], index[t.target]]
     ]
     cause = "it counts only on a transition into a failure state from a state that is none"
-    return [f"The `secondary_share` of {quoted(unused)} is not used: {cause}."] if unused else []
+    message = f"The `secondary_share` of {quoted(unused)} is not used: {cause}."
+    return [Finding("unused_setting", "note", "secondary_share", message)] if unused else []

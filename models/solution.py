@@ -1,22 +1,32 @@
-"""A solved model, and its form as plain JSON."""
+"""A solved model, and the figures that it publishes."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, SupportsFloat
 
 import numpy as np
 
 from .chain import LimitFigures
+from .estimate import Estimate, known
+from .figures import (
+    CurvePoint,
+    Horizon,
+    LeverEffect,
+    LongRunFigures,
+    ModelScenario,
+    ModelSummary,
+    ModelTransition,
+    StateFigures,
+)
+from .findings import Finding
 from .levers import ChangeFigures
 from .model import Model
 from .repairs import RepairFigures
 from .sensitivity import Sensitivity
+from .serialising import to_json
 from .shares import SharesModel
-from .tasks import TaskResult
+from .tasks import TaskFigures, TaskResult, task_status
 from .transient import Transient, as_process
-
-SUMMARY_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +40,10 @@ class ScenarioSolution:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """All that a model gives. Arrays hold NaN for a figure that cannot be had; `warnings` says why."""
+    """All that a model gives. Arrays hold NaN for a figure that cannot be had; `findings` says why.
+
+    `warnings` has the messages of the findings.
+    """
 
     model: Model
     limits: LimitFigures
@@ -41,104 +54,136 @@ class Solution:
     sensitivity: tuple[Sensitivity, ...]
     repairs: RepairFigures | None
     warnings: tuple[str, ...]
+    findings: tuple[Finding, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The shape of `summary.json`, with null bounds. It holds plain JSON types, and null for NaN."""
-        model = self.model
-        summary = {
-            "format_version": SUMMARY_VERSION,
-            "name": model.name,
-            "note": model.note,
-            "currency": model.currency,
-            "fleet_size": model.fleet_size,
-            "initial": model.initial,
-            "warnings": self.warnings,
-            **_long_run(model, self.limits),
-            "transitions": _transitions(model),
-            "transient": _over_time(self.transient, with_states=True),
-            "curve": _over_time(self.curve, with_states=False),
-            "tasks": {name: task.to_dict() for name, task in self.tasks.items()},
-            "scenarios": {name: self._scenario(name) for name in self.scenarios},
-            "sensitivity": [asdict(effect) for effect in self.sensitivity],
-            "repairs": self.repairs and asdict(self.repairs),
-        }
-        return _plain(summary)
-
-    def _scenario(self, name: str) -> dict[str, Any]:
-        solved = self.scenarios[name]
-        return {
-            **_long_run(self.model, solved.limits),
-            "tasks": {name: task.to_dict() for name, task in solved.tasks.items()},
-            **{key: _estimate(value) for key, value in asdict(solved.change).items()},
-            "annual_cost": _estimate(self.model.scenarios[name].annual_cost),
-        }
+        return to_json(summarise(self))
 
 
-def _estimate(value: object) -> dict[str, object]:
-    return {"estimate": value, "lower": None, "upper": None}
+def summarise(solution: Solution) -> ModelSummary:
+    model = solution.model
+    return ModelSummary(
+        **vars(_long_run(solution.limits)),
+        name=model.name,
+        note=model.note,
+        currency=model.currency,
+        fleet_size=model.fleet_size and int(model.fleet_size),
+        initial=model.initial,
+        findings=solution.findings,
+        warnings=solution.warnings,
+        states=_states(model, solution.limits),
+        transitions=_transitions(model),
+        transient=_horizons(solution.transient),
+        curve=tuple(
+            CurvePoint(hours=point.hours, availability=point.availability, reliability=point.reliability)
+            for point in _horizons(solution.curve)
+        ),
+        tasks=_tasks(model, solution.tasks),
+        scenarios={name: _scenario(model, name, solved) for name, solved in solution.scenarios.items()},
+        sensitivity=tuple(map(_effect, solution.sensitivity)),
+        repairs=solution.repairs,
+    )
 
 
-def _long_run(model: Model, limits: LimitFigures) -> dict[str, Any]:
+def _exact(figure: SupportsFloat | None) -> Estimate:
+    return Estimate(known(figure))
+
+
+def _long_run(limits: LimitFigures) -> LongRunFigures:
+    return LongRunFigures(
+        availability=_exact(limits.availability),
+        risk_per_hour=_exact(limits.risk_per_hour),
+        cost_per_hour=_exact(limits.cost_per_hour),
+        profit_per_hour=_exact(-limits.cost_per_hour),
+        mean_hours_to_failure=_exact(limits.mean_hours_to_failure),
+        mean_hours_between_failures=_exact(limits.mean_hours_between_failures),
+        mean_down_hours=_exact(limits.mean_down_hours),
+    )
+
+
+def _states(model: Model, limits: LimitFigures) -> dict[str, StateFigures]:
     states = {}
     for i, (name, state) in enumerate(model.states.items()):
         part = limits.shares[i] * (state.cost_per_hour or 0.0)
-        states[name] = {
-            "label": state.label or name,
-            "available": state.available,
-            "failure": state.failure,
-            "unwelcome": state.unwelcome,
-            "cost_per_hour": state.cost_per_hour,
-            "share": _estimate(limits.shares[i]),
-            "embedded_probability": limits.embedded[i],
-            "mean_hours": _estimate(limits.state_mean_hours[i]),
-            "visits_per_1000_hours": 1000 * limits.visits_per_hour[i],
-            "risk_part": None if np.isnan(limits.risk_per_hour) else part * state.unwelcome,
-            "cost_part": None if np.isnan(limits.cost_per_hour) else part,
-        }
+        states[name] = StateFigures(
+            label=state.label or name,
+            available=state.available,
+            failure=state.failure,
+            unwelcome=state.unwelcome,
+            cost_per_hour=state.cost_per_hour,
+            share=_exact(limits.shares[i]),
+            embedded_probability=known(limits.embedded[i]),
+            mean_hours=_exact(limits.state_mean_hours[i]),
+            visits_per_1000_hours=known(1000 * limits.visits_per_hour[i]),
+            risk_part=None if np.isnan(limits.risk_per_hour) else known(part * state.unwelcome),
+            cost_part=None if np.isnan(limits.cost_per_hour) else known(part),
+        )
+    return states
+
+
+def _transitions(model: Model) -> tuple[ModelTransition, ...]:
+    return tuple(
+        ModelTransition(
+            source=t.source,
+            target=t.target,
+            probability=_exact(t.probability),
+            mean_hours=_exact(t.mean_hours),
+            family=t.distribution.family,
+            shape=known(t.distribution.shape),
+            secondary_share=known(t.secondary_share),
+        )
+        for t in (() if isinstance(model, SharesModel) else as_process(model).transitions)
+    )
+
+
+def _horizons(solved: Transient | None) -> tuple[Horizon, ...]:
+    if solved is None:
+        return ()
+    return tuple(
+        Horizon(
+            hours=float(hours),
+            availability=known(solved.availability[i]),
+            reliability=known(solved.reliability[i]),
+            states=dict(zip(solved.states, map(known, solved.probabilities[i]), strict=True)),
+        )
+        for i, hours in enumerate(solved.hours)
+    )
+
+
+def _tasks(model: Model, results: Mapping[str, TaskResult]) -> dict[str, TaskFigures]:
     return {
-        "availability": _estimate(limits.availability),
-        "risk_per_hour": _estimate(limits.risk_per_hour),
-        "cost_per_hour": _estimate(limits.cost_per_hour),
-        "profit_per_hour": _estimate(-limits.cost_per_hour),
-        "mean_hours_to_failure": _estimate(limits.mean_hours_to_failure),
-        "mean_hours_between_failures": _estimate(limits.mean_hours_between_failures),
-        "mean_down_hours": _estimate(limits.mean_down_hours),
-        "states": states,
+        name: TaskFigures(
+            **vars(result),
+            status=task_status(Estimate(result.probability), result.target),
+            default_target=model.tasks[name].target is None,
+        )
+        for name, result in results.items()
     }
 
 
-def _transitions(model: Model) -> list[dict[str, Any]]:
-    return [
-        {
-            "from": t.source,
-            "to": t.target,
-            "probability": _estimate(t.probability),
-            "mean_hours": _estimate(t.mean_hours),
-            "family": t.distribution.family,
-            "shape": t.distribution.shape,
-            "secondary_share": t.secondary_share,
-        }
-        for t in (() if isinstance(model, SharesModel) else as_process(model).transitions)
-    ]
+def _scenario(model: Model, name: str, solved: ScenarioSolution) -> ModelScenario:
+    change = solved.change
+    return ModelScenario(
+        **vars(_long_run(solved.limits)),
+        states=_states(model, solved.limits),
+        tasks=_tasks(model, solved.tasks),
+        availability_change=_exact(change.availability_change),
+        risk_change=_exact(change.risk_change),
+        cost_change=_exact(change.cost_change),
+        buses_saved=_exact(change.buses_saved),
+        yearly_gain=_exact(change.yearly_gain),
+        net_yearly_gain=_exact(change.net_yearly_gain),
+        annual_cost=_exact(model.scenarios[name].annual_cost),
+    )
 
 
-def _over_time(solved: Transient | None, with_states: bool) -> list[dict[str, Any]]:
-    if solved is None:
-        return []
-    return [
-        {"hours": hours, "availability": solved.availability[i], "reliability": solved.reliability[i]}
-        | ({"states": dict(zip(solved.states, solved.probabilities[i], strict=True))} if with_states else {})
-        for i, hours in enumerate(solved.hours)
-    ]
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.item()
-    if isinstance(value, float):
-        return value + 0.0 if math.isfinite(value) else None  # adding 0 turns −0.0 into 0.0
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return value
+def _effect(effect: Sensitivity) -> LeverEffect:
+    return LeverEffect(
+        lever=effect.lever,
+        name=effect.name,
+        factor=effect.factor,
+        availability_change=known(effect.availability_change),
+        risk_change=known(effect.risk_change),
+        cost_change=known(effect.cost_change),
+    )

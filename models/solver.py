@@ -1,4 +1,4 @@
-"""Solve a model: the long run, time, tasks, scenarios and sensitivity, with a warning for each gap."""
+"""Solve a model: the long run, time, tasks, scenarios and sensitivity, with a finding for each gap."""
 
 from dataclasses import fields
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from .chain import LimitFigures
 from .errors import InputError
+from .findings import Finding, messages
 from .levers import change_figures, idle_levers
-from .longrun import long_run, quoted, reading_warnings, structure_warnings
+from .longrun import gap_findings, long_run, quoted, structure_findings
 from .model import FrozenMapping, Model
 from .repairs import RepairFigures, repair_figures
 from .semi_markov import SemiMarkovModel
@@ -24,23 +25,33 @@ _LONGEST_CURVE_HOURS = 1e6
 
 
 def solve(model: Model) -> Solution:
-    """Everything that follows from a model. What cannot be had is left empty and explained in `warnings`."""
+    """Everything that follows from a model. What cannot be had is left empty and explained in `findings`.
+
+    Parameters
+    ----------
+    model
+        A semi-Markov, Markov or shares model, with any tasks, scenarios and horizons.
+    """
     limits = long_run(model)
-    warnings = structure_warnings(model, limits) + reading_warnings(model, limits)
+    findings = [*structure_findings(model, limits), *gap_findings(model, limits)]
     process = None if isinstance(model, SharesModel) else as_process(model)
     transient = curve = None
     if process:
-        transient, curve = _over_time(process, limits, warnings)
+        transient, curve = _over_time(process, limits, findings)
     elif model.horizons_hours:
-        warnings.append("`horizons_hours` is not used: a model of shares alone says nothing of time.")
+        message = "`horizons_hours` is not used: a model of shares alone says nothing of time."
+        findings.append(Finding("unused_setting", "note", "horizons_hours", message))
 
     scenarios = {}
     for name, scenario in model.scenarios.items():
         if scenario.since:
-            warnings.append(f"scenarios.{name}: is skipped, because `since` needs the logs. A run gives it.")
+            message = "is skipped, because `since` needs the logs. A run gives it."
+            findings.append(
+                Finding("scenario_without_figures", "note", None, message).about(f"scenarios.{name}")
+            )
         else:
-            scenarios[name] = _scenario(model, name, limits, warnings)
-    repairs = _repairs(model, limits, warnings)
+            scenarios[name] = _scenario(model, name, limits, findings)
+    repairs = _repairs(model, limits, findings)
     return Solution(
         model=model,
         limits=limits,
@@ -50,7 +61,8 @@ def solve(model: Model) -> Solution:
         scenarios=FrozenMapping(scenarios),
         sensitivity=tuple(sensitivities(limits.shares, model.states, process and process.chain())),
         repairs=repairs,
-        warnings=tuple(warnings),
+        warnings=messages(findings),
+        findings=tuple(findings),
     )
 
 
@@ -59,33 +71,32 @@ def _tasks(model: Model, limits: LimitFigures) -> FrozenMapping[TaskResult]:
     return FrozenMapping({name: assess_task(task, size, availability) for name, task in model.tasks.items()})
 
 
-def _scenario(model: Model, name: str, before: LimitFigures, warnings: list[str]) -> ScenarioSolution:
+def _scenario(model: Model, name: str, before: LimitFigures, findings: list[Finding]) -> ScenarioSolution:
     scenario = model.scenarios[name]
     try:
         changed = model.with_scenario(name)
     except InputError as error:
         # Levers are written once and meet a new fitted model each night; one misfit must not stop the rest.
-        warnings.append(str(error))
+        findings.append(Finding("scenario_without_figures", "warning", f"scenarios.{name}", str(error)))
         after = LimitFigures(*(getattr(before, field.name) * np.nan for field in fields(before)))
     else:
         after = long_run(changed)
-        notes = structure_warnings(changed, after) if np.isfinite(before.availability) else []
+        own = structure_findings(changed, after) if np.isfinite(before.availability) else []
         if not isinstance(model, SharesModel):
-            notes += idle_levers(scenario, as_process(model).chain(), model.states)
-        warnings += [f"scenarios.{name}: {note}" for note in notes]
+            own += idle_levers(scenario, as_process(model).chain(), model.states)
+        findings += [finding.about(f"scenarios.{name}") for finding in own]
     change = change_figures(before, after, model.fleet_size, scenario.annual_cost)
     return ScenarioSolution(after, _tasks(model, after), change)
 
 
-def _repairs(model: Model, limits: LimitFigures, warnings: list[str]) -> RepairFigures | None:
+def _repairs(model: Model, limits: LimitFigures, findings: list[Finding]) -> RepairFigures | None:
     if model.repairs is None:
         return None
     names = list(model.states)
     primary, secondary = names.index(model.repairs.primary), names.index(model.repairs.secondary)
     if not limits.embedded[primary] > 0:
-        warnings.append(
-            f"repairs: '{names[primary]}' has no long-run visits to count secondary ones against."
-        )
+        message = f"repairs: '{names[primary]}' has no long-run visits to count secondary ones against."
+        findings.append(Finding("no_primary_repairs", "warning", names[primary], message))
         return None
     per_primary = float(limits.embedded[secondary] / limits.embedded[primary])
     return repair_figures(
@@ -94,34 +105,34 @@ def _repairs(model: Model, limits: LimitFigures, warnings: list[str]) -> RepairF
 
 
 def _over_time(
-    model: SemiMarkovModel, limits: LimitFigures, warnings: list[str]
+    model: SemiMarkovModel, limits: LimitFigures, findings: list[Finding]
 ) -> tuple[Transient | None, Transient | None]:
     if not any(t.source == model.initial for t in model.transitions):
-        warnings.append(
-            f"No transition leaves the initial state '{model.initial}', so nothing is given over time."
-        )
+        message = f"No transition leaves the initial state '{model.initial}', so nothing is given over time."
+        findings.append(Finding("nothing_over_time", "note", model.initial, message))
         return None, None
     if stuck := timeless_states(model):
-        warnings.append(f"Time never passes in {quoted(stuck)}, so nothing is given over time.")
+        message = f"Time never passes in {quoted(stuck)}, so nothing is given over time."
+        findings.append(Finding("nothing_over_time", "note", None, message))
         return None, None
 
     transient = solve_transient(model, model.horizons_hours)
     grid = np.linspace(0, _curve_hours(model, limits), _CURVE_POINTS)
     curve = solve_transient(model, grid, tolerance=_CURVE_TOLERANCE, effort=0.5)
-    cause = "the model has stays of almost fixed length, or too many transitions for a finer time grid"
+    inexact = []
     for hours, error in zip(transient.hours, transient.error, strict=True):
         if error > USELESS_ERROR:
-            warnings.append(f"Results at {hours:g} hours could not be resolved and are left empty: {cause}.")
+            inexact.append(f"Results at {hours:g} hours could not be resolved and are left empty")
         elif error > TOLERANCE:
-            warnings.append(
-                f"Results at {hours:g} hours are accurate to about {error:.2g}, not {TOLERANCE:g}: {cause}."
-            )
+            inexact.append(f"Results at {hours:g} hours are accurate to about {error:.2g}, not {TOLERANCE:g}")
     if rough := int((curve.error > _VISIBLE_ERROR).sum()):
         empty = int((curve.error > USELESS_ERROR).sum())
-        warnings.append(
+        inexact.append(
             f"The curve over time may be off by more than {_VISIBLE_ERROR:g} at {rough} of its "
-            f"{len(grid)} points{f', and {empty} of those are left empty' if empty else ''}: {cause}."
+            f"{len(grid)} points{f', and {empty} of those are left empty' if empty else ''}"
         )
+    cause = "the model has stays of almost fixed length, or too many transitions for a finer time grid"
+    findings += [Finding("coarse_time_grid", "note", None, f"{text}: {cause}.") for text in inexact]
     return transient, curve
 
 

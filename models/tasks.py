@@ -5,7 +5,7 @@ The count is binomial, which assumes that vehicles are alike and independent, wi
 
 import math
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,10 @@ from scipy import special
 
 from .definitions import Task
 from .elimination import Flags, Floats
+from .estimate import Estimate
+
+# "probably": the interval of the cover holds the target.
+TaskStatus = Literal["met", "probably_met", "probably_not_met", "not_met", "unknown"]
 
 _LARGEST_FLEET = 2**31
 
@@ -65,8 +69,39 @@ class TaskResult:
         return asdict(self)
 
 
+@dataclass(frozen=True, kw_only=True)
+class TaskFigures(TaskResult):
+    """A task as it is published. `met` is the binomial's word, and `status` the answer to show.
+
+    `default_target` says that no target was set, so that it is k / N and falls as the fleet grows.
+    """
+
+    status: TaskStatus = "unknown"
+    default_target: bool = False
+
+
+def task_status(cover: Estimate, target: float) -> TaskStatus:
+    """How a probability of having enough vehicles stands to its target."""
+    if cover.estimate is None:
+        return "unknown"
+    is_close = cover.lower is not None and cover.upper is not None and cover.lower < target <= cover.upper
+    if cover.estimate >= target:
+        return "probably_met" if is_close else "met"
+    return "probably_not_met" if is_close else "not_met"
+
+
 def assess_task(task: Task, fleet_size: int, availability: float | None) -> TaskResult:
-    """Set a task against a fleet of `fleet_size` vehicles, each available with that probability."""
+    """Set a task against a fleet, by the binomial of Woropay, Migawa and Bojar (docs/published-models.md).
+
+    Parameters
+    ----------
+    task
+        The vehicles required, and the probability to reach.
+    fleet_size
+        The vehicles owned.
+    availability
+        The probability that one of them is available. With None, so are the figures that need it.
+    """
     k, n = task.required, int(fleet_size)
     g = math.nan if availability is None else availability
     target = task.target or k / max(n, k)

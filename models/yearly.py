@@ -6,8 +6,9 @@ import numpy as np
 
 from .elimination import Floats
 from .errors import InputError, refuse
+from .findings import messages
 from .levers import HOURS_PER_YEAR
-from .longrun import long_run, structure_warnings
+from .longrun import long_run, structure_findings
 from .model import Model
 from .simulation import MAX_VEHICLES
 from .transient import as_process
@@ -38,6 +39,15 @@ def yearly_cost(model: Model, *, vehicles: int | None = None, seed: int = 0) -> 
 
     The mean is exact. The deviations from it are sums of `vehicles` (default: the fleet size, or 1)
     simulated vehicle-years. They show chance within the model, not doubt about its parameters.
+
+    Parameters
+    ----------
+    model
+        A model with transitions.
+    vehicles
+        How many vehicles' costs are summed.
+    seed
+        The same seed gives the same percentiles.
     """
     size = (model.fleet_size or 1) if vehicles is None else vehicles
     check_count("vehicles", size, 1, MAX_VEHICLES)
@@ -45,7 +55,7 @@ def yearly_cost(model: Model, *, vehicles: int | None = None, seed: int = 0) -> 
     if all(state.cost_per_hour is None for state in model.states.values()):
         return None
     process, limits = as_process(model), long_run(model)
-    refuse(f"Model '{model.name}'", structure_warnings(model, limits))
+    refuse(f"Model '{model.name}'", messages(structure_findings(model, limits)))
     usual = list(model.states)[int(np.argmax(limits.shares))]
     walker, rng = Walker(replace(process, initial=usual)), np.random.default_rng(seed)
     stays = walker.stays_per_hour * HOURS_PER_YEAR

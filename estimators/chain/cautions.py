@@ -1,11 +1,12 @@
-"""Warnings about figures that can be had, but rest on little or disagree with what was observed."""
+"""Findings about figures that can be had, but rest on little or disagree with what was observed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from ...models.chain import LimitFigures, flags
 from ...models.definitions import State
+from ...models.findings import Finding
 from .structure import Structure, name_states
 from .totals import Totals
 
@@ -17,29 +18,31 @@ _LARGE_GAP, _SMALL_GAP, _RELATIVE_GAP = 0.05, 0.001, 0.2
 
 def cautions(
     totals: Totals, states: Mapping[str, State], structure: Structure, figures: LimitFigures, units: float
-) -> list[str]:
+) -> Iterator[Finding]:
     hours, down = totals.hours, ~flags(states, "available")
-    warnings = []
     if figures.availability[0] == 1 and not (down & structure.core & (hours > 0)).any():
         which = f" in {name_states(down, states)}" if down.any() else ""
-        warnings.append(
+        message = (
             f"No recurring down time was observed{which}, so availability is 1 and has no interval: "
             "the log cannot say how long a failure would last."
         )
+        yield Finding("no_down_time", "serious", None, message)
     if not structure.solvable:
-        return warnings
+        return
 
     exits = totals.leaving @ totals.count
     if (few := structure.core & (exits < FEW_EXITS)).any():
-        warnings.append(
+        message = (
             f"Too little data: fewer than {FEW_EXITS} stays were seen to end in {name_states(few, states)}, "
             "so the figures that depend on them are rough, and so are their intervals."
         )
+        yield Finding("few_stays", "warning", None, message)
     if units < FEW_UNITS:
-        warnings.append(
+        message = (
             f"The hours come from the equivalent of {units:.1f} vehicles or blocks of time, too few to show "
             "how those differ, so the intervals largely assume that they do not."
         )
+        yield Finding("few_vehicles", "warning", None, message)
 
     # The states outside the core have their own warnings.
     observed, modelled = hours * structure.core / hours[structure.core].sum(), figures.shares[0]
@@ -51,9 +54,9 @@ def cautions(
             for i, name in enumerate(states)
             if large[i]
         )
-        warnings.append(
+        message = (
             f"The model's long-run shares differ from the observed ones ({details}). States were entered "
             "more or less often than they were left: the window is short beside the stays, or records "
             "are missing."
         )
-    return warnings
+        yield Finding("model_misses_shares", "warning", None, message)

@@ -10,6 +10,7 @@ from ...models.chain import flags
 from ...models.definitions import State, operating_states
 from ...models.elimination import Flags
 from ...models.errors import InputError, suggest
+from ...models.findings import messages
 from ...models.model import FrozenMapping
 from .cautions import cautions
 from .intervals import interval, intervals, probability_intervals
@@ -37,9 +38,21 @@ def estimate_chain(
 ) -> ChainEstimate:
     """P_ij = n_ij / n_i and Θ_i = all hours in i / n_i, and the long-run figures that follow.
 
-    `totals` has the columns unit, state, next_state (null if censored), count, hours and hours_squared, as
-    `tally` makes them. Intervals take the units as independent, and assume nothing about the stays within
-    one. `initial` defaults to the operating state with most hours. With `replicates=0` there are no bounds.
+    Intervals take the units as independent, and assume nothing about the stays within one.
+
+    Parameters
+    ----------
+    totals
+        The columns unit, state, next_state (null if censored), count, hours and hours_squared, as `tally`
+        makes them.
+    states
+        What each state means, by name.
+    initial
+        The state from which the time to failure runs. By default, the operating state with most hours.
+    replicates
+        How often the units are resampled. With 0 there are no bounds.
+    seed
+        The same seed gives the same bounds.
     """
     return estimate_totals(Totals.of(totals, states), states, initial, replicates, seed)
 
@@ -76,6 +89,7 @@ def estimate_totals(
         intervals(draws.transition_hours, stretch, 0),
         strict=True,
     )
+    findings = (*structure.findings, *cautions(totals, states, structure, figures, draws.units))
     return ChainEstimate(
         initial=initial,
         availability=availability_interval(figures, stretch),
@@ -103,8 +117,9 @@ def estimate_totals(
         transitions=tuple(
             TransitionEstimate(names[i], names[j], round(n), *e) for i, j, n, *e in transitions
         ),
-        warnings=(*structure.warnings, *cautions(totals, states, structure, figures, draws.units)),
+        warnings=messages(findings),
         baseline=base,
+        findings=findings,
     )
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +10,8 @@ from ...models.chain import Chain, LimitFigures, flags, limit_figures
 from ...models.definitions import State, Task
 from ...models.elimination import Flags, Floats
 from ...models.estimate import Estimate
-from ...models.tasks import assess_task, cover_probability, required_fleet_size
+from ...models.tasks import assess_task, cover_probability, required_fleet_size, task_status
+from .figures import TaskEstimate
 from .intervals import interval, intervals
 
 _ENTRIES_AT_ONCE = 1_000_000
@@ -83,7 +83,7 @@ def share_intervals(
     )
 
 
-def task_figures(task: Task, fleet_size: int, availability: Estimate) -> dict[str, Any]:
+def estimate_task(task: Task, fleet_size: int, availability: Estimate) -> TaskEstimate:
     """A task's figures. Both are monotone in availability, so its bounds give theirs."""
     result = assess_task(task, fleet_size, availability.estimate)
     probability, size = Estimate(result.probability), Estimate(result.required_fleet_size)
@@ -94,7 +94,11 @@ def task_figures(task: Task, fleet_size: int, availability: Estimate) -> dict[st
         )
         sizes = required_fleet_size(task.required, ends[::-1], task.target)
         size = Estimate(result.required_fleet_size, *(int(n) if np.isfinite(n) else None for n in sizes))
-    return result.to_dict() | {
-        "probability_interval": probability.to_dict(),
-        "required_fleet_size_interval": size.to_dict(),
-    }
+    is_known = probability.lower is not None or task.required > fleet_size
+    return TaskEstimate(
+        **vars(result),
+        status=task_status(probability, result.target) if is_known else "unknown",
+        default_target=task.target is None,
+        probability_interval=probability,
+        required_fleet_size_interval=size,
+    )

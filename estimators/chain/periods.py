@@ -1,14 +1,19 @@
 """A `since` scenario: the chain estimated from a day on, against the one before."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from ...models.definitions import Scenario, State, Task
+from ...models.estimate import Estimate
+from ...models.findings import Finding, messages
+from ...models.serialising import to_json
+from .figures import PairedChange, ScenarioEstimate
 from .fit import estimate_totals
 from .result import ChainEstimate
-from .scenarios import changes, describe
+from .scenarios import changes, describe, excludes_zero, no_figures
 from .totals import Totals, units_of
 
 _REPLICATES = 1000
@@ -28,23 +33,59 @@ def compare_periods(
     """The later period's figures, the earlier one's under `before`, and the changes.
 
     A unit has the same weight on both sides, so lasting differences between vehicles cancel. But all vehicles
-    share the same days, and resampling them cannot see the noise of a hard winter. `by_time` gives the same
-    two periods with blocks of time as units; each change then gets the wider bounds of the two analyses.
+    share the same days, and resampling them cannot see the noise of a hard winter.
+
+    Parameters
+    ----------
+    before_totals, after_totals
+        Each period's totals, as `estimate_chain` takes them.
+    states
+        What each state means, by name.
+    scenario
+        Gives the day, for the messages, and the annual cost.
+    tasks, fleet_size
+        The tasks to assess in each period, and the vehicles owned.
+    seed
+        The same seed gives the same bounds.
+    by_time
+        The same two periods with blocks of time as units. Each change then gets the wider bounds of the two
+        analyses.
     """
-    before, after = _estimate_both(before_totals, after_totals, states, seed)
-    result = _changes(before, after, scenario, fleet_size)
+    return to_json(
+        period_scenario(
+            (before_totals, after_totals), by_time, states, scenario, tasks or {}, fleet_size, seed
+        )
+    )
+
+
+def period_scenario(
+    totals: tuple[pd.DataFrame, pd.DataFrame],
+    by_time: tuple[pd.DataFrame, pd.DataFrame] | None,
+    states: Mapping[str, State],
+    scenario: Scenario,
+    tasks: Mapping[str, Task],
+    fleet_size: int | None,
+    seed: int,
+) -> ScenarioEstimate:
+    """`compare_periods`, as a typed result."""
+    before, after = _estimate_both(*totals, states, seed)
+    change = _changes(before, after, scenario, fleet_size)
     if by_time is not None:
-        result = _widest(result, _changes(*_estimate_both(*by_time, states, seed), scenario, fleet_size))
+        change = _widest(change, _changes(*_estimate_both(*by_time, states, seed), scenario, fleet_size))
 
     day = scenario.since or "the date"
-    warnings = []
+    findings: list[Finding] = []
     for side, estimate in ((f"before {day}", before), (f"from {day} on", after)):
         if estimate.observed_availability is None:
-            warnings.append(f"since: there is no data {side}. Choose a day within the observation window.")
+            findings.append(
+                no_figures(f"since: there is no data {side}. Choose a day within the observation window.")
+            )
         else:
-            warnings += [f"since: {side}: {warning}" for warning in estimate.warnings]
-    old, new = (describe(e.baseline.figures, e.baseline, tasks or {}, fleet_size) for e in (before, after))
-    return new | result | {"before": old, "warnings": warnings}
+            findings += [finding.about(f"since: {side}") for finding in estimate.findings]
+    old, new = (describe(e.baseline.figures, e.baseline, tasks, fleet_size) for e in (before, after))
+    return ScenarioEstimate(
+        **vars(new), **vars(change), before=old, findings=tuple(findings), warnings=messages(findings)
+    )
 
 
 def _estimate_both(
@@ -60,27 +101,24 @@ def _estimate_both(
 
 def _changes(
     before: ChainEstimate, after: ChainEstimate, scenario: Scenario, fleet_size: int | None
-) -> dict[str, Any]:
+) -> PairedChange:
     stretch = max(before.baseline.stretch, after.baseline.stretch)
     old, new = before.baseline.figures, after.baseline.figures
-    result = changes(old, new, stretch, fleet_size, scenario.annual_cost)
+    change = changes(old, new, stretch, fleet_size, scenario.annual_cost)
     # A side without failures has replicates that do not vary, which is not to say that it is certain.
-    unbounded = []
     if before.availability.lower is None or after.availability.lower is None:
-        unbounded = [key for key, value in result.items() if isinstance(value, dict)]
-        result["exceeds_noise"] = None
-    elif before.risk_per_hour.lower is None or after.risk_per_hour.lower is None:
-        unbounded = ["risk_change"]
-    return result | {key: result[key] | {"lower": None, "upper": None} for key in unbounded}
+        unbounded = {name: Estimate(figure.estimate) for name, figure in _estimates(change).items()}
+        return replace(change, **unbounded, exceeds_noise=None)
+    if before.risk_per_hour.lower is None or after.risk_per_hour.lower is None:
+        return replace(change, risk_change=Estimate(change.risk_change.estimate))
+    return change
 
 
-def _widest(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
-    result = dict(first)
-    for key, value in first.items():
-        if isinstance(value, dict) and None not in (value["lower"], second[key]["lower"]):
-            result[key] = value | {
-                "lower": min(value["lower"], second[key]["lower"]),
-                "upper": max(value["upper"], second[key]["upper"]),
-            }
-    change = result["availability_change"]
-    return result | {"exceeds_noise": first["exceeds_noise"] and (change["lower"] > 0 or change["upper"] < 0)}
+def _estimates(change: PairedChange) -> dict[str, Estimate]:
+    return {name: figure for name, figure in vars(change).items() if isinstance(figure, Estimate)}
+
+
+def _widest(first: PairedChange, second: PairedChange) -> PairedChange:
+    others = _estimates(second)
+    wide = replace(first, **{name: one.widened(others[name]) for name, one in _estimates(first).items()})
+    return replace(wide, exceeds_noise=first.exceeds_noise and excludes_zero(wide.availability_change))

@@ -7,8 +7,10 @@ from typing import Any
 from ...models.definitions import Scenario, Task
 from ...models.distributions import Distribution
 from ...models.estimate import Estimate
+from ...models.findings import Finding
 from ...models.semi_markov import SemiMarkovModel, Transition
-from .long_run import task_figures
+from ...models.serialising import FromState, ToState, to_json
+from .long_run import estimate_task
 from .scenarios import Baseline, Edge, Secondary, lever_scenario
 
 _HEADLINES = (
@@ -37,20 +39,19 @@ class StateEstimate:
 class TransitionEstimate:
     """`mean_hours` is that of the stay in `source`, given that it ends in `target`."""
 
-    source: str
-    target: str
+    source: FromState
+    target: ToState
     count: int
     probability: Estimate
     mean_hours: Estimate
 
     def to_dict(self) -> dict[str, Any]:
-        figures = asdict(self)
-        return {"from": figures.pop("source"), "to": figures.pop("target"), **figures}
+        return to_json(self)
 
 
 @dataclass(frozen=True)
 class ChainEstimate:
-    """What `estimate_chain` returns. Risk and cost are per vehicle."""
+    """What `estimate_chain` returns. Risk and cost are per vehicle; `warnings` are the messages of `findings`."""
 
     initial: str
     availability: Estimate
@@ -64,6 +65,7 @@ class ChainEstimate:
     transitions: tuple[TransitionEstimate, ...]
     warnings: tuple[str, ...]
     baseline: Baseline = field(repr=False, compare=False)
+    findings: tuple[Finding, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The figures under their keys in `summary.json`, in plain JSON types."""
@@ -104,7 +106,7 @@ class ChainEstimate:
 
     def task(self, task: Task, fleet_size: int) -> dict[str, Any]:
         """How a fleet stands to a task, with intervals on its probability and on the size needed."""
-        return task_figures(task, fleet_size, self.availability)
+        return to_json(estimate_task(task, fleet_size, self.availability))
 
     def scenario(
         self,
@@ -116,6 +118,13 @@ class ChainEstimate:
     ) -> dict[str, Any]:
         """The figures under a scenario's levers, and the changes with paired intervals.
 
-        `secondary` gives each failure transition's secondary share and any number of draws of it.
+        Parameters
+        ----------
+        scenario
+            The levers. For `since`, use `compare_periods`.
+        tasks, fleet_size
+            The tasks to assess under it, and the vehicles owned.
+        secondary
+            Each failure transition's secondary share, and any number of draws of it.
         """
-        return lever_scenario(self.baseline, scenario, tasks or {}, fleet_size, secondary)
+        return to_json(lever_scenario(self.baseline, scenario, tasks or {}, fleet_size, secondary))

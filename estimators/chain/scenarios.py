@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,21 +12,22 @@ from ...models.definitions import Scenario, Task
 from ...models.elimination import Flags, Floats
 from ...models.errors import InputError, refuse
 from ...models.estimate import Estimate
+from ...models.figures import StateShare
+from ...models.findings import Finding, messages
 from ...models.levers import apply_levers, change_figures, failure_transitions, idle_levers, lever_problems
+from .figures import ChainFigures, PairedChange, ScenarioEstimate
 from .intervals import ROUNDING, change_interval, interval, intervals
 from .long_run import (
     ChainDraws,
     availability_interval,
     blanked,
     cost_intervals,
+    estimate_task,
     share_intervals,
-    task_figures,
 )
 
 Edge = tuple[str, str]
 Secondary = Mapping[Edge, tuple[float, ArrayLike]]
-
-_DURATIONS = ("mean_hours_to_failure", "mean_hours_between_failures", "mean_down_hours")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,19 +53,21 @@ def lever_scenario(
     tasks: Mapping[str, Task],
     fleet_size: int | None,
     secondary: Secondary | None,
-) -> dict[str, Any]:
-    """Levers that are wrong in themselves raise InputError; data that cannot serve them give a warning."""
+) -> ScenarioEstimate:
+    """Levers that are wrong in themselves raise InputError; data that cannot serve them give a finding."""
     states = base.chain.states
     refuse("Scenario", lever_problems(scenario, states))
     if scenario.since:
         raise InputError("Scenario: `since` compares two periods of data. Use compare_periods().")
-    after, warnings = blanked(base.figures), []
+    after, findings = blanked(base.figures), []
     if not base.solvable:
-        warnings.append("has no figures, since the data give no model to apply its levers to.")
+        findings.append(no_figures("has no figures, since the data give no model to apply its levers to."))
     elif scenario.remove_secondary and not secondary:
-        warnings.append("remove_secondary: has no figures, since the data give no secondary share.")
+        findings.append(
+            no_figures("remove_secondary: has no figures, since the data give no secondary share.")
+        )
     else:
-        shares, warnings = _secondary_draws(base, secondary if scenario.remove_secondary else None)
+        shares, findings = _secondary_draws(base, secondary if scenario.remove_secondary else None)
 
         def levered(chain: Chain, rows: int | slice) -> Chain:
             return apply_levers(scenario, chain, states, base.chain.matrices(shares[rows]))
@@ -74,22 +76,29 @@ def lever_scenario(
             # Only on a single chain does a lever that does not fit say why.
             levered(base.chain.chain(0), 0)
         except InputError as error:
-            warnings.append(str(error))
+            findings.append(no_figures(str(error)))
         else:
             after = base.chain.solve(levered)
-            warnings += idle_levers(scenario, base.chain.chain(0), states)
+            findings += idle_levers(scenario, base.chain.chain(0), states)
             if np.isnan(after.availability[0]):
-                warnings.append("has no figures, since its levers lead to a state that is never left.")
-    return (
-        describe(after, base, tasks, fleet_size)
-        | changes(base.figures, after, base.stretch, fleet_size, scenario.annual_cost)
-        | {"warnings": warnings}
+                findings.append(
+                    no_figures("has no figures, since its levers lead to a state that is never left.")
+                )
+    return ScenarioEstimate(
+        **vars(describe(after, base, tasks, fleet_size)),
+        **vars(changes(base.figures, after, base.stretch, fleet_size, scenario.annual_cost)),
+        findings=tuple(findings),
+        warnings=messages(findings),
     )
+
+
+def no_figures(why: str) -> Finding:
+    return Finding("scenario_without_figures", "warning", None, why)
 
 
 def describe(
     figures: LimitFigures, base: Baseline, tasks: Mapping[str, Task], fleet_size: int | None
-) -> dict[str, Any]:
+) -> ChainFigures:
     """The figures of one side of a comparison."""
     if tasks and fleet_size is None:
         raise InputError("tasks: need the number of vehicles. Give `fleet_size`.")
@@ -97,19 +106,20 @@ def describe(
     risk, cost = cost_intervals(figures, base.stretch, base.chain.states)
     shares, embedded = share_intervals(figures, base.stretch, base.left_out)
     means = intervals(figures.state_mean_hours, base.stretch, 0)
-    profit = Estimate(*(None if x is None else 0 - x for x in (cost.estimate, cost.upper, cost.lower)))
-    return {
-        "availability": availability.to_dict(),
-        "risk_per_hour": risk.to_dict(),
-        "cost_per_hour": cost.to_dict(),
-        "profit_per_hour": profit.to_dict(),
-        **{name: interval(getattr(figures, name), base.stretch, 0).to_dict() for name in _DURATIONS},
-        "states": {
-            name: {"share": share.to_dict(), "embedded_probability": pi, "mean_hours": mean.to_dict()}
+    return ChainFigures(
+        availability=availability,
+        risk_per_hour=risk,
+        cost_per_hour=cost,
+        profit_per_hour=cost.scaled(-1),
+        mean_hours_to_failure=interval(figures.mean_hours_to_failure, base.stretch, 0),
+        mean_hours_between_failures=interval(figures.mean_hours_between_failures, base.stretch, 0),
+        mean_down_hours=interval(figures.mean_down_hours, base.stretch, 0),
+        states={
+            name: StateShare(share=share, embedded_probability=pi, mean_hours=mean)
             for name, share, pi, mean in zip(base.chain.states, shares, embedded, means, strict=True)
         },
-        "tasks": {name: task_figures(task, fleet_size or 0, availability) for name, task in tasks.items()},
-    }
+        tasks={name: estimate_task(task, fleet_size or 0, availability) for name, task in tasks.items()},
+    )
 
 
 def changes(
@@ -118,28 +128,26 @@ def changes(
     stretch: float,
     fleet_size: int | None,
     annual_cost: float | None,
-) -> dict[str, Any]:
-    """After minus before. `exceeds_noise` says whether the interval of the change in availability omits 0."""
+) -> PairedChange:
+    """After minus before, replicate by replicate."""
     change = change_figures(before, after, fleet_size, annual_cost)
 
-    def paired(difference: Floats, figure: str, limit: float = math.inf) -> Estimate:
-        old, new = getattr(before, figure), getattr(after, figure)
+    def paired(difference: Floats, old: Floats, new: Floats, limit: float = math.inf) -> Estimate:
         unmoved = np.abs(new - old) <= ROUNDING * np.abs(old)
         return change_interval(np.where(unmoved, 0 * difference, difference), stretch, limit)
 
-    availability = paired(change.availability_change, "availability", 1)
-    gain = paired(change.yearly_gain, "cost_per_hour")
-    net = {key: None if x is None else x - (annual_cost or 0) for key, x in gain.to_dict().items()}
-    return {
-        "availability_change": availability.to_dict(),
-        "risk_change": paired(change.risk_change, "risk_per_hour").to_dict(),
-        "cost_change": paired(change.cost_change, "cost_per_hour").to_dict(),
-        "yearly_gain": gain.to_dict(),
-        "net_yearly_gain": net,
-        "buses_saved": paired(change.buses_saved, "availability").to_dict(),
-        "annual_cost": Estimate(annual_cost).to_dict(),
-        "exceeds_noise": excludes_zero(availability),
-    }
+    availability = paired(change.availability_change, before.availability, after.availability, 1)
+    gain = paired(change.yearly_gain, before.cost_per_hour, after.cost_per_hour)
+    return PairedChange(
+        availability_change=availability,
+        risk_change=paired(change.risk_change, before.risk_per_hour, after.risk_per_hour),
+        cost_change=paired(change.cost_change, before.cost_per_hour, after.cost_per_hour),
+        yearly_gain=gain,
+        net_yearly_gain=gain.shifted(-(annual_cost or 0)),
+        buses_saved=paired(change.buses_saved, before.availability, after.availability),
+        annual_cost=Estimate(annual_cost),
+        exceeds_noise=excludes_zero(availability),
+    )
 
 
 def excludes_zero(change: Estimate) -> bool | None:
@@ -148,8 +156,8 @@ def excludes_zero(change: Estimate) -> bool | None:
     return change.lower > 0 or change.upper < 0
 
 
-def _secondary_draws(base: Baseline, secondary: Secondary | None) -> tuple[Floats, list[str]]:
-    """Secondary shares as rows × K, and a warning for each failure transition that has none.
+def _secondary_draws(base: Baseline, secondary: Secondary | None) -> tuple[Floats, list[Finding]]:
+    """Secondary shares as rows × K, and a finding for each failure transition that has none.
 
     Draws are taken in step, so that those of different transitions keep their correlation.
     """
@@ -159,14 +167,13 @@ def _secondary_draws(base: Baseline, secondary: Secondary | None) -> tuple[Float
     replicates = len(shares) - 1
     position = np.random.default_rng([base.seed, 2]).permutation(replicates) + 0.5
     failing = failure_transitions(base.chain.states)[base.chain.source, base.chain.target]
-    warnings = []
+    findings = []
     for k, edge in enumerate(base.edges):
         name = " -> ".join(edge)
         if edge not in secondary:
             if failing[k]:
-                warnings.append(
-                    f"remove_secondary: leaves '{name}' as it is, since it has no secondary share."
-                )
+                message = f"remove_secondary: leaves '{name}' as it is, since it has no secondary share."
+                findings.append(Finding("idle_lever", "warning", name, message))
             continue
         share, draws = secondary[edge][0], np.asarray(secondary[edge][1], dtype=float).ravel()
         if not (0 <= share <= 1 and ((draws >= 0) & (draws <= 1)).all()):
@@ -175,5 +182,6 @@ def _secondary_draws(base: Baseline, secondary: Secondary | None) -> tuple[Float
         if len(draws):
             shares[1:, k] = draws[(position * len(draws) / max(replicates, 1)).astype(int)]
         elif replicates:
-            warnings.append(f"remove_secondary: the intervals take the secondary share of '{name}' as exact.")
-    return shares, warnings
+            message = f"remove_secondary: the intervals take the secondary share of '{name}' as exact."
+            findings.append(Finding("share_taken_as_exact", "note", name, message))
+    return shares, findings

@@ -8,6 +8,7 @@ import numpy as np
 from ...models.chain import flags
 from ...models.definitions import State
 from ...models.elimination import Flags, reachable
+from ...models.findings import Finding
 from .totals import Totals
 
 MAX_LEFT_OUT = 0.05
@@ -24,7 +25,7 @@ class Structure:
     core: Flags
     left_out: Flags
     solvable: bool
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def find_structure(totals: Totals, states: Mapping[str, State]) -> Structure:
@@ -38,9 +39,8 @@ def find_structure(totals: Totals, states: Mapping[str, State]) -> Structure:
     edges = np.zeros((len(states), len(states)), dtype=bool)
     edges[totals.source, totals.target] = True
     seen = (hours > 0) | edges.any(0) | edges.any(1)
-    none = np.zeros_like(seen)
     if hours.sum() == 0:
-        return Structure(none, seen, False, ("No hours were observed, so there are no figures.",))
+        return _no_model(seen, "No hours were observed, so there are no figures.")
 
     def named(which: Flags) -> str:
         return f"{name_states(which, states)} ({hours[which].sum() / hours.sum():.1%} of the observed hours)"
@@ -49,14 +49,10 @@ def find_structure(totals: Totals, states: Mapping[str, State]) -> Structure:
     classes = reach & reach.T
     core = classes[np.argmax((classes @ hours) * (classes.sum(1) > 1))]
     if core.sum() < 2 or hours[core].sum() == 0:
-        return Structure(
-            none,
+        return _no_model(
             seen,
-            False,
-            (
-                f"Too little data: no vehicle was seen to leave {name_states(seen, states)} and come back, "
-                "so there is no model. Use a longer log.",
-            ),
+            f"Too little data: no vehicle was seen to leave {name_states(seen, states)} and come back, "
+            "so there is no model. Use a longer log.",
         )
 
     left_out = seen & ~reach[:, core].any(1)
@@ -73,20 +69,30 @@ def find_structure(totals: Totals, states: Mapping[str, State]) -> Structure:
         else "So there are no long-run figures. If vehicles were retired, give their last day in the roster; "
         "if records were never closed, set max_hours; or use a longer log."
     )
-    warnings = []
+    causes = []
     if (absorbing := left_out & ~edges.any(1)).any():
-        warnings.append(f"No vehicle was seen to leave {named(absorbing)}: absorbing. {outcome}")
+        causes.append(f"No vehicle was seen to leave {named(absorbing)}: absorbing. {outcome}")
     if (apart := left_out & ~absorbing).any():
-        warnings.append(
+        causes.append(
             f"The chain is in several parts: there is no way from {named(apart)} "
             f"to {name_states(core, states)}. {outcome}"
         )
     if passing.any():
-        warnings.append(
+        causes.append(
             f"No vehicle was seen to return to {named(passing)} from {name_states(core, states)}"
             + (", so the long-run share is 0." if solvable else ". There are no long-run figures.")
         )
-    return Structure(core, left_out, bool(solvable), tuple(warnings))
+    findings = tuple(
+        Finding("states_left_out", "warning", None, cause)
+        if solvable
+        else Finding("no_long_run", "serious", None, cause)
+        for cause in causes
+    )
+    return Structure(core, left_out, bool(solvable), findings)
+
+
+def _no_model(seen: Flags, why: str) -> Structure:
+    return Structure(np.zeros_like(seen), seen, False, (Finding("no_long_run", "serious", None, why),))
 
 
 def name_states(which: Flags, states: Mapping[str, State]) -> str:

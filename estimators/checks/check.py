@@ -38,7 +38,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Finding:
+class LocalTest:
     """The test of one state or transition."""
 
     where: str
@@ -46,20 +46,20 @@ class Finding:
     effect_size: float
 
 
-def combine(findings: Sequence[Finding], *, effect: str, meaning: str) -> Check:
+def combine(tests: Sequence[LocalTest], *, effect: str, meaning: str) -> Check:
     """Simes' test that the assumption holds everywhere: p = min over k of m p_(k) / k.
 
     It is valid for independent and for positively dependent tests. The effect is the largest among the
-    findings that are significant after that adjustment or, if none is, that of the strongest finding.
+    tests that are significant after that adjustment or, if none is, that of the strongest test.
     """
-    if not findings:
+    if not tests:
         return Check(effect, meaning)
     from statsmodels.stats.multitest import fdrcorrection  # Slow to import.
 
-    significant, adjusted = fdrcorrection([f.p_value for f in findings], LEVEL)
+    significant, adjusted = fdrcorrection([test.p_value for test in tests], LEVEL)
     if significant.any():
-        chosen = (f for f, keep in zip(findings, significant, strict=True) if keep)
-        shown = max(chosen, key=lambda f: abs(f.effect_size))
+        chosen = (test for test, keep in zip(tests, significant, strict=True) if keep)
+        shown = max(chosen, key=lambda test: abs(test.effect_size))
     else:
-        shown = min(findings, key=lambda f: f.p_value)
+        shown = min(tests, key=lambda test: test.p_value)
     return Check(effect, meaning, float(adjusted.min()), float(shown.effect_size), shown.where)

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from ...models.elimination import Floats
-from .check import Check, Finding, combine
+from .check import Check, LocalTest, combine
 from .panel import Panel, ratio
 
 EFFECT = "correlation between the log durations of successive stays"
@@ -25,7 +25,7 @@ def check_independent_durations(panel: Panel, triples: pd.DataFrame) -> Check:
     transition. Under independence r has variance 1 / (pairs - triples) whatever the distributions. A vehicle
     that is slow in both states adds correlation of its own: only what lies beyond that counts.
     """
-    findings = []
+    tests = []
     for (previous, state), rows in triples.groupby(["previous_state", "state"], observed=True):
         if panel.tested and (previous, state) not in panel.tested:
             continue
@@ -46,10 +46,8 @@ def check_independent_durations(panel: Panel, triples: pd.DataFrame) -> Check:
         explained = np.clip(correlation, min(part, 0), max(part, 0))
         error = variance * (freedom / scale) ** 2 + (_VEHICLE_PART_ERROR * part) ** 2
         z = min(abs(correlation) * np.sqrt(freedom), abs(correlation - part) / np.sqrt(1 / freedom + error))
-        findings.append(
-            Finding(f"{previous} -> {state}", float(2 * ndtr(-z)), float(correlation - explained))
-        )
-    return combine(findings, effect=EFFECT, meaning=MEANING)
+        tests.append(LocalTest(f"{previous} -> {state}", float(2 * ndtr(-z)), float(correlation - explained)))
+    return combine(tests, effect=EFFECT, meaning=MEANING)
 
 
 def _between_vehicles(panel: Panel, previous: str, state: str) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from scipy.special import chdtrc
 
-from .check import Check, Finding, combine
+from .check import Check, LocalTest, combine
 from .panel import Edge, Panel
 
 EFFECT = "largest gap between the observed and the exponential distribution function"
@@ -27,7 +27,7 @@ def check_exponential(panel: Panel, tests: Mapping[Edge, tuple[float | None, flo
     Simes' test then finds one clear departure, and Fisher's, -2 Σ ln p ~ χ²(2m), many slight ones. The result
     is twice the smaller of the two.
     """
-    findings = []
+    local_tests = []
     bootstrap = []
     gaps = False
     for edge, (p_value, gap) in sorted(tests.items()):
@@ -40,9 +40,9 @@ def check_exponential(panel: Panel, tests: Mapping[Edge, tuple[float | None, flo
             gaps = True
         if p_value < _BOOTSTRAP_FLOOR:
             p_value = min(p_value, 2 * math.exp(-2 * panel.total(edge) * gap**2))
-        findings.append(Finding(" -> ".join(edge), p_value, gap))
-    check = combine(findings, effect=EFFECT, meaning=MEANING)
-    if check.p_value is not None and len(findings) > 1:
+        local_tests.append(LocalTest(" -> ".join(edge), p_value, gap))
+    check = combine(local_tests, effect=EFFECT, meaning=MEANING)
+    if check.p_value is not None and len(local_tests) > 1:
         fisher = chdtrc(2 * len(bootstrap), -2 * sum(math.log(max(p, 1e-300)) for p in bootstrap))
         check = replace(check, p_value=min(1.0, 2 * min(check.p_value, float(fisher))))
     return check if gaps else replace(check, effect_size=None)

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ...models.elimination import Floats
-from .check import Check, Finding, combine
+from .check import Check, LocalTest, combine
 from .panel import Panel, ratio
 
 EFFECT = "Cramér's V between the previous and the next state (0: none, 1: fully determined)"
@@ -24,7 +24,7 @@ def check_first_order(panel: Panel, triples: pd.DataFrame) -> Check:
     vehicles makes an association where no vehicle has one. The test therefore has two expectations, that of
     independence and that of first-order vehicles with their own probabilities, and takes the larger p-value.
     """
-    findings = []
+    tests = []
     for state, rows in triples.groupby("state", observed=True):
         table = rows.groupby(["previous_state", "next_state"], observed=True)["count"].sum().unstack()
         counts = table.fillna(0).to_numpy(float)
@@ -40,8 +40,8 @@ def check_first_order(panel: Panel, triples: pd.DataFrame) -> Check:
             statistic = min(statistic, _pearson(observed, mixed) / inflation)
         freedom = (observed.shape[0] - 1) * (observed.shape[1] - 1)
         cramer = np.sqrt(statistic / observed.sum() / (min(observed.shape) - 1))
-        findings.append(Finding(str(state), float(chdtrc(freedom, statistic)), float(cramer)))
-    return combine(findings, effect=EFFECT, meaning=MEANING)
+        tests.append(LocalTest(str(state), float(chdtrc(freedom, statistic)), float(cramer)))
+    return combine(tests, effect=EFFECT, meaning=MEANING)
 
 
 def _pooling(counts: Floats) -> tuple[Floats, Floats]:

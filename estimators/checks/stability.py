@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.special import fdtrc, stdtr
 
 from ...models.elimination import Floats
-from .check import Check, Finding, combine
+from .check import Check, LocalTest, combine
 from .panel import Panel, ratio
 
 EFFECT = "a transition's rate in its highest period over that in its lowest"
@@ -27,7 +27,7 @@ def check_stable_in_time(panel: Panel) -> Check:
     present = panel.observed() > 0
     rank = present.cumsum(1)
     ends = present & ((rank == 1) | ((rank == rank[:, -1:]) & ~present[:, -1:]))
-    findings = []
+    tests = []
     for name, counts, hours in panel.rates():
         inner = _between_periods(counts * ~ends, hours * ~ends)
         if inner is None:
@@ -36,8 +36,8 @@ def check_stable_in_time(panel: Panel) -> Check:
         p_value = min(1.0, inner / 0.95, _at_ends(counts, hours, ends) / 0.05)
         expected = _expected(counts, hours).sum(0)
         relative = (counts.sum(0) + 0.5)[expected > 0] / (expected[expected > 0] + 0.5)
-        findings.append(Finding(name, p_value, float(relative.max() / relative.min())))
-    return combine(findings, effect=EFFECT, meaning=MEANING)
+        tests.append(LocalTest(name, p_value, float(relative.max() / relative.min())))
+    return combine(tests, effect=EFFECT, meaning=MEANING)
 
 
 def _expected(counts: Floats, hours: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammainc, gammaincc, ndtr
 
 from ...models.elimination import Floats
-from .check import LEVEL, Check, Finding, combine
+from .check import LEVEL, Check, LocalTest, combine
 from .panel import Panel, ratio
 
 EFFECT = "standard deviation of the vehicles' own rates of a transition, as a share of the fleet's rate"
@@ -29,7 +29,7 @@ def check_alike_vehicles(panel: Panel) -> Check:
     unlike vehicles. It does assume that stays are short beside a period.
     """
     observed = panel.observed()
-    findings = []
+    tests = []
     extremity = np.ones(len(panel.vehicles))
     for name, counts, hours in panel.rates():
         expected = hours * ratio(counts.sum(0), hours.sum(0))
@@ -40,10 +40,10 @@ def check_alike_vehicles(panel: Panel) -> Check:
         singles = np.where(counts.sum(1) >= _LEAST_OWN_COUNT, _single_vehicles(residual, expected), 1)
         extremity = np.minimum(extremity, singles)
         p_value = min(1.0, spread[0] / (1 - _OUTLIER_PART), singles.min() / _OUTLIER_PART)
-        findings.append(Finding(name, float(p_value), spread[1]))
-    check = combine(findings, effect=EFFECT, meaning=MEANING)
+        tests.append(LocalTest(name, float(p_value), spread[1]))
+    check = combine(tests, effect=EFFECT, meaning=MEANING)
     worst = np.argsort(extremity, kind="stable")[: MAX_OUTLIERS if check.passed is False else 0]
-    named = [panel.vehicles[v] for v in worst if extremity[v] * len(findings) < LEVEL]
+    named = [panel.vehicles[v] for v in worst if extremity[v] * len(tests) < LEVEL]
     return replace(check, outliers=tuple(named))
 
 

@@ -1,9 +1,10 @@
 """What a fit returns."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ...models.distributions import Distribution
+from ...models.serialising import to_json
 
 Verdict = Literal["fits", "close enough", "poor", "too little data"]
 
@@ -83,15 +84,49 @@ class DurationFit:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON types. A mixture's `parts` have their means in hours."""
-        apart = ("distribution", "candidates", "plot", "evidence")
-        return {
-            "family": self.family,
-            "shape": self.shape,
-            **{name: value for name, value in vars(self).items() if name not in apart},
-            "parts": [
-                {"weight": part.weight, "mean_hours": part.mean * (self.mean_hours or 0), "sigma": part.sigma}
-                for part in self.distribution.parts
-            ],
-            "candidates": [asdict(candidate) for candidate in self.candidates],
-            "plot": {name: list(points) for name, points in vars(self.plot).items()},
-        }
+        return to_json(fit_figures(self))
+
+
+@dataclass(frozen=True)
+class PartFigures:
+    """One lognormal of a mixture."""
+
+    weight: float
+    mean_hours: float
+    sigma: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitFigures:
+    """A `DurationFit` as it is published."""
+
+    family: str
+    shape: float | None
+    mean_hours: float | None
+    count: int
+    censored: int
+    verdict: Verdict
+    reason: str
+    resolution_hours: float | None
+    best_family: str | None
+    gof_p_value: float | None
+    gof_q_value: float | None
+    ks_p_value: float | None
+    largest_gap: float | None
+    exponential_p_value: float | None
+    exponential_gap: float | None
+    parts: tuple[PartFigures, ...]
+    candidates: tuple[Candidate, ...]
+    plot: FitPlot
+
+
+def fit_figures(fit: DurationFit) -> FitFigures:
+    return FitFigures(
+        **{name: content for name, content in vars(fit).items() if name not in ("distribution", "evidence")},
+        family=fit.family,
+        shape=fit.shape,
+        parts=tuple(
+            PartFigures(part.weight, part.mean * (fit.mean_hours or 0), part.sigma)
+            for part in fit.distribution.parts
+        ),
+    )

@@ -8,8 +8,9 @@ import pandas as pd
 
 from ...models.elimination import Floats
 from ...models.errors import InputError
+from ...models.findings import Finding, messages
 from .chance import excess_p_values, flags_by_chance
-from .diagnostics import RatesAfterRepair, model_warnings
+from .diagnostics import RatesAfterRepair, model_findings
 from .figures import Figures, compute_figures, extent, secondary_by_lag, totals
 from .fit import Fit, fit_history
 from .frames import UNNAMED, FailureLog, read_frames
@@ -61,10 +62,12 @@ def classify_failures(
     rng = np.random.default_rng(seed)
     log = read_frames(failures, exposure, window_hours, rng)
     history, counted = log.history, _counted(log)
-    warnings = (*_naming_warnings(log, counted), *log.warnings)
+    findings = (*_naming_findings(log, counted), *log.findings)
     probability = np.full(len(history), np.nan)
     if reason := _reason_not_to_fit(log):
-        return _result(log, probability, counted, (*warnings, reason))
+        return _result(
+            log, probability, counted, (*findings, Finding("no_secondary_share", "note", None, reason))
+        )
 
     p_values = excess_p_values(history)
     fit = fit_history(history, proven=bool(p_values[-1] < SIGNIFICANCE))
@@ -73,7 +76,7 @@ def classify_failures(
     probability[log.order] = fit.probability
     described = _describe(log, fit, figures, spread, p_values, window_hours)
     return replace(
-        _result(log, probability, described, (*warnings, *model_warnings(history, fit, rates))),
+        _result(log, probability, described, (*findings, *model_findings(history, fit, rates))),
         transition_shares=_transition_shares(log, fit, figures, spread, replicates, rng),
         after_repair=rates.spans(),
         horizon_hours=fit.horizon_hours,
@@ -89,15 +92,17 @@ def _reason_not_to_fit(log: FailureLog) -> str | None:
     return None
 
 
-def _naming_warnings(log: FailureLog, counted: list[FailureFigures]) -> list[str]:
+def _naming_findings(log: FailureLog, counted: list[FailureFigures]) -> list[Finding]:
     if log.components == (UNNAMED,):
-        return ["No failure names a component, so secondary failures are classified per vehicle."]
+        message = "No failure names a component, so secondary failures are classified per vehicle."
+        return [Finding("no_components", "note", None, message)]
     unnamed = counted[log.components.index(UNNAMED)].count if UNNAMED in log.components else 0
     if unnamed > 0.05 * len(log.history):
-        return [
+        message = (
             f"{unnamed:,} of {len(log.history):,} failures name no component. They are classified per "
             f"vehicle, among themselves, as {UNNAMED}."
-        ]
+        )
+        return [Finding("failures_without_component", "warning", None, message)]
     return []
 
 
@@ -174,8 +179,10 @@ def _transition_shares(
 
 
 def _result(
-    log: FailureLog, probability: Floats, figures: list[FailureFigures], warnings: tuple[str, ...]
+    log: FailureLog, probability: Floats, figures: list[FailureFigures], findings: tuple[Finding, ...]
 ) -> SecondaryFailures:
     named = zip(log.components, figures[:-1], strict=True)
     ranked = dict(sorted(named, key=lambda item: (-(item[1].down_hours or 0), -item[1].count)))
-    return SecondaryFailures(probability, figures[-1], ranked, log.components == (UNNAMED,), warnings)
+    return SecondaryFailures(
+        probability, figures[-1], ranked, log.components == (UNNAMED,), messages(findings), findings=findings
+    )

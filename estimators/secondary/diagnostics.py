@@ -1,11 +1,13 @@
-"""The failure rate after a repair beside its baseline, and warnings where the model looks wrong."""
+"""The failure rate after a repair beside its baseline, and findings where the model looks wrong."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from ...models.elimination import Floats
+from ...models.findings import Finding
 from .fit import Fit
 from .history import History, sum_by
 from .lags import BINS, BINS_PER_DOUBLING, EDGES, hours_at_risk, lag_bins
@@ -63,37 +65,41 @@ class RatesAfterRepair:
         return bool((early & (shortfall > 0.1 * self.baseline + 3 * np.sqrt(self.baseline))).any())
 
 
-def model_warnings(history: History, fit: Fit, rates: RatesAfterRepair) -> list[str]:
-    warnings = []
+def model_findings(history: History, fit: Fit, rates: RatesAfterRepair) -> Iterator[Finding]:
     secondary = fit.probability.sum()
     at_once = fit.probability[fit.lag_bin == 0].sum()
     if at_once >= max(3, 0.05 * secondary):
-        warnings.append(
+        message = (
             f"About {at_once:,.0f} of the {secondary:,.0f} secondary failures came within "
             f"{60 * EDGES[1]:g} operating minutes of the repair. They may be one incident logged twice."
         )
+        yield Finding("repeats_at_once", "warning", None, message)
     late = fit.probability[history.gap_before > LATE_HOURS].sum()
     last = fit.probability[history.gap_before > fit.horizon_hours / 4].sum()
     if fit.cut_short and last > 0.1 * secondary:
-        warnings.append(
+        message = (
             "Failures stay above their baseline for as long after a repair as can be measured "
             f"({fit.horizon_hours:,g} operating hours). {SPELLS}"
         )
+        yield Finding("secondary_share_uncertain", "warning", None, message)
     elif late > max(0.1 * secondary, 0.025 * len(history)):
-        warnings.append(
+        message = (
             f"Of the secondary failures, {late / secondary:.0%} came over {LATE_HOURS:g} operating hours "
             f"after the repair. {SPELLS}"
         )
+        yield Finding("secondary_share_uncertain", "warning", None, message)
     if rates.falls_below_baseline():
-        warnings.append(
+        message = (
             "For a time after a repair, components fail less often than their baseline, as parts that "
             "wear out do. The model assumes no wear, so it misses some of the secondary failures."
         )
+        yield Finding("wear_out", "warning", None, message)
     if not fit.converged:
-        warnings.append("The fit of secondary failures did not settle, so their figures are rough.")
+        message = "The fit of secondary failures did not settle, so their figures are rough."
+        yield Finding("secondary_fit_unsettled", "warning", None, message)
     if idle := int((history.vehicle_hours[history.rows.vehicle] == 0).sum()):
-        warnings.append(
+        message = (
             f"{idle:,} failures are of vehicles with no operating hours, so any repeat among them counts as "
             "secondary. Check which states are `operating`."
         )
-    return warnings
+        yield Finding("failures_without_operating_hours", "warning", None, message)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...models.elimination import Flags, Floats
 from ...models.errors import InputError
+from ...models.findings import Finding
 from .history import History, Integers, Rows, divide, starts_run, sum_by
 from .lags import EDGES
 
@@ -28,7 +29,7 @@ class FailureLog:
     vehicle_clock_hours: Floats
     has_down_hours: bool
     has_cost: bool
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def read_frames(
@@ -58,8 +59,13 @@ def read_frames(
     )
     history = History(rows.take(order), vehicle_hours, len(components), len(transitions) + 1)
 
-    warnings = [
-        f"{missing:,} of {len(values):,} failures have no {name}; the totals leave them out."
+    findings = [
+        Finding(
+            "failures_without_totals",
+            "warning",
+            name,
+            f"{missing:,} of {len(values):,} failures have no {name}; the totals leave them out.",
+        )
         for name, values in (("down_hours", down), ("cost", cost))
         if 0 < (missing := int(np.isnan(values).sum())) < len(values)
     ]
@@ -72,7 +78,8 @@ def read_frames(
     else:
         by_rule, has_clock = history.gap_before <= window_hours, False
     if not has_clock:
-        warnings.append("Without clock_hours in both frames, the plain rule's window is in operating hours.")
+        message = "Without clock_hours in both frames, the plain rule's window is in operating hours."
+        findings.append(Finding("rule_in_operating_hours", "note", None, message))
     return FailureLog(
         history=_spread_over_resolution(history, rng),
         order=order,
@@ -82,7 +89,7 @@ def read_frames(
         vehicle_clock_hours=_hours(exposure, "exposure", "clock_hours") if has_clock else vehicle_hours,
         has_down_hours=len(down) == 0 or not np.isnan(down).all(),
         has_cost=not np.isnan(cost).all(),
-        warnings=tuple(warnings),
+        findings=tuple(findings),
     )
 
 

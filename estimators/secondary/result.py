@@ -1,11 +1,13 @@
 """What `classify_failures` returns."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...models.elimination import Floats
 from ...models.estimate import Estimate
+from ...models.findings import Finding
+from ...models.serialising import to_json
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ class SecondaryFailures:
     `probability` has one entry a row of the input. `components` are ranked by down hours. `transition_shares`
     gives the share of each transition's episodes that are secondary, with draws of it that go together from
     one transition to the next. No failure later than `horizon_hours` after a repair counts as secondary.
-    Where the model could not be fitted, `warnings` says why, `probability` is NaN and there are no shares.
+    Where the model could not be fitted, `findings` says why, `probability` is NaN and there are no shares.
+    `warnings` has the messages of the findings.
     """
 
     probability: Floats
@@ -59,6 +62,7 @@ class SecondaryFailures:
     transition_shares: Mapping[tuple[str, str], tuple[float, Floats]] = field(default_factory=dict)
     after_repair: tuple[AfterRepair, ...] = ()
     horizon_hours: float | None = None
+    findings: tuple[Finding, ...] = ()
 
     def __post_init__(self) -> None:
         for array in (self.probability, *(draws for _, draws in self.transition_shares.values())):
@@ -66,10 +70,24 @@ class SecondaryFailures:
 
     def to_dict(self) -> dict[str, Any]:
         """The `failures` entry of summary.json, in plain JSON types."""
-        return {
-            **asdict(self.overall),
-            "per_vehicle": self.per_vehicle,
-            "horizon_hours": self.horizon_hours,
-            "components": {name: asdict(figures) for name, figures in self.components.items()},
-            "after_repair": [asdict(span) for span in self.after_repair],
-        }
+        return to_json(secondary_figures(self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SecondaryFigures(FailureFigures):
+    """`SecondaryFailures` as it is published: the fleet's figures, and the components' under them."""
+
+    per_vehicle: bool
+    horizon_hours: float | None
+    components: Mapping[str, FailureFigures]
+    after_repair: tuple[AfterRepair, ...]
+
+
+def secondary_figures(result: SecondaryFailures) -> SecondaryFigures:
+    return SecondaryFigures(
+        **vars(result.overall),
+        per_vehicle=result.per_vehicle,
+        horizon_hours=result.horizon_hours,
+        components=result.components,
+        after_repair=result.after_repair,
+    )
