@@ -15,22 +15,48 @@ __all__ = ["query", "run_fleet", "what_if"]
 def run_fleet(
     config: str | PathLike[str] = "fleet.toml", out: str | PathLike[str] | None = None
 ) -> dict[str, Any]:
-    """Run every stage without Prefect, publish, and return the summary. Raises InputError for bad input."""
+    """Run every stage without Prefect, publish, and return the summary. Raises InputError for bad input.
+
+    Parameters
+    ----------
+    config
+        The fleet's config file.
+    out
+        The output folder. By default, `out` beside the config.
+    """
+    from ..models.serialising import to_json
     from .flows.pipeline import run_pipeline
     from .flows.runners import Silent
 
-    return run_pipeline(Path(config), None if out is None else Path(out), Silent())
+    return to_json(run_pipeline(Path(config), None if out is None else Path(out), Silent()))
 
 
 def what_if(scenario: "Scenario", out: str | PathLike[str] = "out") -> dict[str, Any]:
-    """A scenario's figures on the last run, as in the summary's `scenarios`. No log is read, nothing written."""
-    from .analysis.scenarios import try_scenario
+    """A scenario's figures on the last run, as in the summary's `scenarios`. No log is read, nothing written.
 
-    return try_scenario(Path(out), scenario)
+    Parameters
+    ----------
+    scenario
+        The levers to try.
+    out
+        The output folder of the run.
+    """
+    from ..models.serialising import to_json
+    from .last_run import try_scenario
+
+    return to_json(try_scenario(Path(out), scenario))
 
 
 def query(sql: str, out: str | PathLike[str] = "out") -> "pd.DataFrame":
-    """The result of a read-only query on the published warehouse."""
+    """The result of a read-only query on the published warehouse.
+
+    Parameters
+    ----------
+    sql
+        A SELECT, in DuckDB's dialect.
+    out
+        The output folder that holds the warehouse.
+    """
     from .warehouse.queries import answered
 
     with answered(Path(out), sql) as result:

@@ -7,6 +7,7 @@ from typing import Any
 from ...models.definitions import Scenario, Task
 from ...models.distributions import Distribution
 from ...models.estimate import Estimate
+from ...models.figures import LongRunFigures
 from ...models.findings import Finding
 from ...models.semi_markov import SemiMarkovModel, Transition
 from ...models.serialising import FromState, ToState, to_json
@@ -128,3 +129,8 @@ class ChainEstimate:
             Each failure transition's secondary share, and any number of draws of it.
         """
         return to_json(lever_scenario(self.baseline, scenario, tasks or {}, fleet_size, secondary))
+
+
+def long_run_figures(chain: ChainEstimate) -> LongRunFigures:
+    headlines = {name: getattr(chain, name) for name in _HEADLINES}
+    return LongRunFigures(**headlines, profit_per_hour=chain.cost_per_hour.scaled(-1))

@@ -1,1 +1,1 @@
-"""From stays to figures: reduce in SQL, estimate on the small results, and solve."""
+"""From stays to figures. An analysis is one folder, and `order.py` lists them."""

@@ -92,7 +92,7 @@ def run(
 
     summary = run_now(config, out, direct=direct, dask=dask)
     display.outcome(summary, config, out, as_json=json)
-    return BREACH_STATUS if fail_on_breach and summary["breaches"] else 0
+    return BREACH_STATUS if fail_on_breach and summary.breaches else 0
 
 
 @app.command
@@ -220,7 +220,7 @@ def what_if(
     json
         Print all its figures as JSON.
     """
-    from ..analysis.scenarios import try_scenario
+    from ..last_run import try_scenario
     from .levers import scenario_from_flags
     from .solutions import print_scenario
 

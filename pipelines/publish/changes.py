@@ -1,71 +1,76 @@
-"""How the headline figures stand to earlier runs, and to the config's thresholds."""
+"""How the headline figures stand to earlier runs.
 
-from typing import Any
+Successive runs share most of their data, so no test of two samples applies. A change is beyond noise when each
+run's estimate lies outside the other's interval. Slow drift shows against the older runs.
+"""
 
-from ..config import Config
-from ..warehouse.connection import Connection, records
+from collections.abc import Iterator
+
+from ...models.estimate import Estimate
+from ...models.findings import Finding
+from ..analysis.order import Figures
+from ..summary import Change, Changes, EarlierEstimate
+from ..warehouse.connection import Connection, value
 
 _RECENT_RUNS = "FROM runs ORDER BY run_number DESC LIMIT 30"
 
 
-def compare_with_earlier(con: Connection, figures: dict[str, Any]) -> tuple[dict[str, Any] | None, list[str]]:
-    """The summary's `changes`, and warnings.
-
-    Successive runs share most of their data, so no test of two samples applies. A change is beyond noise
-    when each run's estimate lies outside the other's interval. Slow drift shows against the older runs.
-    """
-    earlier = records(con.execute(f"SELECT * EXCLUDE (summary) {_RECENT_RUNS}"))
-    if not earlier:
-        return None, []
-    headlines = {key: figures[key] for key in ("availability", "risk_per_hour")}
-    headlines["secondary_share"] = figures["failures"]["secondary_share"]
-    changes = {key: _compare(now, earlier, key) for key, now in headlines.items()}
-    warnings = [
-        f"{key} moved beyond noise since the last run, from {change['previous']:.6g} to "
-        f"{headlines[key]['estimate']:.6g}. Check what changed in the logs or the config."
-        for key, change in changes.items()
-        if change["beyond_noise"]
-    ]
-    tasks = {}
-    for name, task in figures["tasks"].items():
-        own = f"""
-            SELECT * FROM (SELECT run_id, run_number {_RECENT_RUNS})
-            LEFT JOIN (FROM task_results WHERE scenario IS NULL AND task = ?) USING (run_id) ORDER BY run_number DESC"""
-        tasks[name] = _compare(task["probability_interval"], records(con.execute(own, [name])), "probability")
-    return {"previous_run_id": earlier[0]["run_id"], **changes, "tasks": tasks}, warnings
-
-
-def _compare(now: dict[str, Any], earlier: list[dict[str, Any]], column: str) -> dict[str, Any]:
-    bounds = {"estimate": column, "lower": f"{column}_lower", "upper": f"{column}_upper"}
-    apart = {run["run_id"]: _apart(now, {key: run[name] for key, name in bounds.items()}) for run in earlier}
-    previous = earlier[0][column]
-    return {
-        "previous": previous,
-        "change": None if previous is None or now["estimate"] is None else now["estimate"] - previous,
-        "beyond_noise": apart[earlier[0]["run_id"]],
-        "differs_from_run": next((run_id for run_id, differs in apart.items() if differs), None),
-        "history": [{"run_id": run["run_id"], "estimate": run[column]} for run in reversed(earlier)],
-    }
-
-
-def _apart(one: dict[str, Any], other: dict[str, Any]) -> bool | None:
-    if None in (*one.values(), *other.values()):
+def compare_with_earlier(con: Connection, figures: Figures) -> Changes | None:
+    """None on the first run."""
+    previous_run_id = value(con, f"SELECT run_id {_RECENT_RUNS}")
+    if previous_run_id is None:
         return None
-    return not any(a["lower"] <= b["estimate"] <= a["upper"] for a, b in ((one, other), (other, one)))
+
+    def headline(column: str, now: Estimate) -> Change:
+        earlier = con.execute(f"SELECT run_id, {column}, {column}_lower, {column}_upper {_RECENT_RUNS}")
+        return _compare(now, earlier)
+
+    def task(name: str, now: Estimate) -> Change:
+        earlier = f"""
+            SELECT run_id, probability, probability_lower, probability_upper
+            FROM (SELECT run_id, run_number {_RECENT_RUNS})
+            LEFT JOIN (FROM task_results WHERE scenario IS NULL AND task = ?) USING (run_id) ORDER BY run_number DESC"""
+        return _compare(now, con.execute(earlier, [name]))
+
+    return Changes(
+        previous_run_id=previous_run_id,
+        availability=headline("availability", figures.availability),
+        risk_per_hour=headline("risk_per_hour", figures.risk_per_hour),
+        secondary_share=headline("secondary_share", figures.failures.secondary_share),
+        tasks={name: task(name, own.probability_interval) for name, own in figures.tasks.items()},
+    )
 
 
-def breaches(config: Config, figures: dict[str, Any]) -> list[str]:
-    """One sentence for each threshold that is crossed. A figure that cannot be had does not pass."""
-    limits, found = config.thresholds, []
-    for key, figure, limit, sign in (
-        ("least_availability", "availability", limits.least_availability, -1),
-        ("most_risk_per_hour", "risk_per_hour", limits.most_risk_per_hour, 1),
-    ):
-        estimate = figures[figure]["estimate"]
-        if limit is not None and (estimate is None or sign * (estimate - limit) > 0):
-            found.append(
-                f"{figure} is {'unknown' if estimate is None else f'{estimate:.6g}'}, against {key} = {limit:g}."
+def change_findings(changes: Changes) -> Iterator[Finding]:
+    for key, moved in vars(changes).items():
+        if isinstance(moved, Change) and moved.beyond_noise:
+            assert moved.previous is not None and moved.change is not None
+            message = (
+                f"{key} moved beyond noise since the last run, from {moved.previous:.6g} to "
+                f"{moved.previous + moved.change:.6g}. Check what changed in the logs or the config."
             )
-    if limits.tasks_met:
-        found += [f"Task '{name}' is not met." for name, task in figures["tasks"].items() if not task["met"]]
-    return found
+            yield Finding("moved_beyond_noise", "warning", key, message)
+
+
+def _compare(now: Estimate, result: Connection) -> Change:
+    """`result` has each earlier run with its estimate and bounds, the newest first."""
+    earlier = {run_id: Estimate(*figure) for run_id, *figure in result.fetchall()}
+    last = next(iter(earlier.values()))
+    return Change(
+        previous=last.estimate,
+        change=None if last.estimate is None or now.estimate is None else now.estimate - last.estimate,
+        beyond_noise=_apart(now, last),
+        differs_from_run=next((run_id for run_id, then in earlier.items() if _apart(now, then)), None),
+        history=tuple(EarlierEstimate(run_id, then.estimate) for run_id, then in reversed(earlier.items())),
+    )
+
+
+def _apart(one: Estimate, other: Estimate) -> bool | None:
+    inside = (_holds(one, other.estimate), _holds(other, one.estimate))
+    return None if None in inside else not any(inside)
+
+
+def _holds(interval: Estimate, figure: float | None) -> bool | None:
+    if figure is None or interval.lower is None or interval.upper is None:
+        return None
+    return interval.lower <= figure <= interval.upper

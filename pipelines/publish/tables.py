@@ -1,87 +1,139 @@
-"""A run's summary as rows of the warehouse's result tables."""
+"""The runs and their findings in the warehouse, and every analysis's rows."""
 
 import json
-from collections.abc import Iterator, Mapping
-from typing import Any
 
+from ..analysis.order import ANALYSES
 from ..run import Run
-from ..warehouse.connection import Connection, insert, value
-from ..warehouse.schema import declared
+from ..summary import Summary
+from ..warehouse.connection import Connection, value
+from ..warehouse.declarations import Column, Relation, Table, View, columns_of
+from ..warehouse.results import Row, estimate_cells, estimate_columns, latest_view, result_table
 
-Row = dict[str, Any]
+RUNS = Table(
+    "runs",
+    "One row is a published run.",
+    [
+        Column("run_id", "VARCHAR", "The run's name, and that of its folder under runs/."),
+        Column("run_number", "INTEGER", "Its place among this warehouse's runs, from 1."),
+        Column("started_at", "TIMESTAMP", "When it began, in UTC."),
+        Column("roadcall_version", "VARCHAR", "The version that made it."),
+        Column("new_files", "INTEGER", "How many new or changed files it read."),
+        Column("window_start", "TIMESTAMP", "The start of the time that it estimated on, in UTC."),
+        Column("window_end", "TIMESTAMP", "The end of that time, in UTC."),
+        Column("vehicles", "INTEGER", "Vehicles observed."),
+        Column("rows_used", "BIGINT", "Log rows used, over the whole history."),
+        *estimate_columns("availability", "The model's long-run share of time available."),
+        Column("observed_availability", "DOUBLE", "The share of observed hours that were available."),
+        *estimate_columns("risk_per_hour", "The cost of unwelcome states per vehicle hour."),
+        Column("cost_per_hour", "DOUBLE", "The cost of all states per vehicle hour; negative is a profit."),
+        *estimate_columns("secondary_share", "The share of failures that are repairs that did not hold."),
+        Column("warnings", "VARCHAR[]", "The messages of its findings."),
+        Column("summary", "JSON", "The whole of its summary.json."),
+        Column("config", "JSON", "The config that it ran with."),
+        Column("trust", "VARCHAR", "How far its figures can be trusted: sound, care or doubtful."),
+    ],
+)
+FAILED_RUNS = Table(
+    "failed_runs",
+    "One row is a run that failed or was killed, entered by the next that succeeded.",
+    [
+        Column("run_id", "VARCHAR", "The run's name, which holds its start in UTC."),
+        Column("error", "VARCHAR", "What went wrong."),
+    ],
+)
+FINDINGS = result_table(
+    "findings",
+    "One row is a finding of a run.",
+    [
+        Column("code", "VARCHAR", "Its kind."),
+        Column("severity", "VARCHAR", "Serious, warning or note."),
+        Column(
+            "subject",
+            "VARCHAR",
+            "The source, file, state, task or scenario that it concerns; null for the fleet.",
+        ),
+        Column("message", "VARCHAR", "Its cause and remedy."),
+    ],
+)
+LATEST_RUN = View(
+    "latest_run",
+    "One row is the newest run, without its summary and config.",
+    columns_of(RUNS, without=("summary", "config")),
+    "FROM runs ORDER BY run_number DESC LIMIT 1",
+)
+RUN_TRENDS = View(
+    "run_trends",
+    "One row is a run, with how its headline figures moved.",
+    [
+        Column("run_id", "run_id", "The run."),
+        Column("run_number", "run_number", "Its place among the runs."),
+        Column("window_end", "window_end", "How far its data reached, in UTC."),
+        Column("availability", "availability", "Its availability."),
+        Column(
+            "availability_change", "availability - lag(availability) OVER in_order", "Since the run before."
+        ),
+        Column("risk_per_hour", "risk_per_hour", "Its risk per vehicle hour."),
+        Column("risk_change", "risk_per_hour - lag(risk_per_hour) OVER in_order", "Since the run before."),
+        Column("secondary_share", "secondary_share", "Its share of secondary failures."),
+        Column(
+            "secondary_share_change",
+            "secondary_share - lag(secondary_share) OVER in_order",
+            "Since the run before.",
+        ),
+    ],
+    "FROM runs WINDOW in_order AS (ORDER BY run_number)",
+)
+RELATIONS: tuple[Relation, ...] = (
+    RUNS,
+    FAILED_RUNS,
+    FINDINGS,
+    LATEST_RUN,
+    RUN_TRENDS,
+    latest_view("latest_findings", "One row is a finding of the newest run.", FINDINGS),
+    *(relation for analysis in ANALYSES for relation in analysis.relations),
+)
 
 
-def store_results(con: Connection, run: Run, summary: Row) -> None:
-    """Each table takes, from the entries given to it, the columns that it declares."""
-    columns = {relation.name: [column.name for column in relation.columns] for relation in declared()}
-    number = value(con, "SELECT coalesce(max(run_number), 0) + 1 FROM runs WHERE run_id <> ?", run.run_id)
-    for table, entries in _entries(run, summary, number).items():
-        flat = [_flat(entry) | {"run_id": run.run_id} for entry in entries]
-        con.execute(f"DELETE FROM {table} WHERE run_id = ?", [run.run_id])
-        insert(con, table, [{column: row.get(column) for column in columns[table]} for row in flat])
+def forget_run(con: Connection, run_id: str) -> None:
+    """Remove what an earlier try at publishing this run left."""
+    for relation in RELATIONS:
+        if isinstance(relation, Table) and relation.columns[0].name == "run_id":
+            con.execute(f"DELETE FROM {relation.name} WHERE run_id = ?", [run_id])
 
 
-def _entries(run: Run, summary: Row, number: int) -> dict[str, list[Row]]:
-    data = summary["data"]
-    own = {
+def store_results(con: Connection, run: Run, summary: Summary, summary_json: str) -> None:
+    number = value(con, "SELECT coalesce(max(run_number), 0) + 1 FROM runs")
+    rows: list[tuple[Table, Row]] = [(RUNS, _run_row(run, summary, number, summary_json))]
+    rows += [(FINDINGS, vars(finding)) for finding in summary.findings]
+    rows += [row for analysis in ANALYSES for row in analysis.rows(summary)]
+    for table in {table.name: table for table, _ in rows}.values():
+        table.insert(con, ({"run_id": run.run_id, **row} for own, row in rows if own is table))
+
+
+def store_failed_runs(con: Connection, failed: list[tuple[str, str]]) -> None:
+    entered = con.execute("SELECT run_id FROM failed_runs UNION SELECT run_id FROM runs").fetchall()
+    FAILED_RUNS.insert(
+        con, ({"run_id": name, "error": error} for name, error in failed if (name,) not in entered)
+    )
+
+
+def _run_row(run: Run, summary: Summary, number: int, summary_json: str) -> Row:
+    return {
         "run_number": number,
         "started_at": run.started.replace(tzinfo=None),
         "roadcall_version": run.version,
-        "new_files": summary["provenance"]["new_files"],
-        "window_start": data["estimated_from"],
-        "window_end": data["end"],
-        "secondary_share": summary["failures"]["secondary_share"],
-        "summary": json.dumps(summary),
-        "config": run.config.model_dump_json(exclude_defaults=True),
+        "new_files": summary.provenance.new_files,
+        "window_start": summary.data.estimated_from.replace(tzinfo=None),
+        "window_end": summary.data.end.replace(tzinfo=None),
+        "vehicles": summary.data.vehicles,
+        "rows_used": summary.data.rows_used,
+        **estimate_cells("availability", summary.availability),
+        "observed_availability": summary.observed_availability,
+        **estimate_cells("risk_per_hour", summary.risk_per_hour),
+        "cost_per_hour": summary.cost_per_hour.estimate,
+        **estimate_cells("secondary_share", summary.failures.secondary_share),
+        "warnings": list(summary.warnings),
+        "summary": summary_json,
+        "config": json.dumps(summary.provenance.config),
+        "trust": summary.trust.level,
     }
-    moves = [
-        (t["fit"] or {}) | t | {"from_state": t["from"], "to_state": t["to"]} for t in summary["transitions"]
-    ]
-    with_tasks = {None: summary, **summary["scenarios"]}
-    return {
-        "runs": [summary | data | own],
-        "state_results": _named("state", summary["states"]),
-        "transition_results": moves,
-        "fit_results": [move | candidate for move in moves for candidate in move.get("candidates", ())],
-        "check_results": _named("assumption", summary["checks"]),
-        "task_results": [
-            t | {"scenario": name, "probability": t["probability_interval"]}
-            for name, s in with_tasks.items()
-            for t in _named("task", s["tasks"])
-        ],
-        "scenario_results": _named("scenario", summary["scenarios"]),
-        "group_results": _named("group_name", summary["groups"]),
-        "month_results": summary["months"],
-        "component_results": _named("component", summary["failures"]["components"]),
-        "quality_results": [
-            dict(zip(("finding", "subject", "count"), row, strict=True))
-            for row in _findings(summary["quality"])
-        ],
-    }
-
-
-def _named(column: str, entries: Mapping[str, Row]) -> list[Row]:
-    return [entry | {column: name} for name, entry in entries.items()]
-
-
-def _flat(entry: Row) -> Row:
-    """An estimate with its interval becomes three columns."""
-    row = dict(entry)
-    for key, figure in entry.items():
-        if isinstance(figure, dict) and figure.keys() == {"estimate", "lower", "upper"}:
-            row |= {key: figure["estimate"], f"{key}_lower": figure["lower"], f"{key}_upper": figure["upper"]}
-    return row
-
-
-def _findings(quality: Row) -> Iterator[tuple[str, str | None, int | None]]:
-    for key, found in quality.items():
-        if isinstance(found, int):
-            yield key, None, found
-        elif key == "rejects":
-            yield from ((key, kind["reason"], kind["count"]) for kind in found)
-        elif key == "forbidden_transitions":
-            yield from ((key, f"{move['from']} -> {move['to']}", move["count"]) for move in found)
-        elif key == "thin_days":
-            yield from ((key, f"{day['day']} in sources[{day['source']}]", day["rows"]) for day in found)
-        elif key != "files":
-            yield from ((key, vehicle, None) for vehicle in found)

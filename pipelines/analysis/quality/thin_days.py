@@ -1,13 +1,13 @@
 """Days on which a source has far fewer rows than usual: the mark of an export that went missing."""
 
-from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
-from ..reconstruct import Window
-from ..warehouse.connection import Connection
+from ...reconstruct import Window
+from ...warehouse.connection import Connection
+from .figures import ThinDay
 
 _SHARE_OF_USUAL = 0.25
 # At fewer rows than this, an empty day or stretch is no surprise.
@@ -15,7 +15,7 @@ _LEAST_EXPECTED = 25
 _NEARBY_WEEKS = 13
 
 
-def thin_days(con: Connection, window: Window, zone: ZoneInfo) -> list[dict[str, Any]]:
+def thin_days(con: Connection, window: Window, zone: ZoneInfo) -> tuple[ThinDay, ...]:
     """Each whole day with under a quarter of that weekday's usual rows, or in a long stretch with none."""
     counts = con.execute("""
         SELECT sources.position + 1 AS source, make_timestamp(start_us // 1800000000 * 1800000000) AS time,
@@ -41,12 +41,7 @@ def thin_days(con: Connection, window: Window, zone: ZoneInfo) -> list[dict[str,
         rate = rows.sum() / np.maximum(len(days) - gap_days, 1)
         in_gap = (gap_days >= 7) & (gap_days * rate >= 2 * _LEAST_EXPECTED)
         found += [
-            {
-                "source": int(str(source)),
-                "day": f"{day:%Y-%m-%d}",
-                "rows": int(rows[day]),
-                "usual": round(float(usual[day])),
-            }
+            ThinDay(int(str(source)), f"{day:%Y-%m-%d}", int(rows[day]), round(float(usual[day])))
             for day in days[(few | in_gap).to_numpy()]
         ]
-    return found
+    return tuple(found)

@@ -1,38 +1,40 @@
-"""The classify stage: failure episodes from the stays, and which of them are repairs that did not hold."""
+"""Failure episodes from the stays, and which of them are repairs that did not hold."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...estimators.secondary import SecondaryFailures, classify_failures
-from ..config import Config
-from ..instants import DAY_US
-from ..reconstruct import Window
-from ..reconstruct.stage import vehicle_batches
-from ..run import Run
-from ..spelling import fold, matches
-from ..warehouse.connection import Connection, look_up, records, registered, remember, run_sql, value
+from ....estimators.secondary import SecondaryFailures, classify_failures
+from ....estimators.secondary.result import secondary_figures
+from ...config import Config
+from ...instants import DAY_US
+from ...reconstruct.stage import vehicle_batches
+from ...spelling import fold, matches
+from ...warehouse.connection import Connection, look_up, records, registered, remember, run_sql, value
+from ..base import Analysis, Context, Outcome
+from . import tables
+from .figures import FailuresPart, FleetFailures, VehicleFailures
 
 _WORST_VEHICLES = 25
 # Vehicles are taken in batches of about this many down stays, which are all that is sorted here.
 _BATCH_DOWN_STAYS = 1_500_000
 
 
-@dataclass(frozen=True)
-class Classified:
-    failures: SecondaryFailures
-    worst_vehicles: list[dict[str, Any]]
+@dataclass(frozen=True, kw_only=True)
+class Classified(Outcome[FailuresPart]):
+    """`hidden_records` counts the failure records that lie in no episode."""
+
+    secondary: SecondaryFailures
     hidden_records: int
 
 
-def classify(run: Run, window: Window) -> Classified:
-    config = run.config
+def classify(context: Context) -> Classified:
+    run, window, config = context.run, context.window, context.config
     with run.connect() as con:
         hidden = _build_failures(con, config)
-        failures = run_sql(con, "analysis/exposure", from_us=window.estimate_from_us).df()
+        failures = run_sql(con, "analysis/failures/exposure", from_us=window.estimate_from_us).df()
         result = _estimate(con, failures, config)
         # A failure before the estimation window keeps a null.
         probability = np.full(value(con, "SELECT count(*) FROM new_failures"), np.nan)
@@ -40,13 +42,23 @@ def classify(run: Run, window: Window) -> Classified:
         with registered(
             con, "estimated", pa.table({"secondary_probability": pa.array(probability, from_pandas=True)})
         ):
-            con.execute("""
-                DELETE FROM store.failures;
-                INSERT INTO store.failures BY NAME SELECT * FROM new_failures POSITIONAL JOIN estimated""")
+            tables.FAILURES.clear(con)
+            tables.FAILURES.insert_query(con, "SELECT * FROM new_failures POSITIONAL JOIN estimated")
         shares = [[*edge, share, draws.tolist()] for edge, (share, draws) in result.transition_shares.items()]
         remember(con, "secondary_shares", shares)
-        worst = records(run_sql(con, "analysis/worst_vehicles", most=_WORST_VEHICLES))
-    return Classified(result, worst, hidden)
+        worst = records(run_sql(con, "analysis/failures/worst_vehicles", most=_WORST_VEHICLES))
+    figures = FleetFailures(
+        **vars(secondary_figures(result)),
+        window_days=config.failures.window_days,
+        worst_vehicles=tuple(VehicleFailures(**row) for row in worst),
+    )
+    has_failure_state = any(state.failure for state in config.states.values())
+    return Classified(
+        figures=FailuresPart(failures=figures),
+        findings=result.findings if has_failure_state else (),
+        secondary=result,
+        hidden_records=hidden,
+    )
 
 
 def _build_failures(con: Connection, config: Config) -> int:
@@ -70,9 +82,9 @@ def _build_failures(con: Connection, config: Config) -> int:
         "SELECT count(*) FROM store.stays JOIN store.states USING (state_id) WHERE failure OR NOT available",
     )
     return sum(
-        run_sql(con, "analysis/failures", first_vehicle=first, last_vehicle=last, **variables).fetchall()[0][
-            0
-        ]
+        run_sql(
+            con, "analysis/failures/failures", first_vehicle=first, last_vehicle=last, **variables
+        ).fetchall()[0][0]
         for first, last in vehicle_batches(con, round(_BATCH_DOWN_STAYS * rows / max(down, 1)))
     )
 
@@ -111,3 +123,6 @@ def _estimate(con: Connection, failures: pd.DataFrame, config: Config) -> Second
     return classify_failures(
         failures, exposure, window_hours=24 * config.failures.window_days, seed=config.run.seed
     )
+
+
+FAILURES = Analysis("classify", classify, tables.RELATIONS, tables.rows)

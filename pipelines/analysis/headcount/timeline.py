@@ -1,16 +1,16 @@
 """The newest week of a few vehicles, to show what the stays look like."""
 
-from typing import Any
 from zoneinfo import ZoneInfo
 
-from ..instants import DAY_US, HOUR_US, from_us, to_us
-from ..reconstruct import Window
-from ..warehouse.connection import Connection, records, run_sql
+from ...instants import DAY_US, HOUR_US, from_us, to_us
+from ...reconstruct import Window
+from ...warehouse.connection import Connection, run_sql
+from .figures import Timeline, TimelineStay
 
 _MOST_DOWN, _OTHERS = 4, 2
 
 
-def last_week(con: Connection, window: Window, zone: ZoneInfo) -> dict[str, Any]:
+def last_week(con: Connection, window: Window, zone: ZoneInfo) -> Timeline:
     """The vehicles with most down stays that week, and a few from the middle of the ranking."""
     end = min(window.end_us, max(window.last_record_us + 1, window.start_us + 1))
     start = to_us(from_us(max(end - 1 - 6 * DAY_US, window.start_us), zone).date(), zone)
@@ -22,11 +22,7 @@ def last_week(con: Connection, window: Window, zone: ZoneInfo) -> dict[str, Any]
         [start, end],
     ).fetchall()
     names = [name for (name,) in ranked[:_MOST_DOWN] + ranked[max(_MOST_DOWN, len(ranked) // 2) :][:_OTHERS]]
-    vehicles: dict[str, list[dict[str, Any]]] = {name: [] for name in names}
-    for stay in (
-        records(run_sql(con, "analysis/timeline", from_us=start, until_us=end, vehicles=names))
-        if names
-        else ()
-    ):
-        vehicles[stay.pop("vehicle")].append(stay)
-    return {"start": from_us(start, zone).isoformat(), "hours": (end - start) / HOUR_US, "vehicles": vehicles}
+    week = {"from_us": start, "until_us": end, "vehicles": names}
+    stays = run_sql(con, "analysis/headcount/timeline", **week).fetchall() if names else []
+    vehicles = {name: tuple(TimelineStay(*stay) for own, *stay in stays if own == name) for name in names}
+    return Timeline(from_us(start, zone), (end - start) / HOUR_US, vehicles)

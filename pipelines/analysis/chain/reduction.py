@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...estimators.chain import MIN_VEHICLES, TIME_BLOCKS
-from ..instants import EARLIEST_US, LATEST_US
-from ..warehouse.connection import Connection, look_up, run_sql
+from ....estimators.chain import MIN_VEHICLES, TIME_BLOCKS
+from ...instants import EARLIEST_US, LATEST_US
+from ...warehouse.connection import Connection, look_up, run_sql
 
 _SLOT_US = 900_000_000
 _STATE_COLUMNS = {"state_id": "state", "next_id": "next_state", "previous_id": "previous_state"}
@@ -21,7 +21,7 @@ class Reducer:
         self.states = [
             name for (name,) in con.execute("SELECT state FROM store.states ORDER BY state_id").fetchall()
         ]
-        run_sql(con, "analysis/within", from_us=from_us, until_us=until_us)
+        run_sql(con, "analysis/chain/within", from_us=from_us, until_us=until_us)
         # Numbers follow the order of loading, and names do not: so all that is resampled is ordered by name.
         listed = con.execute(
             """
@@ -34,7 +34,7 @@ class Reducer:
 
     def totals(self) -> pd.DataFrame:
         """With vehicles as the units."""
-        frame = self._frame("analysis/totals")
+        frame = self._frame("analysis/chain/totals")
         return _in_order(frame.assign(unit=frame.pop("vehicle_id").map(self.vehicles)), "unit")
 
     def totals_by_time(self, vehicles: Sequence[str] | None = None) -> pd.DataFrame:
@@ -56,10 +56,10 @@ class Reducer:
         return frame.assign(vehicle=names, period=frame.pop("block"))
 
     def durations(self) -> pd.DataFrame:
-        return self._frame("analysis/durations")
+        return self._frame("analysis/chain/durations")
 
     def triples(self) -> pd.DataFrame:
-        return _in_order(self._frame("analysis/triples"), "previous_state")
+        return _in_order(self._frame("analysis/chain/triples"), "previous_state")
 
     def even_edges(self, blocks: int) -> list[int]:
         return [self.from_us + (self.until_us - self.from_us) * n // blocks for n in range(1, blocks)]
@@ -86,7 +86,7 @@ class Reducer:
             "slot BIGINT, block INTEGER, until_us BIGINT",
             {"slot": slots, "block": block, "until_us": ends},
         )
-        return _in_order(self._frame("analysis/block_totals"), "block", "unit_id")
+        return _in_order(self._frame("analysis/chain/block_totals"), "block", "unit_id")
 
     def _frame(self, name: str) -> pd.DataFrame:
         frame = run_sql(self.con, name).df()

@@ -1,18 +1,20 @@
-"""How many vehicles were in fact available, moment by moment. No model is involved."""
+"""How many vehicles were in fact available, moment by moment."""
 
 import datetime as dt
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...models.definitions import Task
-from ..instants import HOUR_US, from_us, to_us
-from ..reconstruct import Window
-from ..warehouse.connection import Connection, insert, run_sql
+from ....models.definitions import Task
+from ...instants import HOUR_US, from_us, to_us
+from ...reconstruct import Window
+from ...warehouse.connection import Connection, run_sql
+from .figures import HourOfDay
+from .tables import FLEET_HOURS
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Headcount:
 
     @classmethod
     def of(cls, con: Connection, window: Window, zone: ZoneInfo) -> Self:
-        steps = run_sql(con, "analysis/headcount").fetchnumpy()
+        steps = run_sql(con, "analysis/headcount/headcount").fetchnumpy()
         times = np.asarray(steps["time_us"])
         settled = np.append(times[1:] > times[:-1], True)
         counts = (np.cumsum(np.asarray(steps[n]), dtype=np.int32)[settled] for n in ("observed", "available"))
@@ -51,7 +53,7 @@ class Headcount:
         steps = steps[watched[steps]]
         return (float(enough[steps].mean()) if len(steps) else None), len(steps)
 
-    def store_hours(self, con: Connection) -> list[dict[str, Any]]:
+    def store_hours(self, con: Connection) -> tuple[HourOfDay, ...]:
         """Fill `fleet_hours`, and return availability by local hour of the day over the estimation window."""
         first = to_us(
             from_us(self.window.start_us, self.zone).replace(minute=0, second=0, microsecond=0), self.zone
@@ -64,13 +66,9 @@ class Headcount:
         )
         starts = pd.DatetimeIndex(edges[:-1].astype("datetime64[us]"))
         local = starts.tz_localize("UTC").tz_convert(self.zone)
-        con.execute("DELETE FROM fleet_hours")
+        FLEET_HOURS.clear(con)
         columns = {"start_time": starts, "day": local.tz_localize(None).normalize(), "hour": local.hour}
-        insert(con, "fleet_hours", columns | {"observed_hours": observed, "available_hours": available})
+        FLEET_HOURS.insert_columns(con, columns | {"observed_hours": observed, "available_hours": available})
         recent = edges[1:] > self.window.estimate_from_us
         watched, up = (np.bincount(local.hour, hours * recent, 24) for hours in (observed, available))
-        return [
-            {"hour": hour, "availability": float(up[hour] / watched[hour])}
-            for hour in range(24)
-            if watched[hour]
-        ]
+        return tuple(HourOfDay(hour, float(up[hour] / watched[hour])) for hour in range(24) if watched[hour])

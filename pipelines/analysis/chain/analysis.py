@@ -1,0 +1,129 @@
+"""Reduce the stays, estimate the chain, fit its stays and check its assumptions."""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from ....estimators.chain import PERIODS, ChainEstimate, estimate_chain
+from ....estimators.chain.result import TransitionEstimate, long_run_figures
+from ....estimators.chain.scenarios import Edge
+from ....estimators.checks import Check, check_assumptions
+from ....estimators.fitting import DurationFit, control_false_discoveries, fit_state
+from ....estimators.fitting.results import fit_figures
+from ....models.errors import InputError
+from ....models.findings import Finding
+from ...config import Config
+from ...run import Run
+from ...spelling import some
+from ..base import Analysis, Context, Outcome
+from ..thresholds import at_least, at_most
+from . import tables
+from .figures import ChainPart, CheckFigures, FittedTransition, GroupFigures
+from .parts import by_group, by_month
+from .reduction import Reducer
+
+# A large log fails every test. This is the effect size from which that matters, in each check's own measure.
+_MATTERS_FROM = {
+    "exponential": 0.05,
+    "first_order": 0.1,
+    "independent_durations": 0.2,
+    "stable_in_time": 1.25,
+    "alike_vehicles": 0.25,
+}
+_UNFITTED = "No stay was seen from start to end, so the exponential is used unchecked."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimated(Outcome[ChainPart]):
+    """`vehicles` counts those observed in the estimation window."""
+
+    chain: ChainEstimate
+    fits: Mapping[Edge, DurationFit]
+    vehicles: int
+
+
+def estimate(context: Context) -> Estimated:
+    run, window, config = context.run, context.window, context.config
+    with run.connect() as con, ThreadPoolExecutor(1) as beside:
+        reducer = Reducer(con, window.estimate_from_us, window.limit_us)
+        by_vehicle = reducer.totals()
+        if not by_vehicle["hours"].sum():
+            raise InputError(
+                "No vehicle is observed in the last fleet.window_days. Raise it, or mend fleet.end."
+            )
+        totals = reducer.resampled(by_vehicle)
+        tables.TOTALS.clear(con)
+        tables.TOTALS.insert_columns(con, {str(name): totals[name] for name in totals})
+        chain = estimate_chain(totals, config.states, seed=config.run.seed)
+        # Fitting uses one core, so the queries that follow run beside it.
+        fitting = beside.submit(_fit, run, reducer.durations(), chain)
+        cells, triples = reducer.cells(PERIODS), reducer.triples()
+        groups = by_group(con, reducer, by_vehicle, config)
+        months = by_month(reducer, window, config)
+    fits = fitting.result()
+    exponential = {edge: (fit.exponential_p_value, fit.exponential_gap) for edge, fit in fits.items()}
+    checks = check_assumptions(cells, triples, config.states, exponential)
+    figures = ChainPart(
+        **vars(long_run_figures(chain)),
+        initial=chain.initial,
+        observed_availability=chain.observed_availability,
+        transitions=tuple(_with_fit(t, fits.get((t.source, t.target))) for t in chain.transitions),
+        checks={name: _judged(name, check) for name, check in checks.items()},
+        groups=groups,
+        months=months,
+    )
+    return Estimated(
+        figures=figures,
+        findings=(*chain.findings, *_about_groups(groups)),
+        chain=chain,
+        fits=fits,
+        vehicles=by_vehicle["unit"].nunique(),
+    )
+
+
+def _fit(run: Run, durations: pd.DataFrame, chain: ChainEstimate) -> dict[Edge, DurationFit]:
+    by_state = {str(state): frame for state, frame in durations.groupby("state", observed=True)}
+    fitted = run.spread(partial(fit_state, seed=run.config.run.seed), list(by_state.values()))
+    pairs = zip(by_state, fitted, strict=True)
+    by_edge = {(state, to): fit for state, fits in pairs for to, fit in fits.items()}
+    return control_false_discoveries(
+        by_edge, {(t.source, t.target): t.mean_hours.estimate for t in chain.transitions}
+    )
+
+
+def _with_fit(seen: TransitionEstimate, fit: DurationFit | None) -> FittedTransition:
+    return FittedTransition(
+        **vars(seen),
+        family=fit.family if fit else "exponential",
+        shape=fit.shape if fit else None,
+        gof_p_value=fit.gof_p_value if fit else None,
+        exponential_p_value=fit.exponential_p_value if fit else None,
+        verdict=fit.verdict if fit else "too little data",
+        reason=fit.reason if fit else _UNFITTED,
+        fit=fit_figures(fit) if fit else None,
+    )
+
+
+def _judged(name: str, check: Check) -> CheckFigures:
+    is_large = check.effect_size is None or abs(check.effect_size) >= _MATTERS_FROM[name]
+    return CheckFigures(**vars(check), passed=check.passed, matters=check.passed is False and is_large)
+
+
+def _about_groups(groups: Mapping[str, GroupFigures]) -> Iterator[Finding]:
+    if thin := [name for name, group in groups.items() if group.warnings]:
+        message = f"The figures of the groups {some(thin)} rest on little data: see their own warnings."
+        yield Finding("thin_groups", "note", None, message)
+
+
+def _breaches(config: Config, figures: ChainPart) -> Iterator[str]:
+    limits = config.thresholds
+    yield from at_least("availability", figures.availability, "least_availability", limits.least_availability)
+    yield from at_most(
+        "risk_per_hour", figures.risk_per_hour, "most_risk_per_hour", limits.most_risk_per_hour
+    )
+
+
+CHAIN = Analysis("estimate", estimate, tables.RELATIONS, tables.rows, _breaches)

@@ -1,0 +1,78 @@
+"""The chain again, for each group of vehicles and for each month."""
+
+import datetime as dt
+
+import pandas as pd
+
+from ....estimators.chain import MIN_VEHICLES, ChainEstimate, estimate_chain
+from ....estimators.chain.result import long_run_figures
+from ....models.errors import InputError
+from ...config import Config
+from ...instants import from_us, to_us
+from ...reconstruct import Window
+from ...warehouse.connection import Connection
+from .figures import GroupFigures, MonthFigures
+from .reduction import Reducer
+
+MAX_GROUPS = 500
+_PART_REPLICATES = 400
+# For the months, a large fleet's vehicles are dealt into this many hands, which are resampled whole.
+_MONTH_UNITS = 200
+
+
+def by_group(
+    con: Connection, reducer: Reducer, totals: pd.DataFrame, config: Config
+) -> dict[str, GroupFigures]:
+    named = con.execute("SELECT vehicle, group_name FROM store.groups JOIN store.vehicles USING (vehicle_id)")
+    group_of = dict(named.fetchall())
+    if (count := len(set(group_of.values()))) > MAX_GROUPS:
+        raise InputError(
+            f"`group` has {count:,} values, and the limit is {MAX_GROUPS}. Name a coarser column."
+        )
+    groups = {}
+    for name, own in totals.groupby(totals["unit"].map(group_of).fillna("(none)")) if group_of else ():
+        chain = _part(reducer.resampled(own), config)
+        groups[str(name)] = GroupFigures(
+            **vars(long_run_figures(chain)),
+            vehicles=own["unit"].nunique(),
+            observed_availability=chain.observed_availability,
+            states=dict(chain.states),
+            transitions=chain.transitions,
+            warnings=chain.warnings,
+        )
+    return groups
+
+
+def by_month(reducer: Reducer, window: Window, config: Config) -> tuple[MonthFigures, ...]:
+    zone = config.fleet.zone
+    first, last = (from_us(t, zone) for t in (window.estimate_from_us, window.end_us - 1))
+    numbers = range(first.year * 12 + first.month - 1, last.year * 12 + last.month)
+    starts = [dt.date(number // 12, number % 12 + 1, 1) for number in numbers]
+    units = {number: rank % _MONTH_UNITS for rank, number in enumerate(reducer.vehicles)}
+    if len(units) >= MIN_VEHICLES:
+        frame = reducer.in_blocks([to_us(day, zone) for day in starts[1:]], units)
+        frame = frame.assign(month=frame["block"], unit=frame["unit_id"])
+    else:  # too few vehicles to resample, so each month is cut into blocks of three days
+        edges = [to_us(day + dt.timedelta(days=3 * n), zone) for day in starts for n in range(10)]
+        frame = reducer.in_blocks(edges[1:], dict.fromkeys(units, 0))
+        frame = frame.assign(month=frame["block"] // 10, unit=frame["block"])
+    months = []
+    for index, day in enumerate(starts):
+        own = frame[frame["month"] == index]
+        if hours := float(own["hours"].sum()):
+            chain = _part(own, config)
+            months.append(
+                MonthFigures(
+                    month=f"{day:%Y-%m}",
+                    observed_hours=hours,
+                    availability=chain.availability,
+                    observed_availability=chain.observed_availability,
+                    risk_per_hour=chain.risk_per_hour,
+                    cost_per_hour=chain.cost_per_hour,
+                )
+            )
+    return tuple(months)
+
+
+def _part(totals: pd.DataFrame, config: Config) -> ChainEstimate:
+    return estimate_chain(totals, config.states, replicates=_PART_REPLICATES, seed=config.run.seed)

@@ -1,0 +1,1 @@
+"""Failures, and which of them are repeat repairs."""

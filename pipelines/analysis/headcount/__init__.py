@@ -1,0 +1,1 @@
+"""How many vehicles there were, and how many were available when. No model is involved."""

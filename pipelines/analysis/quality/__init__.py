@@ -1,0 +1,1 @@
+"""What the data are like: their rows, files and oddities."""

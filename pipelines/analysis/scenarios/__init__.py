@@ -1,0 +1,1 @@
+"""What each scenario would change."""

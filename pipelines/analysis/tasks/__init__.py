@@ -1,0 +1,1 @@
+"""Whether the fleet has enough vehicles for each task."""
