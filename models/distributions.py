@@ -90,7 +90,7 @@ class Distribution:
         return families.Empirical(self.quantiles) if self.quantiles else families.Exponential()
 
     def cdf(self, hours: ArrayLike, mean: float) -> Floats:
-        """P(X ≤ hours)."""
+        """P(X ≤ `hours`), with X scaled to `mean` hours, as in the three methods below."""
         x = np.asarray(hours, dtype=float)
         if mean == 0:
             return np.where(x < 0, 0.0, 1.0)

@@ -1,6 +1,7 @@
 """Linear algebra on stacks of Markov chains, by state elimination without subtraction.
 
-This is the method of Grassmann, Taksar and Heyman: a pivot 1 − P_kk is taken as the sum of the row's
+This is the method of Grassmann, Taksar and Heyman, "Regenerative analysis and steady state distributions for
+Markov chains", Operations Research 33 (1985). A pivot 1 − P_kk is taken as the sum of the row's
 other entries. Nothing cancels, so every result keeps its relative precision, even on a chain that almost
 falls apart. Leading axes are independent chains, which may differ in where their zeros are.
 """

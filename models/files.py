@@ -69,7 +69,13 @@ def published_models() -> dict[str, str]:
 
 
 def load_model(source: str | os.PathLike[str]) -> MarkovModel | SemiMarkovModel | SharesModel:
-    """Read a model file, or a published model by name. Raises InputError with the file's problems."""
+    """Read a model file, or a published model by name. Raises InputError with the file's problems.
+
+    Parameters
+    ----------
+    source
+        The path of a TOML file, or a name that `published_models` lists.
+    """
     path = _locate(source)
     document = read_toml(path)
     version = document.get("format_version")

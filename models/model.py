@@ -67,7 +67,13 @@ class Model(ABC):
         refuse(f"Model '{self.name}'", self._problems())
 
     def with_scenario(self, scenario: Scenario | str) -> Self:
-        """The model under a scenario, or under one of its own by name. The result lists no scenarios."""
+        """The model under a scenario, or under one of its own by name. The result lists no scenarios.
+
+        Parameters
+        ----------
+        scenario
+            The levers, or a key of `scenarios`.
+        """
         label = "Scenario"
         if isinstance(scenario, str):
             if scenario not in self.scenarios:

@@ -31,7 +31,17 @@ class Simulation:
 
 
 def simulate(model: Model, *, vehicles: int, days: float, seed: int = 0) -> Simulation:
-    """Follow independent vehicles that all enter the initial state at hour 0. Same seed, same rows."""
+    """Follow independent vehicles that all enter the initial state at hour 0. Same seed, same rows.
+
+    Parameters
+    ----------
+    model
+        A model with transitions.
+    vehicles, days
+        How many vehicles are followed, and for how long.
+    seed
+        Fixes the draws.
+    """
     check_count("vehicles", vehicles, 1, MAX_VEHICLES)
     check_count("seed", seed, 0, np.inf)
     if not 0 < days <= MAX_DAYS:

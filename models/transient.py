@@ -42,7 +42,16 @@ def solve_transient(
 ) -> Transient:
     """Solve the Kolmogorov equations if the process is Markov, else the Markov renewal equations.
 
-    The work is bounded, to a few seconds times `effort`. Read `error` to see if `tolerance` was reached.
+    Parameters
+    ----------
+    model
+        A semi-Markov or Markov model.
+    hours
+        The times since entering the initial state.
+    tolerance
+        The error aimed at in each probability. The result's `error` says whether it was reached.
+    effort
+        The work is bounded, to a few seconds times this.
     """
     process = as_process(model)
     times = np.array(hours, dtype=float).ravel()

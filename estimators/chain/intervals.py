@@ -48,7 +48,7 @@ def change_interval(draws: Floats, stretch: float, limit: float = math.inf) -> E
 
 
 def probability_intervals(draws: Floats, stretch: float, exits: Floats) -> list[Estimate]:
-    """Korn and Graubard's interval: Clopper-Pearson, on the sample size that the variance implies.
+    """Korn and Graubard's (1998) interval: Clopper-Pearson, on the sample size that the variance implies.
 
     That size is at most the number of exits, so a probability estimated at 1 still has a lower bound.
     """

@@ -1,4 +1,4 @@
-"""Replicates of the probabilities and means, by the Bayesian bootstrap of whole units."""
+"""Replicates of the probabilities and means, by the Bayesian bootstrap of whole units (Rubin, 1981)."""
 
 from dataclasses import dataclass
 

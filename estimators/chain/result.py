@@ -85,7 +85,16 @@ class ChainEstimate:
     ) -> SemiMarkovModel | None:
         """The model behind the long-run figures, or None if there is none.
 
-        Transitions without a distribution are exponential. `fields` go to SemiMarkovModel.
+        Parameters
+        ----------
+        name
+            The model's name.
+        distributions
+            Each transition's distribution, by (from, to). Those without one are exponential.
+        secondary_shares
+            Each failure transition's secondary share, by (from, to).
+        fields
+            Further arguments of SemiMarkovModel.
         """
         if not self.baseline.solvable:
             return None
@@ -106,7 +115,15 @@ class ChainEstimate:
         return SemiMarkovModel(name=name, transitions=transitions, **fields)
 
     def task(self, task: Task, fleet_size: int) -> dict[str, Any]:
-        """How a fleet stands to a task, with intervals on its probability and on the size needed."""
+        """How a fleet stands to a task, with intervals on its probability and on the size needed.
+
+        Parameters
+        ----------
+        task
+            The vehicles required, and the probability to reach.
+        fleet_size
+            The vehicles owned.
+        """
         return to_json(estimate_task(task, fleet_size, self.availability))
 
     def scenario(

@@ -38,11 +38,16 @@ class Tally:
 
 
 def tally(sojourns: pd.DataFrame, *, by: Literal["vehicle", "time"] | None = None) -> Tally:
-    """Sum a frame with columns vehicle, state, next_state, start_time, hours and censored.
+    """Sum stays into the frames that `estimate_chain` and `check_assumptions` take.
 
-    `start_time` holds timestamps, or hours as numbers; stays that start together keep their row order.
-    The units of `totals` are vehicles or blocks of time, as `by` says; by default vehicles, if there are
-    at least MIN_VEHICLES.
+    Parameters
+    ----------
+    sojourns
+        The columns vehicle, state, next_state, start_time, hours and censored. `start_time` holds timestamps,
+        or hours as numbers; stays that start together keep their row order.
+    by
+        Whether the units of `totals` are vehicles or blocks of time. By default vehicles, if there are at
+        least MIN_VEHICLES.
     """
     if by not in ("vehicle", "time", None):
         raise InputError(f'by: should be "vehicle" or "time", not {by!r}.')

@@ -26,7 +26,14 @@ def check_assumptions(
 ) -> dict[str, Check]:
     """Test the model's assumptions at the 5% level, on frames as `tally` makes them.
 
-    `exponential` holds, for each transition, the p-value and the largest gap of its exponential fit.
+    Parameters
+    ----------
+    cells, triples
+        Those frames of a `Tally`.
+    states
+        What each state means, by name.
+    exponential
+        For each transition, the p-value and the largest gap of its exponential fit.
     """
     for place, frame, columns in (("cells", cells, _CELLS), ("triples", triples, _TRIPLES)):
         refuse(place, [f"has no column '{c}'. Make it with tally()." for c in columns if c not in frame])

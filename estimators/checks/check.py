@@ -47,7 +47,7 @@ class LocalTest:
 
 
 def combine(tests: Sequence[LocalTest], *, effect: str, meaning: str) -> Check:
-    """Simes' test that the assumption holds everywhere: p = min over k of m p_(k) / k.
+    """Simes' (1986) test that the assumption holds everywhere: p = min over k of m p_(k) / k.
 
     It is valid for independent and for positively dependent tests. The effect is the largest among the
     tests that are significant after that adjustment or, if none is, that of the strongest test.

@@ -39,9 +39,22 @@ def fit_durations(
 ) -> DurationFit:
     """Fit each family by maximum likelihood, choose by BIC, and test the choice.
 
-    `censored` marks stays that were cut off, and `counts` says how many stays a row stands for.
-    `resolution` is the step, in hours, to which durations were rounded: None detects it and 0 means exact.
-    `replicates=0` skips the test, and the verdict then rests on the gaps alone.
+    Parameters
+    ----------
+    hours
+        The lengths of the stays.
+    censored
+        Marks the stays that were cut off.
+    counts
+        How many stays each row stands for.
+    resolution
+        The step, in hours, to which durations were rounded: None detects it and 0 means exact.
+    families
+        The families to try.
+    replicates
+        The size of the bootstrap. With 0 the test is skipped, and the verdict rests on the gaps alone.
+    seed
+        The same seed gives the same p-values.
     """
     names = tuple(dict.fromkeys([families] if isinstance(families, str) else families))
     for name in names or [""]:
@@ -64,6 +77,13 @@ def fit_state(frame: "pd.DataFrame", *, replicates: int = 200, seed: int = 0) ->
 
     A null `next_state` is a right-censored stay, which may have been bound for any exit. A state that was
     never left has no exits, and gives an empty dict. The order of the rows does not matter.
+
+    Parameters
+    ----------
+    frame
+        The state's stays.
+    replicates, seed
+        As in `fit_durations`.
     """
     if missing := [name for name in ("next_state", "hours") if name not in frame.columns]:
         raise InputError(f"The frame needs the column '{missing[0]}'; it has {list(frame.columns)}.")

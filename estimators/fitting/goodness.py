@@ -1,5 +1,7 @@
 """Goodness of fit by parametric bootstrap, with all replicates drawn and refitted at once.
 
+See Stute, González Manteiga and Presedo Quindimil, "Bootstrap based goodness-of-fit-tests", Metrika 40 (1993).
+
 A replicate is one multinomial draw: how many stays end in each cell, leave by another exit, or are censored
 there. So it is rounded like the data, and censored by the Kaplan-Meier estimate of their censoring.
 """

@@ -5,7 +5,7 @@ another exit after c,
 
     log L = Σ ended · log(p · P(cell)) + Σ censored · log(p · S(c) + R(c)).
 
-R is the Aalen-Johansen estimate, so a badly fitting exit cannot spoil its neighbours. Stays that outlast
+R is the estimate of Aalen and Johansen (1978), so a badly fitting exit cannot spoil its neighbours. Stays that outlast
 all the data may go either way, which leaves p free between two bounds. A lone exit has p = 1 and R = 0.
 Censoring is assumed independent of a stay's length and exit. A parameter row is the family's, then log p.
 """

@@ -18,10 +18,16 @@ NOTABLE_RESCALING = 1.25
 def control_false_discoveries(
     fits: Mapping[Key, DurationFit], means: Mapping[Key, float | None] | None = None
 ) -> dict[Key, DurationFit]:
-    """The fits with Benjamini-Hochberg q-values, and the verdicts and distributions that follow from them.
+    """The fits with q-values (Benjamini and Hochberg, 1995), and the verdicts and distributions that follow.
 
     The i-th smallest of m p-values gets q = min over j >= i of p(j) · m / j. Untested fits do not count.
-    `means` gives the hours that a model will scale each shape to, if it has seen more hours than the fit has.
+
+    Parameters
+    ----------
+    fits
+        The fits, under any keys.
+    means
+        By the same keys, the hours that a model will scale each shape to, if it has seen more than the fit has.
     """
     fits = {key: _scaled_to(fit, (means or {}).get(key)) for key, fit in fits.items()}
     from statsmodels.stats.multitest import fdrcorrection  # Slow to import.

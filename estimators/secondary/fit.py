@@ -2,7 +2,8 @@
 
 At a lag t after its last repair, a pair fails at the rate λ + h(t): its baseline plus its component's excess.
 A failure is then secondary with probability h / (λ + h). The fit goes round between these probabilities,
-the baseline and the excess until they agree. Repairs that held until the log's end count as time at risk.
+the baseline and the excess until they agree, as in EM (Dempster, Laird and Rubin, 1977).
+Repairs that held until the log's end count as time at risk.
 """
 
 from dataclasses import dataclass

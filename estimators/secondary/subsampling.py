@@ -1,4 +1,4 @@
-"""Sampling error, from refitting the whole model on random subsets of the vehicles.
+"""Sampling error, from refitting the whole model on random subsets of the vehicles (Politis and Romano, 1994).
 
 An estimate on a fraction f of the vehicles, drawn without replacement, has (1 - f) / f times the variance
 that the estimate on all of them has between fleets. Subsets are halves, or smaller in a large log, so that

@@ -48,7 +48,10 @@ def _assess(task: Task, context: Context) -> ObservedTask:
 
 def _findings(name: str, task: ObservedTask) -> Iterator[Finding]:
     if task.required > task.fleet_size:
-        message = f"Task '{name}' needs {task.required} vehicles, but the fleet has {task.fleet_size}. Check fleet.size."
+        message = (
+            f"Task '{name}' needs {task.required} vehicles, but the fleet has {task.fleet_size}. "
+            "Check fleet.size."
+        )
         yield Finding("task_exceeds_fleet", "warning", name, message)
     if task.model_disagrees:
         when = f"of days at {task.at}" if task.observed_days else "of the time"
