@@ -7,8 +7,7 @@ has the generating function 1 − (1 − z) s(z). The entries v and the state pr
 
     v(z) = e_initial + v(z) Q(z),    p_j(z) = v_j(z) Σ_k P_jk s_jk(z),
 
-one linear system for each z on a circle, which an FFT takes back to time (Abate and Whitt, "Numerical
-inversion of probability generating functions", Operations Research Letters 12, 1992).
+one linear system for each z on a circle, which an FFT takes back to time (Abate and Whitt, 1992).
 """
 
 from typing import TypeAlias
