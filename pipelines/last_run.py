@@ -12,10 +12,11 @@ from ..models.errors import InputError, refuse
 from .analysis.scenarios.analysis import evaluate
 from .analysis.scenarios.figures import MeasuredFleet, TriedScenario
 from .config import Config
+from .publish.tables import RELATIONS
 from .summary import Summary, read_run_summary
 from .warehouse.connection import Connection
 from .warehouse.folder import OutputFolder
-from .warehouse.schema import open_published
+from .warehouse.schema import open_current
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class LastRun:
 
 @contextmanager
 def last_run(out: Path) -> Iterator[LastRun]:
-    with open_published(OutputFolder(out).warehouse) as con:
+    with open_current(OutputFolder(out).warehouse, RELATIONS) as con:
         newest = "SELECT config, summary FROM runs ORDER BY run_number DESC LIMIT 1"
         config, summary = con.execute(newest).fetchall()[0]
         yield LastRun(con, Config.model_validate_json(config), read_run_summary(json.loads(summary)))

@@ -14,6 +14,7 @@ from roadcall.pipelines import run_fleet
 from roadcall.pipelines.cli import main
 from roadcall.pipelines.config import load_config
 from roadcall.pipelines.ingest import ingest
+from roadcall.pipelines.publish.tables import RELATIONS
 from roadcall.pipelines.reconstruct import reconstruct
 from roadcall.pipelines.run import Run
 from roadcall.pipelines.warehouse.connection import connect
@@ -89,7 +90,12 @@ class Fleet:
     def load(self, withdrawal=None):
         """The first two stages alone, which is all that a test of rows and stays needs."""
         run = Run(
-            self.path, load_config(self.path), OutputFolder(self.out), new_run_id(), withdrawal=withdrawal
+            self.path,
+            load_config(self.path),
+            OutputFolder(self.out),
+            new_run_id(),
+            withdrawal=withdrawal,
+            relations=RELATIONS,
         )
         with run.folder.claimed(run.run_id, print):
             ingested = ingest(run)
@@ -126,7 +132,7 @@ class Fleet:
 
 def figures(summary):
     """A summary without what tells of files and runs."""
-    apart = ("run_id", "warnings", "data", "quality", "provenance", "changes")
+    apart = ("run_id", "trust", "findings", "warnings", "data", "quality", "provenance", "changes")
     return {key: content for key, content in summary.items() if key not in apart}
 
 

@@ -16,6 +16,7 @@ import roadcall.models
 import roadcall.pipelines
 from roadcall.pipelines.cli.commands import app
 from roadcall.pipelines.config import Config
+from roadcall.pipelines.publish.tables import RELATIONS
 from roadcall.pipelines.warehouse.dictionary import data_dictionary
 
 pytestmark = pytest.mark.xdist_group("sample")
@@ -92,7 +93,7 @@ def test_every_public_name_and_summary_key_is_documented(sample_run):
 
 
 def test_the_data_dictionary_is_current():
-    assert PAGES["data-dictionary.md"] == data_dictionary() + "\n"
+    assert PAGES["data-dictionary.md"] == data_dictionary(RELATIONS) + "\n"
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -9,6 +9,7 @@ from ..analysis.order import ANALYSES, Analysed, gather
 from ..config import load_config
 from ..ingest import Ingested, ingest
 from ..publish import earlier_results, publish
+from ..publish.tables import RELATIONS
 from ..reconstruct import reconstruct
 from ..run import Run, Spread, Withdrawal, in_turn
 from ..summary import Summary
@@ -28,7 +29,9 @@ def run_pipeline(
     if not folder.path.exists():
         load_config(config_path)  # a config that never ran leaves no folder behind
     with folder.claimed(run_id, lambda: runner.say(f"Waiting for another run that is using {folder.path}")):
-        run = Run(config_path.absolute(), load_config(config_path), folder, run_id, spread, withdrawal)
+        run = Run(
+            config_path.absolute(), load_config(config_path), folder, run_id, spread, withdrawal, RELATIONS
+        )
         ingested = runner.stage("ingest", lambda: ingest(run))
         analysed = earlier_results(run, ingested)
         if analysed:

@@ -6,12 +6,12 @@ from .declarations import Relation
 from .schema import declared
 
 
-def data_dictionary(relations: Sequence[Relation] = ()) -> str:
+def data_dictionary(relations: Sequence[Relation]) -> str:
     """The dictionary as Markdown. `relations` are the tables and views beside the store's own."""
     lines = [
         "# Data dictionary",
         "",
-        "Made from the comments in [the warehouse](warehouse.md). `DESCRIBE` gives the types.",
+        "The tables and views of [the warehouse](warehouse.md). `DESCRIBE` gives the types.",
     ]
     public = (relation for relation in declared(relations) if "." not in relation.name)
     for relation in sorted(public, key=lambda relation: relation.name):
@@ -29,4 +29,6 @@ def data_dictionary(relations: Sequence[Relation] = ()) -> str:
 
 
 if __name__ == "__main__":
-    print(data_dictionary())
+    from ..publish.tables import RELATIONS
+
+    print(data_dictionary(RELATIONS))

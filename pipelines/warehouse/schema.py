@@ -15,7 +15,6 @@ from .connection import Connection, connect, recall, remember, value
 from .ddl import create, stored_tables
 from .declarations import Relation
 from .migrations import MIGRATIONS
-from .sql_files import declared_in_sql
 
 FORMAT_VERSION = 2
 
@@ -23,7 +22,7 @@ FORMAT_VERSION = 2
 def declared(further: Sequence[Relation] = ()) -> list[Relation]:
     """The store's tables and views and then the `further` ones, each after those that it reads."""
     per_source = [tables.view() for tables in store.TABLES_PER_SOURCE]
-    return [*store.TABLES, *per_source, *store.VIEWS, *(further or declared_in_sql())]
+    return [*store.TABLES, *per_source, *store.VIEWS, *further]
 
 
 def prepare(con: Connection, shown_as: Path, further: Sequence[Relation] = ()) -> None:

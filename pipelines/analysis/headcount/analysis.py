@@ -35,7 +35,11 @@ def _fleet_size(con: Connection, config: Config, window: Window, seen: int) -> i
     if config.fleet.size or not config.roster:
         return config.fleet.size or seen
     return (
-        value(con, "SELECT count(DISTINCT vehicle_id) FROM store.spells WHERE end_us >= ?", window.end_us)
+        value(
+            con,
+            "SELECT count(DISTINCT vehicle_id) FROM store.observed_periods WHERE end_us >= ?",
+            window.end_us,
+        )
         or seen
     )
 

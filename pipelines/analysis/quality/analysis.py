@@ -24,7 +24,7 @@ def assess_quality(context: Context) -> Outcome[QualityPart]:
         files = _files(con)
         data = Data(
             **{kind.name: sum(getattr(file, kind.name) for file in files) for kind in fields(RowCounts)},
-            vehicles=value(con, "SELECT count(DISTINCT vehicle_id) FROM store.spells"),
+            vehicles=value(con, "SELECT count(DISTINCT vehicle_id) FROM store.observed_periods"),
             start=from_us(window.start_us),
             end=from_us(window.end_us),
             estimated_from=from_us(window.estimate_from_us),

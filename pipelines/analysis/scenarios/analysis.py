@@ -43,7 +43,9 @@ def _before_and_after(
     con: Connection, config: Config, scenario: Scenario, fleet_size: int
 ) -> ScenarioEstimate:
     assert scenario.since
-    start, limit = con.execute("SELECT min(start_us), max(limit_us) FROM store.spells").fetchall()[0]
+    start, limit = con.execute("SELECT min(start_us), max(limit_us) FROM store.observed_periods").fetchall()[
+        0
+    ]
     cut = min(max(to_us(scenario.since, config.fleet.zone), start), limit)
     by_vehicle, by_time = [], []
     for span in ((start, cut), (cut, limit)):

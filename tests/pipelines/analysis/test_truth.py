@@ -10,7 +10,7 @@ from fleets import SAMPLE, Fleet, cli
 from roadcall.estimators import tally
 from roadcall.models import Scenario, load_model, solve
 from roadcall.pipelines import query, what_if
-from roadcall.pipelines.analysis.reduction import Reducer
+from roadcall.pipelines.analysis.chain.reduction import Reducer
 from roadcall.pipelines.warehouse.schema import open_published
 from roadcall.sample_data.generate import write_fleet
 

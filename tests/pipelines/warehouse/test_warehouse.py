@@ -97,7 +97,7 @@ def test_a_full_disk_changes_nothing_and_is_recorded(fleet, monkeypatch, capsys)
 
     before = fleet.published()
     with monkeypatch.context() as patch:
-        patch.setattr(stage, "render_report", full)
+        patch.setattr(stage, "render", full)
         status, _, errors = cli(capsys, "run", fleet.path, "--direct")
     assert (status, "No space left" in errors, "Traceback" in errors) == (1, True, False)
     assert fleet.published() == before
