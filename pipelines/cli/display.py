@@ -4,12 +4,15 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import is_dataclass
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    from ..summary import Summary
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _NUMERIC = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?%?|n/a|")
-_WARNINGS_SHOWN = 8
 _PIPED_WIDTH = 10_000
 
 
@@ -23,6 +26,11 @@ def lines(texts: Iterable[str], stream: TextIO | None = None) -> None:
 
 
 def print_json(content: object) -> None:
+    """Print a typed result, or plain JSON types."""
+    if is_dataclass(content):
+        from ...models.serialising import to_json
+
+        content = to_json(content)
     print(json.dumps(content, indent=1, allow_nan=False))
 
 
@@ -43,17 +51,13 @@ def table(title: str | None, header: Sequence[str], rows: Iterable[Sequence[str]
     Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH).print(grid)
 
 
-def outcome(summary: dict[str, Any], config: Path, out: Path | None, *, as_json: bool) -> None:
+def outcome(summary: "Summary", config: Path, out: Path | None, *, as_json: bool) -> None:
     """How a run ends: the headline figures, the warnings, and where the report is."""
-    from ..outcome import headline
+    from ..outcome import finding_lines, headline
     from ..warehouse.folder import OutputFolder
 
-    warnings = [f"Warning: {warning}" for warning in summary["warnings"]]
-    if len(warnings) > _WARNINGS_SHOWN:
-        warnings[_WARNINGS_SHOWN:] = [f"{len(warnings) - _WARNINGS_SHOWN} more warnings are in the report."]
     report = OutputFolder.of(config, out).path / "report.html"
-    lines(
-        [summary["name"], *headline(summary), *warnings, f"Report: {report}"], sys.stderr if as_json else None
-    )
+    told = [summary.name, *headline(summary), *finding_lines(summary), f"Report: {report}"]
+    lines(told, sys.stderr if as_json else None)
     if as_json:
         print_json(summary)

@@ -1,128 +1,150 @@
 """A solved model or a tried scenario, as readable tables."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from ...models import Model, solve, yearly_cost
+from ...models import CostSpread, Model, solve, yearly_cost
 from ...models.errors import InputError
-from ..outcome import task_line
-from ..report import render_report
-from ..report.numbers import money, number, percent, points, signed, with_interval
+from ...models.estimate import Estimate
+from ...models.figures import ModelScenario, ModelSummary, ScenarioChange
+from ...models.findings import Finding, by_severity
+from ...models.repairs import RepairFigures
+from ...models.solution import summarise
+from ..outcome import labelled, task_line
+from ..report.numbers import Formatter, money, number, percent, points, signed, with_interval
 from .display import lines, table
 
-Figures = dict[str, Any]
+if TYPE_CHECKING:
+    from ..analysis.scenarios.figures import TriedScenario
+
 _SENSITIVITIES_SHOWN = 10
 _FINE_PERCENT = partial(percent, extra=2)
 
 
-def solved(model: Model) -> Figures:
-    solution = solve(model).to_dict()
+def solved(model: Model) -> ModelSummary:
+    """A model's figures, with the spread of a year's cost where it has transitions and costs."""
+    summary = summarise(solve(model))
+    if not (summary.transitions and summary.cost_per_hour.estimate):
+        return summary
     try:
-        spread = (
-            yearly_cost(model) if solution["transitions"] and solution["cost_per_hour"]["estimate"] else None
-        )
+        return replace(summary, yearly_cost=yearly_cost(model))
     except InputError as error:
-        spread = None
-        solution["warnings"].append(f"The spread of a year's cost is left out. {error}")
-    return solution | {"yearly_cost": spread and spread.to_dict()}
+        left_out = Finding(
+            "no_cost_spread", "note", None, f"The spread of a year's cost is left out. {error}"
+        )
+        return replace(
+            summary, findings=(*summary.findings, left_out), warnings=(*summary.warnings, left_out.message)
+        )
 
 
-def write_report(solution: Figures, path: Path) -> None:
+def write_report(solution: ModelSummary, path: Path) -> None:
+    from ..report.page import render
+
     try:
-        path.write_text(render_report(solution), encoding="utf-8")
+        path.write_text(render(solution), encoding="utf-8")
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(
             f"--report: {path} cannot be written ({error.strerror}). Name another file."
         ) from None
 
 
-def print_solution(solution: Figures) -> None:
-    lines(filter(None, (solution["name"], solution["note"])))
-    lines(_figure_lines(solution, solution["currency"]))
-    if spread := solution["yearly_cost"]:
-        lines([cost_spread_line(spread, solution["currency"])])
+def print_solution(solution: ModelSummary) -> None:
+    lines(filter(None, (solution.name, solution.note)))
+    lines(_figure_lines(solution, solution.currency))
+    if spread := solution.yearly_cost:
+        lines([cost_spread_line(spread, solution.currency)])
     states = [
         (
-            *(name, s["label"], "yes" if s["available"] else "no"),
-            *map(_fixed, (s["share"]["estimate"], s["embedded_probability"])),
+            *(name, s.label, "yes" if s.available else "no"),
+            *map(_fixed, (s.share.estimate, s.embedded_probability)),
             *map(
                 number,
-                (s["mean_hours"]["estimate"], s["visits_per_1000_hours"], s["risk_part"], s["cost_part"]),
+                (s.mean_hours.estimate, s.visits_per_1000_hours, s.risk_part, s.cost_part),
             ),
         )
-        for name, s in solution["states"].items()
+        for name, s in solution.states.items()
     ]
     header = ["state", "label", "available", "share", "embedded", "mean h", "visits/1000 h", "risk", "cost"]
     _table("States", header, states)
-    over_time = [
-        (number(t["hours"]), _fixed(t["availability"]), _fixed(t["reliability"]))
-        for t in solution["transient"]
-    ]
-    _table(f"From entering '{solution['initial']}'", ["hours", "availability", "reliability"], over_time)
+    over_time = [(number(t.hours), _fixed(t.availability), _fixed(t.reliability)) for t in solution.transient]
+    _table(f"From entering '{solution.initial}'", ["hours", "availability", "reliability"], over_time)
     effects = [
-        (e["lever"], e["name"], _signed(e["availability_change"]), _signed(e["risk_change"]))
-        for e in solution["sensitivity"][:_SENSITIVITIES_SHOWN]
+        (e.lever, e.name, _signed(e.availability_change), _signed(e.risk_change))
+        for e in solution.sensitivity[:_SENSITIVITIES_SHOWN]
     ]
     _table("What 10% off would do", ["lever", "on", "availability", "risk"], effects)
-    if repairs := solution["repairs"]:
-        lines(
-            [
-                f"\nSecondary failures per primary one: {number(repairs['secondary_per_primary'])}, "
-                f"with {number(repairs['secondary_hours_per_primary'])} hours of repair"
-            ]
-        )
-        if spends := repairs["spends"]:
-            columns = [key.replace("_", " ") for key in spends[0]]
-            _table(
-                "Spends on better repairs", columns, [tuple(map(number, spend.values())) for spend in spends]
-            )
-            lines([f"Best spend: {money(repairs['best_spend'], solution['currency'])}"])
-    for name, scenario in solution["scenarios"].items():
-        lines([f"\nScenario {name}", *_figure_lines(scenario, solution["currency"])])
-    lines(f"Warning: {warning}" for warning in solution["warnings"])
+    if solution.repairs:
+        _print_repairs(solution.repairs, solution.currency)
+    for name, scenario in solution.scenarios.items():
+        lines([f"\nScenario {name}", *_figure_lines(scenario, solution.currency)])
+    _print_findings(solution.findings)
 
 
-def print_scenario(tried: Figures) -> None:
-    before = tried.get("before") or tried["baseline"]
+def _print_repairs(repairs: RepairFigures, currency: str | None) -> None:
     lines(
         [
-            f"On the run {tried['run_id']}",
-            f"Availability before: {with_interval(before['availability'], _FINE_PERCENT)}",
+            f"\nSecondary failures per primary one: {number(repairs.secondary_per_primary)}, "
+            f"with {number(repairs.secondary_hours_per_primary)} hours of repair"
         ]
     )
-    lines(_figure_lines(tried, tried["currency"]))
-    if tried["exceeds_noise"] is not None:
-        lines([f"The change in availability {'exceeds' if tried['exceeds_noise'] else 'is within'} noise."])
-    lines(f"Warning: {warning}" for warning in tried["warnings"])
-
-
-def cost_spread_line(spread: Figures, currency: str | None) -> str:
-    mean, low, high = (money(spread[key], currency) for key in ("mean", "p05", "p95"))
-    return (
-        f"A year's cost for {spread['vehicles']:,} vehicle(s): mean {mean}, 5th percentile {low}, 95th {high}"
-    )
-
-
-def _figure_lines(figures: Figures, currency: str | None) -> list[str]:
-    in_money = partial(money, currency=currency)
-    known: list[tuple[str, str, Callable[..., str]]] = [
-        ("Availability", "availability", _FINE_PERCENT),
-        ("Risk per vehicle hour", "risk_per_hour", in_money),
-        ("Cost per vehicle hour", "cost_per_hour", in_money),
-        ("Mean hours to failure", "mean_hours_to_failure", number),
-        ("Mean hours between failures", "mean_hours_between_failures", number),
-        ("Mean hours down", "mean_down_hours", number),
-        ("Change in availability, percentage points", "availability_change", signed(points)),
-        ("Buses saved", "buses_saved", number),
-        ("Net gain a year", "net_yearly_gain", in_money),
+    if not repairs.spends:
+        return
+    header = ["amount", "secondary per primary", "secondary mean hours", "total cost", "average cost"]
+    spends = [
+        (s.amount, s.secondary_per_primary, s.secondary_mean_hours, s.total_cost, s.average_cost)
+        for s in repairs.spends
     ]
+    _table("Spends on better repairs", header, [tuple(map(number, spend)) for spend in spends])
+    lines([f"Best spend: {money(repairs.best_spend, currency)}"])
+
+
+def _print_findings(findings: Iterable[Finding]) -> None:
+    """All of them, notes too, since there may be no report to hold those."""
+    lines(map(labelled, by_severity(findings)))
+
+
+def print_scenario(tried: "TriedScenario") -> None:
+    before = tried.before or tried.baseline
+    lines(
+        [
+            f"On the run {tried.run_id}",
+            f"Availability before: {with_interval(before.availability, _FINE_PERCENT)}",
+        ]
+    )
+    lines(_figure_lines(tried, tried.currency))
+    if tried.exceeds_noise is not None:
+        lines([f"The change in availability {'exceeds' if tried.exceeds_noise else 'is within'} noise."])
+    _print_findings(tried.findings)
+
+
+def cost_spread_line(spread: CostSpread, currency: str | None) -> str:
+    mean, low, high = (money(x, currency) for x in (spread.mean, spread.p05, spread.p95))
+    return f"A year's cost for {spread.vehicles:,} vehicle(s): mean {mean}, 5th percentile {low}, 95th {high}"
+
+
+def _figure_lines(figures: "ModelSummary | ModelScenario | TriedScenario", currency: str | None) -> list[str]:
+    in_money = partial(money, currency=currency)
+    shown: list[tuple[str, Estimate, Formatter]] = [
+        ("Risk per vehicle hour", figures.risk_per_hour, in_money),
+        ("Cost per vehicle hour", figures.cost_per_hour, in_money),
+        ("Mean hours to failure", figures.mean_hours_to_failure, number),
+        ("Mean hours between failures", figures.mean_hours_between_failures, number),
+        ("Mean hours down", figures.mean_down_hours, number),
+    ]
+    if isinstance(figures, ScenarioChange):
+        shown += [
+            ("Change in availability, percentage points", figures.availability_change, signed(points)),
+            ("Buses saved", figures.buses_saved, number),
+            ("Net gain a year", figures.net_yearly_gain, in_money),
+        ]
     return [
-        f"{label}: {with_interval(figures[key], form)}"
-        for label, key, form in known
-        if key == "availability" or figures.get(key, {}).get("estimate") is not None
-    ] + [task_line(name, task) for name, task in figures["tasks"].items()]
+        f"Availability: {with_interval(figures.availability, _FINE_PERCENT)}",
+        *(f"{label}: {with_interval(x, form)}" for label, x, form in shown if x.estimate is not None),
+        *(task_line(name, task) for name, task in figures.tasks.items()),
+    ]
 
 
 def _table(title: str, header: list[str], rows: list[tuple[str, ...]]) -> None:

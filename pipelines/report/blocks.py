@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, Literal
 
+from ...models.estimate import Estimate
 from . import numbers
-from .charts.bars import Bar
+from .badges import Badge, Tone
+from .charts.bars import Bar, BarScale
 from .charts.graph import Graph
 from .charts.plot import Plot
 from .charts.timeline import Timeline
@@ -16,22 +18,37 @@ class Cell:
     text: str = ""
     below: str | None = None
     colour: str | None = None
-    tone: str | None = None
+    tone: Tone | None = None
     bar: Bar | None = None
 
 
-def estimate(figure: numbers.Estimate | None, formatter: numbers.Formatter = numbers.number) -> Cell:
+def badge(shown: Badge | None) -> Cell:
+    return Cell(shown.text, tone=shown.tone) if shown else Cell()
+
+
+def estimate(figure: Estimate | None, formatter: numbers.Formatter = numbers.number) -> Cell:
     """An estimate with its interval below it."""
     return Cell(*numbers.interval_parts(figure, formatter))
 
 
 @dataclass(frozen=True)
 class Column:
-    """`style` is "figure", "words", "prose" (long text) or "bar"."""
+    """The style "prose" is for long text."""
 
     title: str
     cells: Sequence[Cell | str]
-    style: str = "figure"
+    style: Literal["figure", "words", "prose", "bar"] = "figure"
+
+
+def compared(
+    title: str, figures: Sequence[Estimate], reference: float | None, formatter: numbers.Formatter
+) -> list[Column]:
+    """Two columns: the estimates drawn on one scale, against an upright line at `reference`, and written."""
+    scale = BarScale([reference, *(x for one in figures for x in (one.estimate, one.lower, one.upper))])
+    return [
+        Column("", [Cell(bar=scale.interval(one, reference)) for one in figures], "bar"),
+        Column(title, [estimate(one, formatter) for one in figures]),
+    ]
 
 
 @dataclass(frozen=True)
@@ -70,7 +87,7 @@ class Panel:
     note: str
     parts: Sequence[Table | Plot | Graph | Timeline | Listing]
     wide: bool = True
-    badge: Cell | None = None
+    badge: Badge | None = None
 
 
 @dataclass

@@ -1,15 +1,16 @@
 """Figures as text, for the report and the command line. Imports nothing heavy."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Protocol
+
+from ...models.estimate import Estimate
 
 MISSING = "n/a"
 MINUS = "−"
 _NO_BREAK = "\N{NO-BREAK SPACE}"
 _MOST_EXTRA_DIGITS = 6
 
-Estimate = Mapping[str, float | None]
 Formatter = Callable[..., str]
 
 
@@ -18,7 +19,7 @@ class _Refinable(Protocol):
 
 
 def known(x: float | None) -> float | None:
-    """The figure, or None where it is missing or not finite."""
+    """The figure, or None where it is missing or not finite. A count stays an int."""
     return x if x is not None and math.isfinite(x) else None
 
 
@@ -108,7 +109,8 @@ def signed(formatter: _Refinable) -> _Refinable:
 
 def interval_parts(figure: Estimate | None, formatter: Formatter = number) -> tuple[str, str | None]:
     """An estimate and its "lower to upper" (None without bounds), with digits enough for the ends to differ."""
-    estimate, lower, upper = (known((figure or {}).get(key)) for key in ("estimate", "lower", "upper"))
+    figure = figure or Estimate()
+    estimate, lower, upper = known(figure.estimate), known(figure.lower), known(figure.upper)
     if estimate is None or (lower is None and upper is None):
         return formatter(estimate), None
     texts = [formatter(x) for x in (estimate, lower, upper)]
@@ -134,8 +136,3 @@ def with_interval(figure: Estimate | None, formatter: Formatter = number) -> str
 
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def scaled(figure: Estimate, factor: float) -> Estimate:
-    """The figure and its bounds times a positive factor."""
-    return {key: None if x is None else x * factor for key, x in figure.items()}

@@ -5,9 +5,13 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from ...models.figures import ModelSummary
+from ...models.findings import by_severity
+from ..outcome import findings_told
+from ..summary import Summary
 from .answers import answers
 from .numbers import plural
-from .reading import Json, Reading
+from .reading import Reading, local, period
 from .sections import sections
 
 
@@ -22,30 +26,34 @@ def _templates() -> Environment:
     )
 
 
-def render(summary: Json) -> str:
-    fleet = Reading(summary)
-    built, breaches = sections(fleet), fleet["breaches"] or []
+def render(summary: Summary | ModelSummary) -> str:
+    fleet, built = Reading(summary), sections(summary)
+    told = findings_told(fleet.run) if fleet.run else by_severity(summary.findings)
+    # Breaches have their own place, at the top.
+    findings = [one for one in told if one.code != "threshold_breached"]
     return (
         _templates()
         .get_template("report.html")
         .render(
-            name=fleet["name"] or "Fleet",
-            facts=_facts(fleet),
-            note=fleet["note"],
-            is_run=fleet.is_run,
-            breaches=breaches,
+            name=summary.name or "Fleet",
+            facts=_facts(summary),
+            note=fleet.model and fleet.model.note,
+            is_run=fleet.run is not None,
+            breaches=fleet.run.breaches if fleet.run else (),
             answers=answers(fleet),
-            warnings=[text for text in fleet["warnings"] if not any(breach in text for breach in breaches)],
+            serious=[one.message for one in findings if one.severity == "serious"],
+            warnings=[one.message for one in findings if one.severity == "warning"],
+            notes=[one.message for one in findings if one.severity == "note"],
             sections=[section for section in built if section.panels],
             left_out=[line for section in built if not section.panels for line in section.absent],
         )
     )
 
 
-def _facts(fleet: Reading) -> list[str]:
-    size = [plural(fleet["fleet_size"], "vehicle")] if fleet["fleet_size"] else []
-    if not fleet.is_run:
-        return ["A solved model", plural(len(fleet.states), "state"), *size]
-    made = fleet.local(fleet["provenance"]["started_at"])
-    first = [] if fleet["changes"] else ["first run, so no changes to show"]
-    return [fleet.period, *size, f"made {made.day} {made:%b %Y, %H:%M}", *first]
+def _facts(summary: Summary | ModelSummary) -> list[str]:
+    size = [plural(summary.fleet_size, "vehicle")] if summary.fleet_size else []
+    if isinstance(summary, ModelSummary):
+        return ["A solved model", plural(len(summary.states), "state"), *size]
+    made = local(summary, summary.provenance.started_at)
+    first = [] if summary.changes else ["first run, so no changes to show"]
+    return [period(summary), *size, f"made {made.day} {made:%b %Y, %H:%M}", *first]

@@ -1,59 +1,48 @@
-"""A summary as the report reads it: what a model's summary lacks filled in, with its names and units."""
+"""The names, units and dates of a summary, as the report words them."""
 
 import datetime as dt
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
 from zoneinfo import ZoneInfo
 
+from ...models.figures import ModelSummary, StateFigures
+from ..summary import Summary
 from . import numbers
 from .charts import colours
-
-Json = dict[str, Any]
 
 HOURS_PER_YEAR = 8760
 _LONGEST_NAME = 60
 
 
 class Reading:
-    def __init__(self, summary: Json) -> None:
-        self._summary = summary
-        self.states: dict[str, Json] = summary["states"]
-        self.changes: Json = summary.get("changes") or {}
-        self.is_run = "data" in summary
-        self.has_costs = any(state["cost_per_hour"] is not None for state in self.states.values())
+    """What a run and a solved model have in common. `run` and `model` hold the summary of their kind."""
+
+    def __init__(self, summary: Summary | ModelSummary) -> None:
+        self.summary = summary
+        self.run = summary if isinstance(summary, Summary) else None
+        self.model = summary if isinstance(summary, ModelSummary) else None
+        self.states: Mapping[str, StateFigures] = summary.states
+        self.has_costs = any(state.cost_per_hour is not None for state in self.states.values())
         self.colours = colours.of_states(self.states)
 
-    def __getitem__(self, key: str) -> Any:
-        """None for what only a run has, or only a model."""
-        return self._summary.get(key)
-
     def money(self, x: float | None, *, extra: int = 0) -> str:
-        return numbers.money(x, self["currency"], extra=extra)
+        return numbers.money(x, self.summary.currency, extra=extra)
 
     def money_unit(self, per: str) -> str:
-        return f"{self['currency']} {per}" if self["currency"] else per
+        return f"{self.summary.currency} {per}" if self.summary.currency else per
 
     @property
     def fleet_hours(self) -> int | None:
         """The vehicle hours in a year of the whole fleet."""
-        return self["fleet_size"] and self["fleet_size"] * HOURS_PER_YEAR
-
-    @property
-    def config(self) -> Json:
-        return (self["provenance"] or {}).get("config", {})
+        return self.summary.fleet_size and self.summary.fleet_size * HOURS_PER_YEAR
 
     def label(self, state: str) -> str:
-        return self.states[state]["label"]
-
-    @staticmethod
-    def quoted(name: str) -> str:
-        """A name fit for a sentence. Tables give it in full."""
-        return f"“{name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + '…'}”"
+        return self.states[state].label
 
     @cached_property
     def edges(self) -> dict[str, tuple[str, str]]:
         # Looked up rather than split, since a state's name may itself hold an arrow.
-        return {f"{t['from']} -> {t['to']}": (t["from"], t["to"]) for t in self["transitions"]}
+        return {f"{t.source} -> {t.target}": (t.source, t.target) for t in self.summary.transitions}
 
     def arrow(self, source: str, target: str) -> str:
         return f"{self.label(source)} → {self.label(target)}"
@@ -64,18 +53,25 @@ class Reading:
             return self.label(key)
         return self.arrow(*self.edges[key]) if key in self.edges else key
 
-    def local(self, moment: str) -> dt.datetime:
-        return dt.datetime.fromisoformat(moment).astimezone(ZoneInfo(self["timezone"] or "UTC"))
 
-    @property
-    def days(self) -> int:
-        """The length of the window that the figures are estimated on."""
-        start, end = (dt.datetime.fromisoformat(self["data"][key]) for key in ("estimated_from", "end"))
-        return max(1, round((end - start) / dt.timedelta(days=1)))
+def quoted(name: str) -> str:
+    """A name fit for a sentence. Tables give it in full."""
+    return f"“{name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + '…'}”"
 
-    @property
-    def period(self) -> str:
-        first = self.local(self["data"]["estimated_from"])
-        # The window's end is exclusive.
-        last = max(first, self.local(self["data"]["end"]) - dt.timedelta(microseconds=1))
-        return " to ".join(f"{day.day} {day:%b %Y}" for day in (first, last))
+
+def local(summary: Summary, moment: dt.datetime) -> dt.datetime:
+    """A moment on the fleet's clock."""
+    return moment.astimezone(ZoneInfo(summary.timezone))
+
+
+def days_estimated(summary: Summary) -> int:
+    """The length of the window that the figures are estimated on."""
+    return max(1, round((summary.data.end - summary.data.estimated_from) / dt.timedelta(days=1)))
+
+
+def period(summary: Summary) -> str:
+    """That window, as "1 Jan 2026 to 30 Jun 2026"."""
+    first = local(summary, summary.data.estimated_from)
+    # The window's end is exclusive.
+    last = max(first, local(summary, summary.data.end - dt.timedelta(microseconds=1)))
+    return " to ".join(f"{day.day} {day:%b %Y}" for day in (first, last))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ..badges import Badge
 from ..reading import Reading
 from .advice import best_change
 from .answer import Answer
@@ -13,9 +14,11 @@ from .trust import trust
 def answers(fleet: Reading) -> list[Answer]:
     """The last is the answer on trust. Where that is no, no other answer keeps a green badge."""
     found = [ask(fleet) for ask in (availability, cover, disruption, repeats, best_change, trust)]
-    if found[-1].tone == "bad":
+    if fleet.run and fleet.run.trust.level == "doubtful":
         return [
-            replace(a, verdict=f"{a.verdict}, on doubtful data", tone="care") if a.tone == "good" else a
-            for a in found
+            replace(answer, badge=Badge(f"{answer.badge.text}, on doubtful data", "care"))
+            if answer.badge and answer.badge.tone == "good"
+            else answer
+            for answer in found
         ]
     return found

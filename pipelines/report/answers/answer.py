@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ....models.estimate import Estimate
+from ...summary import Change
 from .. import numbers
+from ..badges import Badge
 from ..charts.bars import Bar, BarScale
 from ..charts.colours import GREY
-from ..reading import Json
 
 _MOST_PARTS = 3
 
@@ -18,21 +20,21 @@ class Figure:
     interval: str | None = None
 
 
-def figure(estimate: numbers.Estimate, formatter: numbers.Formatter, unit: str = "") -> Figure:
+def figure(estimate: Estimate, formatter: numbers.Formatter, unit: str = "") -> Figure:
     value, interval = numbers.interval_parts(estimate, formatter)
     return Figure(value, unit, interval)
 
 
-def since_last_run(change: Json | None, formatter: numbers.Formatter, unit: str = "") -> str | None:
-    if not change or change["change"] is None:
+def since_last_run(change: Change | None, formatter: numbers.Formatter, unit: str = "") -> str | None:
+    if not change or change.change is None or change.previous is None:
         return None
-    before = formatter(change["previous"])
-    if before == formatter(change["previous"] + change["change"]) and not change["beyond_noise"]:
+    before = formatter(change.previous)
+    if before == formatter(change.previous + change.change) and not change.beyond_noise:
         text = "Unchanged since the last run"
     else:
-        noise = {True: ", beyond noise", False: ", within noise", None: ""}[change["beyond_noise"]]
-        text = f"{'▲ Up' if change['change'] > 0 else '▼ Down'} from {before}{unit} at the last run{noise}"
-    if change["differs_from_run"] and not change["beyond_noise"]:
+        noise = {True: ", beyond noise", False: ", within noise", None: ""}[change.beyond_noise]
+        text = f"{'▲ Up' if change.change > 0 else '▼ Down'} from {before}{unit} at the last run{noise}"
+    if change.differs_from_run and not change.beyond_noise:
         text += ", but it has drifted beyond noise from an earlier run"
     return text + "."
 
@@ -60,14 +62,13 @@ def largest_parts(
 
 @dataclass(frozen=True)
 class Answer:
-    """`anchor` names the section with the detail. `tone` is "good", "care", "bad" or "none"."""
+    """`anchor` names the section with the detail."""
 
     anchor: str
     question: str
     sentences: Sequence[str]
     figures: Sequence[Figure] = ()
-    verdict: str | None = None
-    tone: str = "none"
+    badge: Badge | None = None
     change: str | None = None
     headline: str | None = None
     parts: Sequence[Part] = ()

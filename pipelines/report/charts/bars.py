@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..numbers import Estimate, known
+from ....models.estimate import Estimate
+from ..numbers import known
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class BarScale:
         return Bar(pieces, rule=self._place(0)) if pieces else None
 
     def interval(self, figure: Estimate, reference: float | None) -> Bar | None:
-        estimate, lower, upper = figure["estimate"], figure["lower"], figure["upper"]
+        estimate, lower, upper = figure.estimate, figure.lower, figure.upper
         if estimate is None:
             return None
         whisker = None if lower is None or upper is None else (self._place(lower), self._place(upper))

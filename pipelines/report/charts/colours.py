@@ -1,7 +1,8 @@
 """Colours from Okabe and Ito's palette, which colour-blind readers can tell apart."""
 
 from collections.abc import Mapping
-from typing import Any
+
+from ....models.figures import StateFigures
 
 BLUE, SKY, GREEN = "#0072b2", "#9fd0ee", "#009e73"
 RED, ORANGE, PINK, YELLOW = "#c8480a", "#e69f00", "#cc79a7", "#e5d634"
@@ -14,11 +15,11 @@ _OF_KIND = {
 }
 
 
-def kind_of(state: Mapping[str, Any]) -> str:
-    return "Failure" if state["failure"] else "Available" if state["available"] else "Not available"
+def kind_of(state: StateFigures) -> str:
+    return "Failure" if state.failure else "Available" if state.available else "Not available"
 
 
-def of_states(states: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
+def of_states(states: Mapping[str, StateFigures]) -> dict[str, str]:
     """A colour for each state. A kind with more states than colours has one colour for them all."""
     found = {}
     for kind, palette in _OF_KIND.items():

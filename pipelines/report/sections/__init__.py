@@ -1,17 +1,35 @@
-"""The sections below the first screen."""
+"""The sections below the first screen, in their order. One without panels is left off the page."""
 
+from collections.abc import Callable, Sequence
+
+from ....models.figures import ModelSummary
+from ...summary import Summary
 from ..blocks import Section
-from ..reading import Reading
-from .comparisons import groups, scenarios
 from .failures import failures
 from .fits import fits
+from .groups import groups
 from .quality import provenance, quality
 from .risk import risk
+from .scenarios import scenarios
+from .spends import spends
 from .tasks import tasks
 from .time_use import time_use
 
+_OF_A_RUN: Sequence[Callable[[Summary], Section]] = (
+    time_use,
+    tasks,
+    risk,
+    failures,
+    scenarios,
+    groups,
+    fits,
+    quality,
+    provenance,
+)
+_OF_A_MODEL: Sequence[Callable[[ModelSummary], Section]] = (time_use, tasks, risk, spends, scenarios, fits)
 
-def sections(fleet: Reading) -> list[Section]:
-    builders = [time_use, tasks, risk, failures, scenarios]
-    builders += [groups, fits, quality, provenance] if fleet.is_run else [fits]
-    return [build(fleet) for build in builders]
+
+def sections(summary: Summary | ModelSummary) -> list[Section]:
+    if isinstance(summary, Summary):
+        return [build(summary) for build in _OF_A_RUN]
+    return [build(summary) for build in _OF_A_MODEL]

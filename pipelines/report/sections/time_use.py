@@ -3,6 +3,10 @@
 import datetime as dt
 import math
 
+from ....models.figures import ModelSummary, StateFigures, TransitionFigures
+from ...analysis.chain.figures import FittedTransition
+from ...analysis.model.figures import ObservedState
+from ...summary import Summary
 from ..blocks import Cell, Column, Panel, Section, estimate, table
 from ..charts.axes import Axis, linear
 from ..charts.bars import BarScale
@@ -11,26 +15,29 @@ from ..charts.graph import graph
 from ..charts.plot import Series, level, plot
 from ..charts.timeline import timeline
 from ..numbers import duration, number, percent
-from ..reading import Json, Reading
+from ..reading import Reading, local
 
 _MOST_BOXES, _MOST_ARROWS = 12, 24
 _MOST_MONTH_DOTS, _MONTH_LABELS = 36, 4
 
 
-def time_use(fleet: Reading) -> Section:
+def time_use(summary: Summary | ModelSummary) -> Section:
+    fleet = Reading(summary)
     section = Section("time", "Where the time goes", [_shares(fleet)])
-    if any(t["probability"]["estimate"] for t in fleet["transitions"]):
+    if any(t.probability.estimate for t in fleet.summary.transitions):
         section.panels.append(_graph(fleet))
-    elif not fleet.is_run:
+    elif fleet.model:
         section.absent.append("The state graph needs transitions; this model gives time shares only.")
-    if fleet["hours_of_day"]:
-        section.panels.append(_by_hour(fleet))
-    if len(fleet["months"] or ()) > 1:
-        section.panels.append(_by_month(fleet))
-    elif fleet.is_run:
+    if isinstance(summary, ModelSummary):
+        return section
+    if summary.hours_of_day:
+        section.panels.append(_by_hour(summary))
+    if len(summary.months) > 1:
+        section.panels.append(_by_month(summary))
+    else:
         section.absent.append("Availability by month needs a log that reaches into a second month.")
-    if (week := fleet["timeline"]) and week["vehicles"] and week["hours"] > 0:
-        start = fleet.local(week["start"])
+    if (week := summary.timeline).vehicles and week.hours > 0:
+        start = local(summary, week.start)
         note = (
             f"From {start.day} {start:%B %Y}. The vehicles that were down most often come first, so this is "
             "no fair sample. Tall blocks are down time, and the shortest are drawn wider than they were."
@@ -40,8 +47,9 @@ def time_use(fleet: Reading) -> Section:
     return section
 
 
-def _share(state: Json) -> float:
-    return state["share"]["estimate"] or state.get("observed_share") or 0.0
+def _share(state: StateFigures) -> float:
+    observed = state.observed_share if isinstance(state, ObservedState) else None
+    return state.share.estimate or observed or 0.0
 
 
 def _largest_first(fleet: Reading) -> list[str]:
@@ -51,35 +59,35 @@ def _largest_first(fleet: Reading) -> list[str]:
 def _shares(fleet: Reading) -> Panel:
     states = {name: fleet.states[name] for name in _largest_first(fleet)}
     rows = states.values()
+    observed = [state for state in rows if isinstance(state, ObservedState)]
     scale = BarScale([0, *map(_share, rows)])
     shares = table(
-        Column("State", [Cell(s["label"], kind_of(s), fleet.colours[n]) for n, s in states.items()], "words"),
+        Column("State", [Cell(s.label, kind_of(s), fleet.colours[n]) for n, s in states.items()], "words"),
         Column("", [Cell(bar=scale.stack((_share(s), fleet.colours[n]))) for n, s in states.items()], "bar"),
-        Column("Model share", [estimate(s["share"], percent) for s in rows]),
-        Column("Observed share", [percent(s.get("observed_share")) for s in rows]),
-        Column("Mean stay", [estimate(s["mean_hours"], duration) for s in rows]),
-        Column("Stays", [number(s.get("visits")) for s in rows]),
-        Column("Share of stays", [percent(s["embedded_probability"]) for s in rows]),
+        Column("Model share", [estimate(s.share, percent) for s in rows]),
+        Column("Observed share", [percent(s.observed_share) for s in observed]),
+        Column("Mean stay", [estimate(s.mean_hours, duration) for s in rows]),
+        Column("Stays", [number(s.visits) for s in observed]),
+        Column("Share of stays", [percent(s.embedded_probability) for s in rows]),
     )
     note = "The share of a vehicle's hours in each state, in the long run."
-    if fleet.is_run:
+    if fleet.run:
         note += " The model should come close to what was observed. Small figures are 95% intervals."
     return Panel("Time in each state", note, [shares])
 
 
 def _graph(fleet: Reading) -> Panel:
     kept = set(_largest_first(fleet)[:_MOST_BOXES])
-    known = [t for t in fleet["transitions"] if t["probability"]["estimate"]]
+    known = [t for t in fleet.summary.transitions if t.probability.estimate]
 
-    def flow(t: Json) -> float:
-        return (
-            t.get("count")
-            or (fleet.states[t["from"]]["embedded_probability"] or 0) * t["probability"]["estimate"]
-        )
+    def flow(t: TransitionFigures) -> float:
+        if isinstance(t, FittedTransition):
+            return t.count
+        return (fleet.states[t.source].embedded_probability or 0) * (t.probability.estimate or 0)
 
-    drawn = sorted((t for t in known if {t["from"], t["to"]} <= kept), key=flow, reverse=True)[:_MOST_ARROWS]
-    labels = {name: state["label"] for name, state in fleet.states.items() if name in kept}
-    chart = graph(labels, fleet.colours, {(t["from"], t["to"]): t["probability"]["estimate"] for t in drawn})
+    drawn = sorted((t for t in known if {t.source, t.target} <= kept), key=flow, reverse=True)[:_MOST_ARROWS]
+    labels = {name: state.label for name, state in fleet.states.items() if name in kept}
+    chart = graph(labels, fleet.colours, {(t.source, t.target): t.probability.estimate or 0 for t in drawn})
     note = "Each arrow starts with the probability that a stay ends that way."
     if len(drawn) < len(known) or len(kept) < len(fleet.states):
         note += (
@@ -89,10 +97,10 @@ def _graph(fleet: Reading) -> Panel:
     return Panel("How vehicles move between states", note, [chart], wide=False)
 
 
-def _by_hour(fleet: Reading) -> Panel:
-    points = [(row["hour"] + 0.5, row["availability"]) for row in fleet["hours_of_day"]]
-    overall = fleet["observed_availability"]
-    x = Axis(f"Hour of the day ({fleet['timezone']})", 0, 24, [(h, f"{h:02}:00") for h in range(0, 25, 6)])
+def _by_hour(summary: Summary) -> Panel:
+    points = [(row.hour + 0.5, row.availability) for row in summary.hours_of_day]
+    overall = summary.observed_availability
+    x = Axis(f"Hour of the day ({summary.timezone})", 0, 24, [(h, f"{h:02}:00") for h in range(0, 25, 6)])
     y = linear("Availability", [overall, *(share for _, share in points)], share=True)
     chart = plot(
         x,
@@ -111,18 +119,20 @@ def _by_hour(fleet: Reading) -> Panel:
     return Panel("Availability by hour of the day", note, [chart], wide=False)
 
 
-def _by_month(fleet: Reading) -> Panel:
-    months = fleet["months"]
-    firsts = [dt.date.fromisoformat(f"{month['month']}-01") for month in months]
+def _by_month(summary: Summary) -> Panel:
+    months = summary.months
+    firsts = [dt.date.fromisoformat(f"{month.month}-01") for month in months]
     places = [day.year * 12 + day.month for day in firsts]
     stride = math.ceil(len(months) / _MONTH_LABELS)
     ticks = [(at, f"{day:%b %Y}") for at, day in zip(places, firsts, strict=True)][::stride]
     x = Axis("Month", places[0] - 0.5, places[-1] + 0.5, ticks)
     rows = list(zip(places, months, strict=True))
-    bounded = [(at, m["availability"]) for at, m in rows if None not in m["availability"].values()]
-    ends = [(at, share[end]) for at, share in bounded for end in ("lower", "upper")]
-    observed = [(at, month["observed_availability"]) for at, month in rows]
-    overall = fleet["observed_availability"]
+    bounded = [
+        (at, m.availability) for at, m in rows if None not in (m.availability.lower, m.availability.upper)
+    ]
+    ends = [(at, end) for at, share in bounded for end in (share.lower, share.upper)]
+    observed = [(at, month.observed_availability) for at, month in rows]
+    overall = summary.observed_availability
     y = linear("Availability", [overall, *(share for _, share in ends + observed)], share=True)
     chart = plot(
         x,
@@ -133,9 +143,9 @@ def _by_month(fleet: Reading) -> Panel:
     )
     figures = table(
         Column("Month", [f"{day:%b %Y}" for day in firsts], "words"),
-        Column("Model", [estimate(month["availability"], percent) for month in months]),
-        Column("Observed", [percent(month["observed_availability"]) for month in months]),
-        Column("Vehicle hours", [number(month["observed_hours"]) for month in months]),
+        Column("Model", [estimate(month.availability, percent) for month in months]),
+        Column("Observed", [percent(month.observed_availability) for month in months]),
+        Column("Vehicle hours", [number(month.observed_hours) for month in months]),
         shown=0,
     )
     note = "Months whose intervals overlap widely may differ by chance alone. The axis is magnified."

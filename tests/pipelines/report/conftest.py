@@ -73,5 +73,9 @@ def crowd(summary):
         "groups": hundred("group", summary["groups"]),
         "tasks": {name("task", n): summary["tasks"]["peak"] for n in range(5)},
         "scenarios": {name("scenario", n): summary["scenarios"]["M2"] for n in range(3)},
-        "warnings": [name("warning", n) for n in range(20)],
+        "findings": [
+            {"code": "odd", "severity": severity, "subject": None, "message": name(severity, n)}
+            for severity in ("serious", "warning", "note")
+            for n in range(20)
+        ],
     }

@@ -8,18 +8,25 @@ from roadcall.pipelines.report.answers.cover import cover
 from roadcall.pipelines.report.answers.headlines import availability, disruption, repeats
 from roadcall.pipelines.report.answers.trust import trust
 from roadcall.pipelines.report.reading import Reading
+from roadcall.pipelines.summary import read_summary
 
 
 def e(estimate, lower=None, upper=None):
     return {"estimate": estimate, "lower": lower, "upper": upper}
 
 
+def read(summary):
+    return Reading(read_summary(summary))
+
+
 def said(answer):
     return " ".join(answer.sentences)
 
 
-def task(summary, modelled, observed):
+def task(summary, modelled, observed, status, disagrees=False):
     figures = {
+        "status": status,
+        "model_disagrees": disagrees,
         "probability": modelled[0],
         "probability_interval": e(*modelled),
         "observed_probability": observed,
@@ -28,51 +35,52 @@ def task(summary, modelled, observed):
 
 
 @pytest.mark.parametrize(
-    ("modelled", "observed", "verdict", "disagree"),
+    ("modelled", "observed", "status", "text", "disagree"),
     [
-        ((0.99, 0.98, 0.995), 0.99, "Covered", False),
-        ((0.5, 0.4, 0.6), 0.52, "Not covered", False),
-        ((0.5, 0.4, 0.6), 0.9, "Not covered", True),
-        ((0.96, 0.93, 0.98), 0.97, "Covered, but too close to be sure", False),
-        ((0.945, 0.9, 0.97), 0.99, "The log says yes, the model no", True),
-        ((0.99, 0.98, 0.995), 0.8, "The model says yes, the log no", True),
+        ((0.99, 0.98, 0.995), 0.99, "met", "Covered", False),
+        ((0.5, 0.4, 0.6), 0.52, "not_met", "Not covered", False),
+        ((0.5, 0.4, 0.6), 0.9, "not_met", "Not covered", True),
+        ((0.96, 0.93, 0.98), 0.97, "probably_met", "Covered, but too close to be sure", False),
+        ((0.945, 0.9, 0.97), 0.99, "met", "Covered", True),
+        ((0.99, 0.98, 0.995), 0.8, "not_met", "Not covered", True),
     ],
 )
-def test_cover_weighs_the_log_against_the_model(summary, modelled, observed, verdict, disagree):
-    summary["tasks"] = {"peak": task(summary, modelled, observed)}
-    answer = cover(Reading(summary))
-    assert answer.verdict == verdict
+def test_cover_shows_the_status_that_the_run_gave(summary, modelled, observed, status, text, disagree):
+    summary["tasks"] = {"peak": task(summary, modelled, observed, status, disagree)}
+    answer = cover(read(summary))
+    assert answer.badge.text == text
     assert ("disagree" in said(answer)) == disagree
     assert [figure.unit for figure in answer.figures] == ["in the log", "by the model"]
 
 
 def test_a_near_miss_does_not_read_as_the_target(summary):
-    summary["tasks"] = {"peak": task(summary, (0.9497, None, None), None)}
-    assert cover(Reading(summary)).figures[0].value == "94.970%"
+    summary["tasks"] = {"peak": task(summary, (0.9497, None, None), None, "not_met")}
+    assert cover(read(summary)).figures[0].value == "94.970%"
 
 
 def test_the_task_in_most_trouble_is_the_one_shown(summary):
-    night = task(summary, (0.5, 0.4, 0.6), 0.5) | {"required": 10}
-    summary["tasks"] = {"peak": task(summary, (0.99, 0.98, 0.995), 0.99), "night": night}
-    assert "night" in cover(Reading(summary)).question
+    night = task(summary, (0.5, 0.4, 0.6), 0.5, "not_met") | {"required": 10}
+    summary["tasks"] = {"peak": task(summary, (0.99, 0.98, 0.995), 0.99, "met"), "night": night}
+    assert "night" in cover(read(summary)).question
 
 
 def test_a_target_that_moves_with_the_fleet_is_said_to(summary):
-    assert "default" not in said(cover(Reading(summary)))
-    del summary["provenance"]["config"]["tasks"]["peak"]["target"]
-    assert "default" in said(cover(Reading(summary)))
+    assert "default" not in said(cover(read(summary)))
+    summary["tasks"]["peak"]["default_target"] = True
+    assert "default" in said(cover(read(summary)))
 
 
 def test_no_green_badge_on_figures_that_cannot_be_trusted(summary):
-    summary["tasks"] = {"peak": task(summary, (0.99, 0.98, 0.995), 0.99)}
-    assert answers(Reading(summary))[1].tone == "good"
+    summary["tasks"] = {"peak": task(summary, (0.99, 0.98, 0.995), 0.99, "met")}
+    assert answers(read(summary))[1].badge.tone == "good"
     assert (
-        answers(Reading(summary | {"observed_availability": 0.5}))[1].verdict == "Covered, on doubtful data"
+        answers(read(summary | {"trust": {"level": "doubtful", "reasons": []}}))[1].badge.text
+        == "Covered, on doubtful data"
     )
 
 
 def test_risk_is_given_per_vehicle_hour_and_per_fleet_year(summary):
-    answer = disruption(Reading(summary | {"fleet_size": 100, "risk_per_hour": e(10.0, 9.0, 12.0)}))
+    answer = disruption(read(summary | {"fleet_size": 100, "risk_per_hour": e(10.0, 9.0, 12.0)}))
     assert (answer.figures[0].value, answer.figures[0].interval) == (
         "8.76 million",
         "7.88 million to 10.5 million",
@@ -84,19 +92,19 @@ def test_the_cost_of_repeats_is_put_on_the_same_yearly_footing(summary):
     for state in summary["states"].values():
         state["observed_hours"] = 100 * 4380 / len(summary["states"])
     summary["failures"]["cost_lost"] = e(200_000.0)
-    assert "400,000 PLN a year" in said(repeats(Reading(summary | {"fleet_size": 100})))
+    assert "400,000 PLN a year" in said(repeats(read(summary | {"fleet_size": 100})))
 
 
 def test_repeats_that_chance_explains_are_said_to_be(summary):
-    assert repeats(Reading(summary)).verdict is None
+    assert repeats(read(summary)).badge is None
     summary["failures"]["excess_p_value"] = 0.4
-    assert "chance" in repeats(Reading(summary)).verdict
+    assert "chance" in repeats(read(summary)).badge.text
 
 
 def test_a_log_of_delays_is_not_taken_for_readiness(summary):
-    assert "delays" not in said(availability(Reading(summary)))
+    assert "delays" not in said(availability(read(summary)))
     summary |= {"availability": e(0.99979, 0.99977, 0.9998), "mean_down_hours": e(0.6)}
-    assert "delays" in said(availability(Reading(summary)))
+    assert "delays" in said(availability(read(summary)))
 
 
 @pytest.mark.parametrize(
@@ -115,13 +123,15 @@ def test_a_log_of_delays_is_not_taken_for_readiness(summary):
 )
 def test_the_change_since_the_last_run(summary, change, beyond, drift, text):
     moved = {"previous": 0.97, "change": change, "beyond_noise": beyond, "differs_from_run": drift}
-    assert availability(Reading(summary | {"changes": {"availability": moved}})).change == text
+    changes = dict.fromkeys(("availability", "risk_per_hour", "secondary_share"), moved | {"history": []})
+    changes |= {"previous_run_id": "b", "tasks": {}}
+    assert availability(read(summary | {"changes": changes})).change == text
 
 
 def test_the_best_change_is_one_a_depot_can_make(summary):
     for effect in summary["sensitivity"]:
         effect["cost_change"] = {"service": -9.0, "depot": -8.0, "repair": -1.0}.get(effect["name"], -0.1)
-    answer = best_change(Reading(summary | {"fleet_size": 100}))
+    answer = best_change(read(summary | {"fleet_size": 100}))
     assert answer.headline == "10% shorter stays in “In the workshop”"
     assert answer.figures[0].value == "+876,000"
 
@@ -131,34 +141,11 @@ def test_the_best_change_is_one_a_depot_can_make(summary):
 )
 def test_a_scenario_that_may_not_pay_is_said_to(summary, net, text):
     summary["scenarios"]["M2"]["net_yearly_gain"] = net
-    assert said(best_change(Reading(summary))).endswith(text)
+    assert said(best_change(read(summary))).endswith(text)
 
 
-@pytest.mark.parametrize(("ratio", "tone"), [(1.05, "good"), (1.6, "care"), (50.0, "bad")])
-def test_trust_weighs_a_failed_check_by_its_size(summary, ratio, tone):
-    summary["checks"]["stable_in_time"] |= {"p_value": 1e-30, "passed": False, "effect_size": ratio}
-    assert trust(Reading(summary)).tone == tone
-
-
-@pytest.mark.parametrize(("rejected", "tone"), [(1, "good"), (30, "care"), (300, "bad")])
-def test_trust_weighs_rejects_against_the_rows_that_count(summary, rejected, tone):
-    summary["data"] |= {
-        "rows_used": 1000,
-        "rows_rejected": rejected,
-        "rows_ignored": 10**6,
-        "rows_read": 10**6,
-    }
-    assert trust(Reading(summary)).tone == tone
-
-
-@pytest.mark.parametrize(
-    ("figures", "tone"),
-    [
-        ({"warnings": ["A warning that the report has never heard of."]}, "care"),
-        ({"availability": e(0.95, 0.85, 0.99)}, "care"),
-        ({"availability": e(0.95)}, "bad"),
-        ({"observed_availability": 0.9}, "bad"),
-    ],
-)
-def test_trust_falls_with_the_evidence(summary, figures, tone):
-    assert trust(Reading(summary | figures)).tone == tone
+@pytest.mark.parametrize(("level", "tone"), [("sound", "good"), ("care", "care"), ("doubtful", "bad")])
+def test_trust_is_shown_as_the_run_judged_it(summary, level, tone):
+    reason = {"code": "odd", "severity": "note", "subject": None, "message": "The reason."}
+    answer = trust(read(summary | {"trust": {"level": level, "reasons": [reason]}}))
+    assert (answer.badge.tone, "The reason." in said(answer)) == (tone, True)

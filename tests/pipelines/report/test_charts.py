@@ -6,12 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binom
 
+from roadcall.pipelines.analysis.headcount.figures import Timeline
 from roadcall.pipelines.report.charts.axes import linear, logarithmic
 from roadcall.pipelines.report.charts.bars import BarScale
 from roadcall.pipelines.report.charts.plot import Series, plot
 from roadcall.pipelines.report.charts.timeline import timeline
-from roadcall.pipelines.report.reading import Reading
 from roadcall.pipelines.report.sections.tasks import tasks
+from roadcall.pipelines.summary import read_summary
 
 
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=4), st.sampled_from([None, 1e-3, 1e6, -40]))
@@ -41,13 +42,13 @@ def test_bars_grow_both_ways_from_zero():
 
 def test_days_of_the_timeline_follow_the_clock_change():
     start = dt.datetime(2026, 3, 28, tzinfo=ZoneInfo("Europe/Warsaw"))
-    days = timeline({"hours": 100, "vehicles": {}}, start, {}, {}).days
+    days = timeline(Timeline(start, 100, {}), start, {}, {}).days
     assert [(at, day.day) for at, day in days[:3]] == [(0, 28), (24, 29), (47, 30)]
 
 
 def test_the_task_curves_are_the_binomial(summary):
     task, share = summary["tasks"]["peak"], summary["availability"]["estimate"]
-    by_size, by_share = tasks(Reading(summary)).panels[1].parts
+    by_size, by_share = tasks(read_summary(summary)).panels[1].parts
     for chart, cover in (
         (by_size, lambda size: binom.sf(task["required"] - 1, round(size), share)),
         (by_share, lambda p: binom.sf(task["required"] - 1, task["fleet_size"], p)),

@@ -6,11 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from roadcall.models.estimate import Estimate
 from roadcall.pipelines.report.numbers import money, number, percent, points, signed, with_interval
-
-
-def e(estimate, lower=None, upper=None):
-    return {"estimate": estimate, "lower": lower, "upper": upper}
 
 
 @pytest.mark.parametrize(
@@ -39,7 +36,7 @@ def test_formats(formatter, x, text):
 @pytest.mark.parametrize("formatter", [percent, number, money, signed(points)])
 @pytest.mark.parametrize("x", [None, float("nan"), float("inf")])
 def test_a_missing_figure_is_said_to_be(formatter, x):
-    assert formatter(x) == with_interval(e(x), formatter) == "n/a"
+    assert formatter(x) == with_interval(Estimate(x), formatter) == "n/a"
 
 
 @given(st.floats(0, 1, exclude_min=True, exclude_max=True))
@@ -48,16 +45,16 @@ def test_a_share_never_rounds_to_all_or_nothing(x):
 
 
 def test_the_ends_of_an_interval_differ():
-    assert with_interval(e(0.95002, 0.95001, 0.95004), percent) == "95.002% (95.001% to 95.004%)"
+    assert with_interval(Estimate(0.95002, 0.95001, 0.95004), percent) == "95.002% (95.001% to 95.004%)"
     assert (
-        with_interval(e(2e6, 1.9999e6, 2.0001e6), money)
+        with_interval(Estimate(2e6, 1.9999e6, 2.0001e6), money)
         == "2.0000 million (1.9999 million to 2.0001 million)"
     )
 
 
 def test_intervals_without_both_bounds():
-    assert with_interval(e(0.5), percent) == "50.0%"
-    assert with_interval(e(70, 69), number) == "70 (at least 69)"
+    assert with_interval(Estimate(0.5), percent) == "50.0%"
+    assert with_interval(Estimate(70, 69), number) == "70 (at least 69)"
 
 
 def test_the_command_line_can_import_it_cheaply():

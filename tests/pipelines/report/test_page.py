@@ -7,7 +7,9 @@ from dataclasses import replace
 import pytest
 
 from roadcall.models import Task, load_model, published_models, solve
+from roadcall.pipelines.outcome import finding_lines
 from roadcall.pipelines.report import render_report
+from roadcall.pipelines.summary import read_summary
 
 LEAKS = re.compile(r"\b(nan|NaN|None|inf)\b")
 CONFIG = """
@@ -30,6 +32,10 @@ scale_mean = { down = 0.5 }
 [scenarios.lately]
 since = 2026-01-04
 """
+
+
+def finding(severity, message, code="odd"):
+    return {"code": code, "severity": severity, "subject": None, "message": message}
 
 
 def sections_of(page):
@@ -56,9 +62,22 @@ def test_a_section_without_data_says_what_would_bring_it(summary, text_of):
 
 def test_every_breach_and_warning_is_on_the_page_once(summary, text_of):
     breaches, others = ([f"{kind} number {n}." for n in range(12)] for kind in ("Breach", "Caution"))
-    warnings = [f"Threshold breached: {breach}" for breach in breaches] + others
-    text = text_of(render_report(summary | {"breaches": breaches, "warnings": warnings}))
+    findings = [finding("warning", f"Threshold breached: {text}", "threshold_breached") for text in breaches]
+    findings += [finding("warning", text) for text in others]
+    text = text_of(render_report(summary | {"breaches": breaches, "findings": findings}))
     assert [text.count(line) for line in breaches + others] == [1] * 24
+
+
+def test_serious_findings_come_first_and_notes_are_folded(summary):
+    summary["findings"] = [finding(kind, f"A {kind} thing.") for kind in ("note", "warning", "serious")]
+    page = render_report(summary)
+    order = ["A serious thing.", 'id="answers"', "A warning thing.", '<details id="notes">', "A note thing."]
+    assert sorted(order, key=page.index) == order
+    assert finding_lines(read_summary(summary)) == [
+        "Serious: A serious thing.",
+        "Warning: A warning thing.",
+        "The report has 1 note.",
+    ]
 
 
 @pytest.mark.parametrize("name", published_models())

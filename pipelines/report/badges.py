@@ -1,0 +1,32 @@
+"""The words and the tone in which a stored judgement is shown. Imports nothing heavy."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from ...models.tasks import TaskStatus
+    from ..summary import TrustLevel
+
+Tone = Literal["good", "none", "care", "bad"]
+
+
+@dataclass(frozen=True)
+class Badge:
+    text: str
+    tone: Tone = "none"
+
+
+# From the least trouble to the most.
+TASK_BADGES: Mapping["TaskStatus", Badge] = {
+    "met": Badge("Covered", "good"),
+    "unknown": Badge("No estimate"),
+    "probably_met": Badge("Covered, but too close to be sure", "care"),
+    "probably_not_met": Badge("Not covered, but too close to be sure", "care"),
+    "not_met": Badge("Not covered", "bad"),
+}
+TRUST_BADGES: Mapping["TrustLevel", Badge] = {
+    "sound": Badge("Yes, as long-run averages", "good"),
+    "care": Badge("With care", "care"),
+    "doubtful": Badge("Not as they stand", "bad"),
+}

@@ -1,0 +1,38 @@
+"""Groups of vehicles side by side."""
+
+from ...summary import Summary
+from ..blocks import Cell, Column, Panel, Section, compared, estimate, table
+from ..numbers import duration, money, number, percent
+from ..reading import Reading
+
+
+def groups(summary: Summary) -> Section:
+    section = Section("groups", "Groups")
+    if not summary.groups:
+        section.absent.append("Groups side by side need a group column in a source or in the roster.")
+        return section
+
+    def lowest_first(name: str) -> tuple[bool, float]:
+        share = summary.groups[name].availability.estimate
+        return share is None, share or 0
+
+    named = {name: summary.groups[name] for name in sorted(summary.groups, key=lowest_first)}
+    rows = named.values()
+    listed = table(
+        Column("Group", [Cell(name, " ".join(group.warnings)) for name, group in named.items()], "words"),
+        *compared("Availability", [g.availability for g in rows], summary.availability.estimate, percent),
+        Column("Observed", [percent(group.observed_availability) for group in rows]),
+        Column("Vehicles", [number(group.vehicles) for group in rows]),
+        Column("Between failures", [estimate(g.mean_hours_between_failures, duration) for g in rows]),
+        Column("Down per failure", [estimate(group.mean_down_hours, duration) for group in rows]),
+        Column(
+            f"Risk, {Reading(summary).money_unit('per vehicle hour')}",
+            [estimate(group.risk_per_hour, money) for group in rows],
+        ),
+    )
+    note = (
+        "The least available first; the upright line is the whole fleet. Groups whose intervals overlap "
+        "widely may differ by chance, and groups may also differ in age and duty."
+    )
+    section.panels.append(Panel("Groups side by side", note, [listed]))
+    return section

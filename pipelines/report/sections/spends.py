@@ -1,0 +1,23 @@
+"""A model file's spends on better primary repairs."""
+
+from ....models.figures import ModelSummary
+from ..blocks import Cell, Column, Panel, Section, table
+from ..numbers import duration, money, number
+
+
+def spends(summary: ModelSummary) -> Section:
+    section = Section("failures", "Failures")
+    section.absent.append("Failures by component and by vehicle need a run on a fleet's logs.")
+    if not summary.repairs or not summary.repairs.spends:
+        return section
+    rows, best = summary.repairs.spends, summary.repairs.best_spend
+    costs = table(
+        Column("Spend", [Cell(money(s.amount), "Best" if s.amount == best else None) for s in rows], "words"),
+        Column("Secondary per primary", [number(s.secondary_per_primary) for s in rows]),
+        Column("Secondary repair", [duration(s.secondary_mean_hours) for s in rows]),
+        Column("Total cost", [money(s.total_cost) for s in rows]),
+        Column("Average cost", [money(s.average_cost) for s in rows]),
+    )
+    note = "The best spend has the least total cost."
+    section.panels.append(Panel("Spending on better primary repairs", note, [costs]))
+    return section
