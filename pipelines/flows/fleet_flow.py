@@ -5,6 +5,7 @@ from .settings import turn_off_telemetry
 turn_off_telemetry()
 
 import datetime as dt
+import logging
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,7 +23,8 @@ from prefect.client.schemas.objects import State, StateType
 from prefect.runtime import deployment
 from prefect.states import Cancelled
 
-from ..outcome import headline
+from ...models.serialising import to_json
+from ..outcome import finding_lines, headline
 from ..readers import DatabaseUnavailableError
 from ..warehouse.folder import OutputFolder
 from .cluster import spread_over
@@ -30,6 +32,7 @@ from .pipeline import run_pipeline
 from .runners import Progress, Result
 
 RETRY_SECONDS = [2.0, 20.0]
+_LOG_LEVELS = {"serious": logging.ERROR, "warning": logging.WARNING, "note": logging.INFO}
 
 
 def _may_pass(_task: object, _run: object, state: State[Any]) -> bool:
@@ -71,12 +74,12 @@ def fleet_flow(config: str, out: str | None = None, dask: str | None = None) -> 
             runner.say(f"The run failed: {error}")
         raise
     lines = [*headline(summary), f"Report: {folder.path / 'report.html'}"]
-    _leave_artifact(summary["name"], lines, summary["warnings"])
-    for warning in summary["warnings"]:
-        get_run_logger().warning("%s", warning)
+    _leave_artifact(summary.name, lines, finding_lines(summary))
+    for finding in summary.findings:
+        get_run_logger().log(_LOG_LEVELS[finding.severity], "%s", finding.message)
     if deployment.id:
         runner.say("\n".join(lines))
-    return summary
+    return to_json(summary)
 
 
 def cancel_overdue_runs(deployment_id: object) -> None:
@@ -93,12 +96,12 @@ def cancel_overdue_runs(deployment_id: object) -> None:
             client.set_flow_run_state(missed.id, Cancelled(message="Made up by one run."), force=True)
 
 
-def _leave_artifact(title: str, lines: list[str], warnings: list[str]) -> None:
+def _leave_artifact(title: str, lines: list[str], findings: list[str]) -> None:
     def plain(text: str) -> str:
         """Users' names stay text: no markup, and no image to fetch."""
         return re.sub(r"[\\`*\[\]<>&|~#$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", " ".join(text.split()))
 
     parts = [f"# {plain(title)}", "\n".join(f"- {plain(line)}" for line in lines)]
-    if warnings:
-        parts += ["## Warnings", "\n".join(f"- {plain(warning)}" for warning in warnings)]
+    if findings:
+        parts += ["## Findings", "\n".join(f"- {plain(line)}" for line in findings)]
     create_markdown_artifact("\n\n".join(parts), key="roadcall-summary", description=plain(title))

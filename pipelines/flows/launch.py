@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..config import Config, load_config
 from ..warehouse.folder import OutputFolder
@@ -14,10 +14,13 @@ from .runners import Progress
 from .server import prefect_api, shared_home
 from .settings import keep_console_quiet
 
+if TYPE_CHECKING:
+    from ..summary import Summary
+
 _FLUSH_SECONDS = 20
 
 
-def run_now(config: Path, out: Path | None, *, direct: bool, dask: str | None = None) -> dict[str, Any]:
+def run_now(config: Path, out: Path | None, *, direct: bool, dask: str | None = None) -> "Summary":
     folder, runner = OutputFolder.of(config, out), Progress()
     _exit_on_sigterm()
     with folder.noting_failure():
@@ -38,9 +41,11 @@ def run_now(config: Path, out: Path | None, *, direct: bool, dask: str | None = 
                 return fleet_flow
 
             flow = runner.stage("prefect", start)
+            from ..summary import read_run_summary
+
             with talking_to_prefect():
                 try:
-                    return flow(str(config.absolute()), str(folder.path), dask)
+                    return read_run_summary(flow(str(config.absolute()), str(folder.path), dask))
                 finally:
                     _flush_prefect()
 

@@ -21,10 +21,12 @@ from programs import find, need
 
 pytestmark = pytest.mark.xdist_group("prefect")
 ROWS = random_changes(random.Random(0), 12, 200)
-STAGES = ["ingest", "reconstruct", "estimate", "classify", "solve", "publish"]
+STAGES = ["ingest", "reconstruct", *(analysis.name for analysis in ANALYSES), "publish"]
 FLAKY = """
 import sys
+from roadcall.pipelines.analysis.order import ANALYSES
 from roadcall.pipelines.cli import main
+from roadcall.pipelines.analysis.order import ANALYSES
 from roadcall.pipelines.flows import pipeline
 faults, real = [OSError("the share dropped")], pipeline.reconstruct
 def reconstruct(*arguments):
@@ -225,7 +227,8 @@ def test_run_starts_a_server_and_leaves_nothing_behind(served, tmp_path):
 
 
 def test_a_night_is_missed_by_the_fleets_clock():
-    from roadcall.pipelines.flows.schedule import missed_a_run
+    from roadcall.pipelines.analysis.order import ANALYSES
+from roadcall.pipelines.flows.schedule import missed_a_run
 
     last = dt.datetime(2026, 1, 10, 1, 0, 5, tzinfo=dt.UTC)
     missed = [
