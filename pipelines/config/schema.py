@@ -5,7 +5,7 @@ import difflib
 import re
 import zoneinfo
 from collections.abc import Mapping
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -28,6 +28,7 @@ class Fleet(TomlTable):
     end: dt.datetime | None = None
     window_days: Days | None = None
     size: Count | None = None
+    renamed: Mapping[str, str] = {}
     horizons_hours: tuple[Annotated[NonNegative, Field(le=1e6)], ...] = Field(
         default=(1, 8, 24), max_length=1000
     )
@@ -71,10 +72,12 @@ class Thresholds(TomlTable):
     least_availability: Share | None = None
     most_risk_per_hour: NonNegative | None = None
     tasks_met: bool = False
+    feeds_running: bool = False
 
 
 class RunSettings(TomlTable):
     keep_runs: Count = 90
+    on_bad_file: Literal["stop", "skip"] = "stop"
     memory_limit: str = "2GB"
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
 
