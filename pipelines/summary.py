@@ -19,6 +19,7 @@ from .analysis.order import Figures
 
 TrustLevel = Literal["sound", "care", "doubtful"]
 AnyTask = TypeVar("AnyTask", bound=TaskFigures)
+AnySummary = TypeVar("AnySummary", "Summary", ModelSummary)
 
 
 @dataclass(frozen=True)
@@ -94,24 +95,22 @@ class Summary(Figures, RunFacts):
 
 def read_summary(content: Mapping[str, Any]) -> Summary | ModelSummary:
     """A run's `summary.json` or a solved model's `to_dict()`, of this release or an earlier one."""
-    return (
-        read_run_summary(content)
-        if "data" in content
-        else _completed(from_json(ModelSummary, content), content)
-    )
+    if "data" in content:
+        return read_run_summary(content)
+    summary = from_json(ModelSummary, content)
+    return summary if "findings" in content else _completed(summary)
 
 
 def read_run_summary(content: Mapping[str, Any]) -> Summary:
-    return _completed(from_json(Summary, content), content)
-
-
-AnySummary = TypeVar("AnySummary", Summary, ModelSummary)
-
-
-def _completed(summary: AnySummary, content: Mapping[str, Any]) -> AnySummary:
-    """The first release stored no findings and no statuses, so its messages and its binomial stand in."""
+    summary = from_json(Summary, content)
     if "findings" in content:
         return summary
+    checks = {name: replace(check, matters=check.passed is False) for name, check in summary.checks.items()}
+    return replace(_completed(summary), checks=checks)
+
+
+def _completed(summary: AnySummary) -> AnySummary:
+    """The first release stored no judgements, so its messages and its plain figures stand in for them."""
     return replace(
         summary,
         findings=tuple(Finding("unclassified", "warning", None, message) for message in summary.warnings),

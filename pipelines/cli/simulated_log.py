@@ -41,7 +41,7 @@ def write_simulated_log(name: str, out: Path, vehicles: int | None, days: float,
     told = [f"Wrote {len(order):,} simulated rows for {count:,} vehicles to {out}"]
     try:
         if spread := yearly_cost(model, vehicles=count, seed=seed):
-            told.append(cost_spread_line(spread.to_dict(), model.currency))
+            told.append(cost_spread_line(spread, model.currency))
     except InputError as error:
         told.append(f"The spread of a year's cost is left out. {error}")
     return told

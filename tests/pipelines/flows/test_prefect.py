@@ -227,8 +227,7 @@ def test_run_starts_a_server_and_leaves_nothing_behind(served, tmp_path):
 
 
 def test_a_night_is_missed_by_the_fleets_clock():
-    from roadcall.pipelines.analysis.order import ANALYSES
-from roadcall.pipelines.flows.schedule import missed_a_run
+    from roadcall.pipelines.flows.schedule import missed_a_run
 
     last = dt.datetime(2026, 1, 10, 1, 0, 5, tzinfo=dt.UTC)
     missed = [
