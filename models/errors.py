@@ -20,7 +20,7 @@ class InputError(ValueError):
 class TomlTable(BaseModel):
     """A TOML table: immutable, with no unknown keys and no NaN."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, hide_input_in_errors=True)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -83,9 +83,18 @@ def explain(error: ValidationError, schema: type[BaseModel]) -> list[str]:
         elif item["type"] == "value_error":
             cause = item["msg"].removeprefix("Value error, ")
         else:
-            cause = f"{item['msg'].replace('Input should', 'should')}, not {item['input']!r:.80}."
+            cause = f"{item['msg'].replace('Input should', 'should')}, not {_shown(item['input'])}."
         problems.append(f"{key}: {cause}" if key else cause)
     return problems
+
+
+def _shown(value: object) -> str:
+    """A table is not repeated in a message, since it may hold a password."""
+    if isinstance(value, dict):
+        return "a table"
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        return "a list of tables"
+    return f"{value!r:.80}"
 
 
 def _keys_at(schema: type[BaseModel], location: Sequence[str | int]) -> list[str]:
