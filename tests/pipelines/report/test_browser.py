@@ -1,15 +1,9 @@
 """The report in headless Chromium."""
 
-import shutil
-
 import pytest
+from programs import need
 
 from roadcall.pipelines.report import render_report
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM, reason="no chromium on PATH, so the report was not tried in a browser"
-)
 
 OFFLINE = [
     "--disable-gpu",
@@ -41,10 +35,11 @@ LAYOUT_FAULTS = """() => {
 
 @pytest.fixture(scope="module")
 def browser():
+    chromium = need("chromium")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
         yield browser
         browser.close()
 
