@@ -59,12 +59,12 @@ class Run:
         """Start from a fresh copy of the published warehouse, which readers may be holding open."""
         shutil.rmtree(self.scratch, ignore_errors=True)
         self.scratch.mkdir(parents=True)
-        if self.folder.warehouse.exists():
-            shutil.copyfile(self.folder.warehouse, self.warehouse)
+        if self.folder.newest_warehouse.exists():
+            shutil.copyfile(self.folder.newest_warehouse, self.warehouse)
         try:
             con = self.connect()
         except (duckdb.IOException, duckdb.SerializationException) as error:
-            if not self.folder.warehouse.exists():
+            if not self.folder.newest_warehouse.exists():
                 raise
             raise unopenable(self.folder.warehouse, error) from None
         try:
