@@ -19,14 +19,14 @@ import pytest
 from fleets import CHANGES, ROADCALL, STATES, Fleet, figures, random_changes
 from programs import find, need
 
+from roadcall.pipelines.analysis.order import ANALYSES
+
 pytestmark = pytest.mark.xdist_group("prefect")
 ROWS = random_changes(random.Random(0), 12, 200)
 STAGES = ["ingest", "reconstruct", *(analysis.name for analysis in ANALYSES), "publish"]
 FLAKY = """
 import sys
-from roadcall.pipelines.analysis.order import ANALYSES
 from roadcall.pipelines.cli import main
-from roadcall.pipelines.analysis.order import ANALYSES
 from roadcall.pipelines.flows import pipeline
 faults, real = [OSError("the share dropped")], pipeline.reconstruct
 def reconstruct(*arguments):
