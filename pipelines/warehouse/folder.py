@@ -58,6 +58,11 @@ class OutputFolder:
         return self.path / ".work"
 
     @property
+    def arrivals(self) -> Path:
+        """Where the rows that were read wait until a run has finished with them."""
+        return self.path / ".arrivals"
+
+    @property
     def pending(self) -> Path:
         return self.path / ".pending"
 
@@ -71,7 +76,15 @@ class OutputFolder:
 
     def own_paths(self) -> list[Path]:
         """What a wildcard must not take for a log, even where the logs lie in this folder."""
-        own = [self.warehouse, self.runs, self.work, self.pending, self.failure_note, self.prefect_home]
+        own = [
+            self.warehouse,
+            self.runs,
+            self.failure_note,
+            self.work,
+            self.arrivals,
+            self.pending,
+            self.prefect_home,
+        ]
         set_aside = self.path.glob(f"{self.warehouse.name}.wal*")
         return [*own, *set_aside, *(self.path / name for name in RESULT_FILES)]
 
@@ -166,16 +179,10 @@ class OutputFolder:
                 else:
                     (scratch / f"{name}.absent").touch()
             self._commit(scratch)
+            shutil.rmtree(self.arrivals, ignore_errors=True)
         self._publish()
         with suppress(OSError):  # a note that stays is only told of once more
             self.failure_note.unlink()
-
-    def keep_warehouse(self, scratch: Path) -> None:
-        """Publish the warehouse alone, for a run that stored rows and then had to stop. `scratch` is used up."""
-        for name in RESULT_FILES:
-            (scratch / name).unlink(missing_ok=True)
-        self._commit(scratch)
-        self._publish()
 
     def _commit(self, scratch: Path) -> None:
         _flush(scratch / self.warehouse.name)

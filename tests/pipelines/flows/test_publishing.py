@@ -116,10 +116,11 @@ def test_a_warehouse_that_is_held_for_two_nights_loses_neither(tmp_path):
     assert [run_id for run_id, _ in folder.failures()] == ["1", "2"]
 
 
-def test_a_warehouse_kept_alone_leaves_the_report_and_the_note(tmp_path):
+def test_arrivals_outlast_a_failed_run_and_go_with_a_finished_one(tmp_path):
     folder = with_old_results(tmp_path)
-    with pytest.raises(ZeroDivisionError), folder.noting_failure(), folder.claimed("new", print):
-        folder.keep_warehouse(finished(folder, "new", NEW))
+    folder.arrivals.mkdir()
+    with pytest.raises(ZeroDivisionError), folder.noting_failure(), folder.claimed("failed", print):
         raise ZeroDivisionError
-    assert published(folder) == OLD | {"fleet.duckdb": "new"}
-    assert [run_id for run_id, _ in folder.failures()] == ["new"]
+    assert ([run_id for run_id, _ in folder.failures()], folder.arrivals.exists()) == (["failed"], True)
+    folder.put_in_place(finished(folder, "new", NEW), "new")
+    assert (folder.failures(), folder.arrivals.exists()) == ([], False)
