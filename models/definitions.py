@@ -4,15 +4,26 @@ import datetime as dt
 from collections.abc import Collection, Mapping
 from typing import Annotated, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from .errors import TomlTable, suggest
+from .week import DailyHours, Weekdays
 
 Number = Annotated[float, Field(strict=True)]
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
 NonNegative = Annotated[float, Field(ge=0, strict=True)]
 Count = Annotated[int, Field(gt=0, le=1_000_000, strict=True)]
+WORKSHOP_LEVERS = ("bays", "scale_work", "workshop_hours", "workshop_days")
+
+
+def _some_bays(bays: object) -> object:
+    if type(bays) is int and bays < 1:
+        raise ValueError(f"should be 1 or more, not {bays}. With no bays, nothing would ever be repaired.")
+    return bays
+
+
+Bays = Annotated[Count, BeforeValidator(_some_bays)]
 
 
 class State(TomlTable):
@@ -30,11 +41,16 @@ class State(TomlTable):
 
 
 class Task(TomlTable):
-    """A need for `required` vehicles at once, to be met with probability `target` (default: k / N)."""
+    """A need for `required` vehicles at once, to be met with probability `target` (default: k / N).
+
+    It arises at the time `at`, or all day; and on `days`, or on all of them, but for `except_dates`.
+    """
 
     required: Count
     target: Annotated[float, Field(gt=0, lt=1, strict=True)] | None = None
     at: dt.time | None = None
+    days: Weekdays | None = None
+    except_dates: tuple[dt.date, ...] = ()
 
     @field_validator("at", mode="before")
     @classmethod
@@ -45,9 +61,20 @@ class Task(TomlTable):
             raise ValueError(f'should be a time of day such as "07:30", not {value}.')
         return value
 
+    @field_validator("except_dates", mode="before")
+    @classmethod
+    def _dates(cls, value: object) -> object:
+        dates = value if isinstance(value, list | tuple) else [value]
+        if numbers := [date for date in dates if isinstance(date, int | float)]:
+            raise ValueError(f"should hold dates such as 2026-12-25, not {numbers[0]}.")
+        return dates
+
 
 class Scenario(TomlTable):
-    """A what-if: levers on a model, or (`since`) the data from a day on against the data before it."""
+    """A what-if: levers on a fleet, or (`since`) the data from a day on against the data before it.
+
+    The levers from `bays` on act on the workshop. Only a replay of a fleet's history can answer them.
+    """
 
     remove_secondary: Share | None = None
     scale_mean: Mapping[str, Positive] = {}
@@ -56,11 +83,20 @@ class Scenario(TomlTable):
     probability: Mapping[str, Share] = {}
     annual_cost: Number | None = None
     since: dt.date | None = None
+    bays: Bays | None = None
+    scale_work: Positive | None = None
+    workshop_hours: DailyHours | None = None
+    workshop_days: Weekdays | None = None
+
+    @property
+    def workshop_levers(self) -> list[str]:
+        """The names of the workshop's levers that are set."""
+        return [lever for lever in WORKSHOP_LEVERS if getattr(self, lever) is not None]
 
     @model_validator(mode="after")
     def _levers_or_date(self) -> Self:
         tables = self.scale_mean or self.mean_hours or self.scale_rate or self.probability
-        if self.since and (tables or self.remove_secondary is not None):
+        if self.since and (tables or self.workshop_levers or self.remove_secondary is not None):
             raise ValueError("has both `since` and levers. Make them two scenarios.")
         return self
 

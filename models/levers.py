@@ -33,6 +33,10 @@ def apply_levers(
     problems = lever_problems(scenario, states)
     if scenario.since:
         problems.append("since: compares two periods of data, so it needs a run on logs.")
+    if levers := scenario.workshop_levers:
+        problems.append(
+            f"{', '.join(levers)}: the model of one vehicle has no workshop. Only a run on logs can replay that."
+        )
     if scenario.remove_secondary and secondary_share is None:
         problems.append(
             "remove_secondary: no transition has a `secondary_share`. Give one, or use `scale_rate`."

@@ -1,11 +1,11 @@
 """The workshop that a fleet's vehicles share: `[workshop]` in `fleet.toml`."""
 
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field
 
-from .definitions import Count, State
+from .definitions import Bays, Scenario, State
 from .errors import TomlTable, suggest
 from .week import WEEKDAYS, DailyHours, Weekdays, opening_minutes
 
@@ -19,7 +19,7 @@ class Workshop(TomlTable):
     midnight belongs to the day on which it begins.
     """
 
-    bays: Count
+    bays: Bays
     hours: DailyHours = "00:00-24:00"
     days: Weekdays = WEEKDAYS
     work: Annotated[_States, Field(min_length=1)]
@@ -29,6 +29,11 @@ class Workshop(TomlTable):
     def hours_a_day(self) -> float:
         opens, closes = opening_minutes(self.hours)
         return (closes - opens) / 60
+
+    def changed_by(self, scenario: Scenario) -> Self:
+        """The workshop with a scenario's bays, hours and days."""
+        levers = {"bays": scenario.bays, "hours": scenario.workshop_hours, "days": scenario.workshop_days}
+        return self.model_copy(update={key: value for key, value in levers.items() if value is not None})
 
     def problems(self, states: Mapping[str, State]) -> list[str]:
         """One sentence for each state that is unknown, or cannot have the part that it is given."""
