@@ -137,6 +137,7 @@ class ModelSummary(LongRunFigures):
     transitions: tuple[ModelTransition, ...]
     transient: tuple[Horizon, ...]
     curve: tuple[CurvePoint, ...]
+    fine_curve: tuple[CurvePoint, ...] = ()
     tasks: Mapping[str, TaskFigures]
     scenarios: Mapping[str, ModelScenario]
     sensitivity: tuple[LeverEffect, ...]

@@ -55,6 +55,7 @@ class Solution:
     repairs: RepairFigures | None
     warnings: tuple[str, ...]
     findings: tuple[Finding, ...] = ()
+    fine_curve: Transient | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The shape of `summary.json`, with null bounds. It holds plain JSON types, and null for NaN."""
@@ -75,10 +76,8 @@ def summarise(solution: Solution) -> ModelSummary:
         states=_states(model, solution.limits),
         transitions=_transitions(model),
         transient=_horizons(solution.transient),
-        curve=tuple(
-            CurvePoint(hours=point.hours, availability=point.availability, reliability=point.reliability)
-            for point in _horizons(solution.curve)
-        ),
+        curve=_points(solution.curve),
+        fine_curve=_points(solution.fine_curve),
         tasks=_tasks(model, solution.tasks),
         scenarios={name: _scenario(model, name, solved) for name, solved in solution.scenarios.items()},
         sensitivity=tuple(map(_effect, solution.sensitivity)),
@@ -148,6 +147,13 @@ def _horizons(solved: Transient | None) -> tuple[Horizon, ...]:
             states=dict(zip(solved.states, map(known, solved.probabilities[i]), strict=True)),
         )
         for i, hours in enumerate(solved.hours)
+    )
+
+
+def _points(solved: Transient | None) -> tuple[CurvePoint, ...]:
+    return tuple(
+        CurvePoint(hours=point.hours, availability=point.availability, reliability=point.reliability)
+        for point in _horizons(solved)
     )
 
 

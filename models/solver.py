@@ -57,6 +57,7 @@ def solve(model: Model) -> Solution:
         limits=limits,
         transient=transient,
         curve=curve,
+        fine_curve=process and curve and _fine_curve(process, limits, curve),
         tasks=_tasks(model, limits),
         scenarios=FrozenMapping(scenarios),
         sensitivity=tuple(sensitivities(limits.shares, model.states, process and process.chain())),
@@ -134,6 +135,13 @@ def _over_time(
     cause = "the model has stays of almost fixed length, or too many transitions for a finer time grid"
     findings += [Finding("coarse_time_grid", "note", None, f"{text}: {cause}.") for text in inexact]
     return transient, curve
+
+
+def _fine_curve(model: SemiMarkovModel, limits: LimitFigures, curve: Transient) -> Transient:
+    """The same span in steps that grow. Availability moves within a few repairs, which even steps pass over."""
+    first = min(curve.hours[1], float(np.nan_to_num(limits.mean_down_hours)) or np.inf) / 20
+    grid = np.geomspace(first, curve.hours[-1], _CURVE_POINTS)
+    return solve_transient(model, grid, tolerance=_CURVE_TOLERANCE, effort=0.25)
 
 
 def _curve_hours(model: SemiMarkovModel, limits: LimitFigures) -> float:

@@ -59,6 +59,8 @@ class MonthFigures:
     observed_availability: float | None
     risk_per_hour: Estimate
     cost_per_hour: Estimate
+    mean_hours_between_failures: Estimate = field(default_factory=Estimate)
+    mean_down_hours: Estimate = field(default_factory=Estimate)
 
 
 @dataclass(frozen=True, kw_only=True)

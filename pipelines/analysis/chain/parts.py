@@ -69,6 +69,8 @@ def by_month(reducer: Reducer, window: Window, config: Config) -> tuple[MonthFig
                     observed_availability=chain.observed_availability,
                     risk_per_hour=chain.risk_per_hour,
                     cost_per_hour=chain.cost_per_hour,
+                    mean_hours_between_failures=chain.mean_hours_between_failures,
+                    mean_down_hours=chain.mean_down_hours,
                 )
             )
     return tuple(months)

@@ -33,6 +33,7 @@ def solve_model(context: Context) -> Solved:
         states=_states(context.config.states, chain, solved),
         transient=solved.transient if solved else (),
         curve=solved.curve if solved else (),
+        fine_curve=solved.fine_curve if solved else (),
         sensitivity=_with_intervals(solved.sensitivity, chain) if solved else (),
     )
     return Solved(figures=figures, findings=solved.findings if solved else (), model=model)

@@ -20,4 +20,5 @@ class ModelPart:
     states: Mapping[str, ObservedState]
     transient: tuple[Horizon, ...]
     curve: tuple[CurvePoint, ...]
+    fine_curve: tuple[CurvePoint, ...] = ()
     sensitivity: tuple[LeverEffect, ...]
