@@ -2,6 +2,6 @@
 
 from .loading import load_config
 from .schema import Config
-from .sources import Log, Roster, Source
+from .sources import Log, Odometers, Roster, Source
 
-__all__ = ["Config", "Log", "Roster", "Source", "load_config"]
+__all__ = ["Config", "Log", "Odometers", "Roster", "Source", "load_config"]

@@ -11,7 +11,7 @@ from pydantic import Field, field_validator, model_validator
 
 from ...models.definitions import Count, NonNegative, Scenario, Share, State, Task
 from ...models.errors import TomlTable
-from .sources import Roster, Source
+from .sources import Odometers, Roster, Source
 from .values import Days, Names
 
 CONFIG_FORMAT = 1
@@ -23,6 +23,7 @@ class Fleet(TomlTable):
     name: str = "Fleet"
     timezone: str = "UTC"
     currency: str | None = None
+    distance_unit: Literal["km", "mi"] = "km"
     base_state: str | None = None
     start: dt.datetime | None = None
     end: dt.datetime | None = None
@@ -71,6 +72,9 @@ class Failures(TomlTable):
 class Thresholds(TomlTable):
     least_availability: Share | None = None
     most_risk_per_hour: NonNegative | None = None
+    least_mdbf: NonNegative | None = None
+    least_mtbf_hours: NonNegative | None = None
+    most_mttr_hours: NonNegative | None = None
     tasks_met: bool = False
     feeds_running: bool = False
 
@@ -100,12 +104,18 @@ class Config(TomlTable):
     fleet: Fleet = Fleet()
     states: Mapping[str, State] = Field(min_length=1)
     sources: tuple[Source, ...] = Field(min_length=1, max_length=100)
+    odometers: tuple[Odometers, ...] = Field(default=(), max_length=100)
     roster: Roster | None = None
     failures: Failures = Failures()
     tasks: Mapping[str, Task] = {}
     scenarios: Mapping[str, Scenario] = {}
     thresholds: Thresholds = Thresholds()
     run: RunSettings = RunSettings()
+
+    @property
+    def logs(self) -> tuple[Source, ...]:
+        """All that is delivered night by night: the sources, and then the odometer readings."""
+        return self.sources + self.odometers
 
     @property
     def base_id(self) -> int | None:

@@ -11,6 +11,7 @@ from ...models.errors import TomlTable
 from .values import Names, Text, Texts, TimeColumns
 
 Delivery = Literal["add", "replace", "window", "open"]
+MeterUnit = Literal["km", "mi", "m"]
 
 
 class Log(TomlTable):
@@ -74,6 +75,8 @@ class Source(Log):
     state: str | None = None
     component: Text | None = None
     id: Text | None = None
+    odometer: Text | None = None
+    odometer_unit: MeterUnit | None = None
     decimal: Literal[".", ","] | None = None
     max_rejected_share: Share = 0.2
 
@@ -85,6 +88,15 @@ class Source(Log):
     def has_intervals(self) -> bool:
         return bool(self.end or self.duration)
 
+    @property
+    def meter(self) -> str | None:
+        """The column of its odometer readings."""
+        return self.odometer
+
+    @property
+    def meter_unit(self) -> MeterUnit | None:
+        return self.odometer_unit
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         rules = [
@@ -93,11 +105,39 @@ class Source(Log):
             (self.codes and not self.code, "has `codes` but no `code`. Name the column that holds them."),
             (self.end and self.duration, "has both `end` and `duration`. Keep one."),
             (self.duration_unit and not self.duration, "has `duration_unit` but no `duration` column."),
+            (self.odometer_unit and not self.odometer, "has `odometer_unit` but no `odometer` column."),
         ]
         if broken := [message for is_broken, message in rules if is_broken]:
             raise ValueError(" It also ".join(broken))
         return self
 
 
+class Odometers(Source):
+    """A source whose rows are odometer readings, and have no state."""
+
+    reading: Text
+    unit: MeterUnit | None = None
+
+    def label(self, number: int) -> str:
+        return self.name or f"odometers ({self.path[0] if self.path else self.reading})"
+
+    @property
+    def meter(self) -> str:
+        return self.reading
+
+    @property
+    def meter_unit(self) -> MeterUnit | None:
+        return self.unit
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        own = {"name", "delivery", "time", "id", "decimal", "max_rejected_share", "reading", "unit"}
+        own |= Log.model_fields.keys() - {"end", "group"}
+        if others := sorted(self.model_dump(exclude_defaults=True).keys() - own):
+            raise ValueError(f"has `{others[0]}`, which only [[sources]] can have. Remove it.")
+        return self
+
+
 class Roster(Log):
     start: TimeColumns | None = None
+    built: Text | None = None

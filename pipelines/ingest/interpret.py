@@ -6,6 +6,7 @@ from ...models.errors import InputError
 from ...models.findings import Finding
 from ..config import Config, Source
 from ..warehouse.connection import Connection, look_up, records, run_sql, value
+from .meters import prepare_readings
 from .names import look_up_codes, look_up_names
 from .times import read_times
 
@@ -24,6 +25,7 @@ def interpret(
     look_up_codes(con, source, config.states)
     order = read_times(con, source, config.fleet.zone, names, known_order)
     _look_up_decimal_marks(con, source)
+    prepare_readings(con, source, config.fleet.distance_unit)
     unit = _UNIT_SECONDS[source.duration_unit or "hours"]
     run_sql(con, "ingest/interpret", has_duration=bool(source.duration), unit_seconds=unit)
     return order

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 from ...models.definitions import State
 from ...models.errors import InputError
-from ..config import Log, Source
+from ..config import Log, Odometers, Source
 from ..config.schema import IGNORE
 from ..spelling import fold, matches, tidy
 from ..warehouse.connection import Connection, look_up
+from ..warehouse.store.cells import READING
 from ..warehouse.store.stays import VEHICLES
 from .mapping import CELL_JOINT
 
@@ -77,7 +78,8 @@ def look_up_codes(con: Connection, source: Source, states: Mapping[str, State]) 
         if "\ufffd" in code or (not fold(code) and by_pattern != IGNORE):
             by_pattern = None  # a damaged or empty code is not what a catch-all was written for
         target = source.state or exact.get(fold(code)) or by_pattern or own_names.get(fold(code), "")
-        rows.append((code, tidy(code) or None, numbers.get(target), target == IGNORE))
+        state_id = READING if isinstance(source, Odometers) else numbers.get(target)
+        rows.append((code, tidy(code) or None, state_id, target == IGNORE))
     look_up(con, "code_states", "spelling VARCHAR, tidy VARCHAR, state_id SMALLINT, ignored BOOLEAN", rows)
 
 

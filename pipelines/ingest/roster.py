@@ -12,6 +12,7 @@ from ..config import Roster
 from ..readers import ChunkParser, FileDetails
 from ..warehouse.connection import Connection, connect, registered, run_sql
 from .mapping import raw_schema
+from .meters import look_up_built
 from .names import look_up_names
 from .staging import raw_rows
 from .times import read_times
@@ -39,7 +40,7 @@ def load_roster(
             "CREATE OR REPLACE TEMP VIEW pending AS (FROM store.raw_rows LIMIT 0) UNION ALL BY NAME FROM roster_rows"
         )
         look_up_names(con, roster)
-        read_times(con, roster, zone, names, None)
+        look_up_built(con, roster, zone, names, read_times(con, roster, zone, names, None))
         problems = run_sql(con, "ingest/roster").fetchall()
     refuse(
         "The roster",

@@ -1,16 +1,17 @@
--- Inputs: utc_times, and the look-ups vehicle_names, code_states, labels and decimal_marks.
+-- Inputs: utc_times, and the look-ups vehicle_names, code_states, labels, decimal_marks and meter_marks.
 -- Variables: has_duration, unit_seconds.
 CREATE OR REPLACE TEMP VIEW interpreted AS
 WITH looked_up AS (
     SELECT utc_times.*, vehicle_names.vehicle_id, code_states.state_id, code_states.tidy AS tidy_code,
-        code_states.ignored, components.tidy AS tidy_component, groups.tidy AS tidy_group,
+        code_states.ignored OR (code_states.state_id = -1 AND is_blank(odometer)) AS ignored,
+        meter_reading(odometer, meter_mark) AS reading, components.tidy AS tidy_component, groups.tidy AS tidy_group,
         duration_seconds(duration, decimal_marks.mark, getvariable('unit_seconds')) AS seconds
     FROM utc_times
     LEFT JOIN vehicle_names ON vehicle_names.spelling = vehicle
     LEFT JOIN code_states ON code_states.spelling = coalesce(code, '')
     LEFT JOIN labels AS components ON components.spelling = component
     LEFT JOIN labels AS groups ON groups.spelling = group_name
-    LEFT JOIN decimal_marks USING (file_id)
+    LEFT JOIN decimal_marks USING (file_id) LEFT JOIN meter_marks USING (file_id)
 ), ended AS (
     SELECT *,
         -- An end in the repeated hour is in its second pass if the first would come before the start.
@@ -26,6 +27,7 @@ WITH looked_up AS (
         WHEN start_us IS NULL THEN 'unreadable time'
         WHEN vehicle_id IS NULL THEN 'no vehicle'
         WHEN state_id IS NULL THEN 'unknown code'
+        WHEN state_id = -1 AND reading IS NULL THEN 'unreadable reading'
         WHEN end_us < start_us THEN 'end before start'
         WHEN end_us IS NOT NULL THEN NULL
         WHEN getvariable('has_duration') THEN
@@ -38,18 +40,19 @@ WITH looked_up AS (
     FROM ended
 )
 SELECT file_id, position, line, sheet, vehicle_id,
-    CASE WHEN reject_kind IS NULL THEN state_id END AS state_id, start_us, end_us,
+    CASE WHEN reject_kind IS NULL AND NOT ignored THEN state_id END AS state_id, start_us, end_us,
     tidy_code AS code, tidy_component AS component, tidy_group AS group_name,
     -- Excel turns long ids into 2.02601E+11, which many records then share.
     CASE WHEN record_id IS NOT NULL AND NOT is_blank(record_id)
         AND NOT regexp_full_match(trim(record_id), '(?i)#?n/a|[-?0]|\d[.,]\d+e\+\d+')
         THEN regexp_replace(trim(record_id), '^(\d+)\.0$', '\1') END AS record_id,
     clock_change_us, CASE WHEN NOT ends_in_second_pass THEN end_clock_change_us END AS end_clock_change_us,
-    false AS second_pass, reject_kind,
+    false AS second_pass, reading AS odometer, reject_kind,
     CASE WHEN reject_kind IS NOT NULL THEN coalesce(fault, reject_kind || coalesce(': ''' || left(CASE reject_kind
         WHEN 'unreadable time' THEN concat_ws(' ', start_date, start_clock)
         WHEN 'no vehicle' THEN replace(vehicle, chr(31), '/')
         WHEN 'unknown code' THEN coalesce(code, '')
+        WHEN 'unreadable reading' THEN odometer
         WHEN 'unreadable duration' THEN duration
         WHEN 'unreadable end' THEN concat_ws(' ', end_date, end_clock) END, 60) || '''', '')) END AS reason
 FROM checked;

@@ -57,8 +57,12 @@ CELLS = (
     Cell("component", "VARCHAR", "The component.", ("component",), may_be_empty=True),
     Cell("group_name", "VARCHAR", "The group.", ("group",), may_be_empty=True),
     Cell("record_id", "VARCHAR", "The record's id.", ("id",), may_be_empty=True),
+    Cell("odometer", "VARCHAR", "The odometer reading.", ("meter",), may_be_empty=True),
+    Cell("built", "VARCHAR", "In the roster, when the vehicle was built.", ("built",), may_be_empty=True),
 )
 
+# The `state_id` of an odometer reading.
+READING = -1
 _END_CELLS = ("end_date", "duration")
 VALUES = (
     Value("file_id", "INTEGER", "The file version."),
@@ -66,7 +70,12 @@ VALUES = (
     Value("line", "INTEGER", "The line or row number."),
     Value("sheet", "VARCHAR", "The sheet, in a workbook.", ("sheet",)),
     Value("vehicle_id", "INTEGER", "The vehicle."),
-    Value("state_id", "SMALLINT", "The state, unless the row is ignored or rejected.", compared=True),
+    Value(
+        "state_id",
+        "SMALLINT",
+        "The state, or -1 for a row of [[odometers]]; null if the row is ignored or rejected.",
+        compared=True,
+    ),
     Value("start_us", "BIGINT", "The row's time."),
     Value("end_us", "BIGINT", "Its end; null in a change log, or while open.", _END_CELLS, compared=True),
     Value("code", "VARCHAR", "The code, tidied.", ("code",), compared=True),
@@ -87,4 +96,5 @@ VALUES = (
     Value("second_pass", "BOOLEAN", "Whether row order put the time in the repeated hour's second pass."),
     Value("reject_kind", "VARCHAR", "The kind of error that the row is rejected for."),
     Value("reason", "VARCHAR", "That error in words, with the cell at fault."),
+    Value("odometer", "DOUBLE", "The odometer reading, in `distance_unit`.", ("odometer",), compared=True),
 )

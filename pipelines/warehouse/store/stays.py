@@ -36,6 +36,7 @@ ROSTER = Table(
         Column("start_us", "BIGINT", "When it joined."),
         Column("end_us", "BIGINT", "When it left."),
         Column("group_name", "VARCHAR", "Its group."),
+        Column("built_us", "BIGINT", "When it was built."),
     ],
 )
 
