@@ -2,12 +2,13 @@
 
 import codecs
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from ...models.definitions import Share
+from ...models.definitions import Positive, Share
 from ...models.errors import TomlTable
+from .addresses import Address
 from .values import Names, Text, Texts, TimeColumns
 
 Delivery = Literal["add", "replace", "window", "open"]
@@ -18,8 +19,9 @@ class Log(TomlTable):
     """What sources and the roster share: where the files or the database are, and how cells are written."""
 
     path: Names = ()
-    database: Text | None = None
+    database: Address | None = None
     query: Text | None = None
+    timeout_seconds: Annotated[Positive, Field(le=86_400)] = 600
     vehicle: Names
     end: TimeColumns | None = None
     group: Text | None = None
