@@ -44,7 +44,7 @@ SELECT file_id, position, line, sheet, vehicle_id,
     tidy_code AS code, tidy_component AS component, tidy_group AS group_name,
     -- Excel turns long ids into 2.02601E+11, which many records then share.
     CASE WHEN record_id IS NOT NULL AND NOT is_blank(record_id)
-        AND NOT regexp_full_match(trim(record_id), '(?i)#?n/a|[-?0]|\d[.,]\d+e\+\d+')
+        AND NOT regexp_full_match(trim(record_id), '(?i)#?n/a|#[a-z0/]+[!?]|[-?0]|\d[.,]\d+e\+\d+')
         THEN regexp_replace(trim(record_id), '^(\d+)\.0$', '\1') END AS record_id,
     clock_change_us, CASE WHEN NOT ends_in_second_pass THEN end_clock_change_us END AS end_clock_change_us,
     false AS second_pass, reading AS odometer, reject_kind,
