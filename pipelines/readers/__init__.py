@@ -4,14 +4,13 @@ from .chunk_parser import ChunkParser
 from .database import DatabaseUnavailableError, fetch_query
 from .formats import preview_file, read_file
 from .query import Query
-from .request import Block, FileDetails, Findings, Request
+from .request import Block, FileDetails, Request
 
 __all__ = [
     "Block",
     "ChunkParser",
     "DatabaseUnavailableError",
     "FileDetails",
-    "Findings",
     "Query",
     "Request",
     "fetch_query",

@@ -94,14 +94,3 @@ class FileDetails:
 
     def add(self, finding: Finding) -> None:
         self.findings.append(finding)
-
-
-@dataclass
-class Findings(FileDetails):
-    """`FileDetails` for callers that still store the messages alone."""
-
-    __slots__ = ("findings",)
-    warnings: list[str] = field(default_factory=list)
-
-    def add(self, finding: Finding) -> None:
-        self.warnings.append(finding.message)

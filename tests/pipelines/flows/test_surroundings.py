@@ -2,11 +2,11 @@
 
 import http.server
 import os
-import subprocess
+import sys
 import threading
 
 import pytest
-from fleets import ROADCALL, cli
+from fleets import cli
 
 from roadcall.models import InputError
 from roadcall.pipelines.flows.problems import unused_address
@@ -36,14 +36,20 @@ def port():
 @pytest.mark.parametrize(
     ("proxy", "remedy"), [(None, "Set PREFECT_API_AUTH_STRING"), ("socks5://u:Secr3t@127.0.0.1", "ALL_PROXY")]
 )
-def test_a_server_that_cannot_be_used(fleet, port, tmp_path, proxy, remedy):
-    settings = {name: text for name, text in os.environ.items() if not name.lower().endswith("_proxy")}
-    settings |= {"PREFECT_API_URL": f"http://u:Secr3t@127.0.0.1:{port}/api", "PREFECT_HOME": str(tmp_path)}
-    settings |= {"ALL_PROXY": f"{proxy}:{port}"} if proxy else {}
-    done = subprocess.run([*ROADCALL, "run", fleet.path], env=settings, capture_output=True, text=True)
+def test_a_server_that_cannot_be_used(fleet, port, capsys, monkeypatch, proxy, remedy):
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    if proxy:
+        monkeypatch.setitem(sys.modules, "socksio", None)
+        monkeypatch.setenv("ALL_PROXY", f"{proxy}:{port}")
+    monkeypatch.setenv("PREFECT_API_URL", address := f"http://u:Secr3t@127.0.0.1:{port}/api")
+    with temporary_settings({PREFECT_API_URL: address}):
+        status, _, errors = cli(capsys, "run", fleet.path)
     (noted,) = (fleet.out / "FAILED.txt").read_text().splitlines()
-    assert done.returncode == 1
-    for told in (done.stderr, noted):
+    assert status == 1
+    for told in (errors, noted):
         assert (remedy in told, "Traceback" in told, "Secr3t" in told) == (True, False, False), told
 
 
