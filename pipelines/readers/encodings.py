@@ -27,7 +27,6 @@ _HIGH_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][@-\xff]*")
 # The code pages in which Windows saves other scripts, and two from Unix. All leave ASCII as it is.
 _OTHER_SCRIPTS = ["cp932", "gb18030", "cp949", "cp950", "euc_jp", "koi8_r", "cp874"]
 _OTHER_SCRIPTS += [f"cp{page}" for page in (1251, 1253, 1254, 1255, 1256, 1257, 1258)]
-_LATIN_WORD = re.compile(rb"[A-Za-z]{2}")
 _KANA = re.compile("[\u3041-\u30ff]{2}")
 
 
@@ -52,7 +51,8 @@ def detect_encoding(chunks: Iterable[bytes], known_words: Iterable[str]) -> tupl
         return "utf-8", False
     words = [word.casefold().strip("*") for word in known_words if not word.isascii()]
     # By chance, a few bytes of another script can pass for damaged UTF-8, or for accented letters.
-    other = _other_script(evidence, words) if not _LATIN_WORD.search(evidence) else None
+    mostly_high = len(re.findall(rb"[\x80-\xff]", evidence)) > len(re.findall(rb"[A-Za-z]", evidence))
+    other = _other_script(evidence, words) if mostly_high else None
     if other and not other[1]:
         return other
     if sum(not letter.isascii() for letter in as_utf8) >= 2 * broken:
@@ -60,8 +60,9 @@ def detect_encoding(chunks: Iterable[bytes], known_words: Iterable[str]) -> tupl
     scored = sorted(_latin_scores(evidence, words), key=lambda item: item[0], reverse=True)
     (hits, fit), best, text = scored[0]
     only_signs = all(letter.isascii() or letter in _NEUTRAL for letter in text)
-    if hits or (fit >= 0.9 and (only_signs or not other)):
-        return best, any(score == (hits, fit) and rival != text for score, _, rival in scored)
+    if hits or fit >= 0.9:
+        has_rival = any(score == (hits, fit) and rival != text for score, _, rival in scored)
+        return best, has_rival or (other is not None and not hits and not only_signs)
     return other or _other_script(evidence, words) or (best, True)
 
 

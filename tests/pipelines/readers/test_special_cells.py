@@ -143,6 +143,15 @@ def test_a_guessed_encoding_never_garbles_the_ascii(tmp_path, cell):
     assert (times, details.encoding_unsure) == (["8:15"], True)
 
 
+@pytest.mark.parametrize(
+    ("cell", "encoding"), [("Tür", "cp1252"), ("Öl", "cp1252"), ("90 °", "cp1252"), ("łoś", "cp1250")]
+)
+def test_one_short_word_with_an_accent_is_not_taken_for_another_script(tmp_path, cell, encoding):
+    (path := tmp_path / "log.csv").write_text(f"part,time\n{cell},8:15\n", encoding)
+    (_, parts), details = read(path, "time", "part")
+    assert (parts, details.encoding_unsure) == ([cell], cell == "łoś")
+
+
 def test_what_systems_leave_in_a_folder_is_no_log(tmp_path):
     logs = ["logs/2026/b.csv", "logs/a.csv"]
     litter = [
