@@ -16,6 +16,7 @@ _REMEDIES = {
     "end before start": "Check that `time` and `end` are not swapped, and `date_order`.",
     "empty duration": "Check `duration`.",
     "unreadable duration": "Check `duration`.",
+    "unreadable reading": "Check `reading`.",
     "stray year": "Mend the years, or set fleet.start and fleet.end if they are right.",
 }
 _FILES_SHOWN = 5
@@ -75,7 +76,7 @@ def refuse_empty_logs(con: Connection, on_disk: Collection[int]) -> None:
             f"{some(names[file_id] for file_id in sorted(on_disk))}: the log is empty: it has a header and no rows. "
             "Export it again, or mend `path`."
         )
-    if not value(con, "SELECT sum(rows) FROM store.row_counts WHERE status = 'used'"):
+    if not value(con, "SELECT true FROM store.used_rows LIMIT 1"):
         raise InputError(
             f"{some(names.values()) or 'The logs'}: no row is left to use, as all are ignored, rejected or "
             "withdrawn. Check `codes` and `path`."

@@ -19,7 +19,7 @@ def identify_sources(con: Connection, config: Config, root: Path) -> dict[int, S
         FROM store.sources ORDER BY source_id""")
     )
     likeness = []
-    for position, source in enumerate(config.sources):
+    for position, source in enumerate(config.logs):
         for old in stored:
             same_files = old["paths"] == list(source.path) or any(
                 could_match(name, source.path, root) for name in old["files"] or ()
@@ -36,7 +36,7 @@ def identify_sources(con: Connection, config: Config, root: Path) -> dict[int, S
         old["source_id"]: {k: v for k, v in old.items() if k != "files"} | {"position": None}
         for old in stored
     }
-    for position, source in enumerate(config.sources):
+    for position, source in enumerate(config.logs):
         source_id = numbers.setdefault(position, len(rows))
         rows[source_id] = rows.get(source_id, {"source_id": source_id, "date_order": None}) | {
             "paths": list(source.path),
@@ -48,7 +48,7 @@ def identify_sources(con: Connection, config: Config, root: Path) -> dict[int, S
         }
     SOURCES.clear(con)
     SOURCES.insert(con, rows.values())
-    return {numbers[position]: source for position, source in enumerate(config.sources)}
+    return {numbers[position]: source for position, source in enumerate(config.logs)}
 
 
 def _columns(source: Source) -> str:

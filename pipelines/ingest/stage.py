@@ -53,7 +53,14 @@ def ingest(run: Run) -> Ingested:
         settings = {
             number: source.model_dump(exclude={"path", "aliases"}) for number, source in sources.items()
         }
-        meaning = fingerprint(run.version, config.fleet.timezone, list(config.states), settings, left_out)
+        meaning = fingerprint(
+            run.version,
+            config.fleet.timezone,
+            config.fleet.distance_unit,
+            list(config.states),
+            settings,
+            left_out,
+        )
         if meaning != recall(con, "meaning"):
             remember(con, "meaning", meaning)
             ROWS.clear(con)

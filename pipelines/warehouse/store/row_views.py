@@ -29,9 +29,25 @@ _JUDGED_ROWS = View(
 
 _USED_ROWS = View(
     "store.used_rows",
-    "One row is a log row that counts.",
+    "One row is a log row that counts, and has a state.",
     [*columns_of(ROWS.view()), _TIE_ORDER],
-    f"{_WITH_STATUSES} WHERE state_id IS NOT NULL AND (status IS NULL OR status = 'used')",
+    f"{_WITH_STATUSES} WHERE state_id >= 0 AND (status IS NULL OR status = 'used')",
+)
+
+_READINGS = View(
+    "store.readings",
+    "One row is an odometer reading that counts. A row whose code is ignored still gives its reading.",
+    [
+        *(
+            c
+            for c in columns_of(ROWS.view())
+            if c.name in ("file_id", "position", "sheet", "line", "vehicle_id")
+        ),
+        Column("time_us", "start_us", "Its time."),
+        Column("reading", "odometer", "The reading, in `distance_unit`."),
+    ],
+    f"""{_WITH_STATUSES} WHERE odometer IS NOT NULL AND reject_kind IS NULL AND (status IS NULL OR status = 'used')
+        AND vehicle_id IS NOT NULL AND start_us IS NOT NULL""",
 )
 
 _EVENTS = View(
@@ -86,4 +102,4 @@ _REPLACED_ROWS = View(
     WHERE status = 'replaced'""",
 )
 
-VIEWS = (_JUDGED_ROWS, _USED_ROWS, _EVENTS, _REJECTS, _REPLACED_ROWS)
+VIEWS = (_JUDGED_ROWS, _USED_ROWS, _READINGS, _EVENTS, _REJECTS, _REPLACED_ROWS)
