@@ -55,8 +55,8 @@ def history_of(log: pd.DataFrame, *, orders: bool) -> History:
     stays = DownStays(*(column[down] for column in (vehicle, state, start, end, returned)))
     buses = vehicle.max() + 1
     fleet = Membership(*(np.full(buses, time_us) for time_us in (START_US, OPEN_US, START_US)))
-    names = [str(number) for number in range(buses)]
-    return History(stays, fleet, names, DOWN, START_US, int(start.max()), ZoneInfo("UTC"))
+    names = {number: str(number) for number in range(buses)}
+    return History(stays, fleet, names, dict(enumerate(DOWN)), START_US, int(start.max()), ZoneInfo("UTC"))
 
 
 def returns(history: History) -> list[tuple[float, float, bool]]:
@@ -66,7 +66,7 @@ def returns(history: History) -> list[tuple[float, float, bool]]:
         now_us = START_US + day * DAY_US + 5 * HOUR_US
         running = np.flatnonzero((stays.start_us <= now_us) & (now_us < stays.end_us))
         back_us = dict(zip(stays.vehicle[running], stays.end_us[stays.last[running]], strict=True))
-        for one in vehicles_down(history.until(now_us), {}):
+        for one in vehicles_down(history.until(now_us)):
             times = (one.likely_back, one.back_by)
             by = [back_us[int(one.vehicle)] <= 1e6 * time.timestamp() if time else np.nan for time in times]
             found.append((*by, one.overdue))

@@ -10,7 +10,7 @@ import pandas as pd
 from ...models.estimate import Estimate, known
 from .history import DAY_US, Flags, History
 from .model import Found
-from .nights import WEEK, Nights, by_night, local_time
+from .nights import BACKTEST_NIGHTS, WEEK, Nights, by_night, local_time
 from .outlook import FIRST_FORECAST_NIGHT, METHODS, Outlook
 from .results import Backtest, Forecast, PastPullOut, PullOut
 from .returns import vehicles_down
@@ -44,15 +44,15 @@ class Forecasted:
 
     The rows have `made_us`, `time_us`, `lead_days`, `method`, `available`, `lower`, `upper`, `required`,
     `probability`, `observed`, `crps`, `crps_same_weekday` and `crps_usual_change`.
+    `share_none_down` is the share of the last year's nights on which no vehicle was down.
     """
 
     forecast: Forecast
     backtests: Mapping[str, pd.DataFrame]
+    share_none_down: float
 
 
-def forecast_pull_outs(
-    history: History, needs: Mapping[str, Need], components: Mapping[str, str] | None = None
-) -> Forecasted:
+def forecast_pull_outs(history: History, needs: Mapping[str, Need]) -> Forecasted:
     """Forecast the vehicles available at each need's times in the next seven days, and score a year of past days.
 
     Parameters
@@ -61,8 +61,6 @@ def forecast_pull_outs(
         The fleet's history. Whatever it holds from after its as-of time is ignored.
     needs
         The tasks, by name.
-    components
-        What the vehicles that are down now are down for, by vehicle, where it is known.
     """
     history = history.until(history.as_of_us)
     nights = Nights.of(history)
@@ -87,16 +85,19 @@ def forecast_pull_outs(
         fleet_size=fleet_size,
         tasks={name: tasks[name] for name in names},
         recent={name: recent[name] for name in names},
-        down=vehicles_down(history, components or {}),
+        down=vehicles_down(history),
         backtest=Backtest({name: task_record(backtests[name]) for name in names if len(backtests[name])}),
     )
-    return Forecasted(forecast, {name: backtests[name] for name in names})
+    none_down = history.down.count(nights.times_us[-BACKTEST_NIGHTS:]) == 0
+    return Forecasted(forecast, {name: backtests[name] for name in names}, float(none_down.mean()))
 
 
 def _reason(history: History, nights: Nights, fleet_size: int) -> str | None:
     if len(nights.times_us) <= FIRST_FORECAST_NIGHT:
         days = (history.as_of_us - history.start_us) // DAY_US
         return f"A forecast needs {FIRST_FORECAST_NIGHT} days of history, and the logs hold {days}."
+    if not (history.down.end_us > history.down.start_us).any():
+        return "The logs show no time out of action, so there is nothing to forecast from."
     if not fleet_size:
         return "No vehicle is observed at the time of the forecast. Check the roster's dates and `max_hours`."
     return None
@@ -143,7 +144,7 @@ def _pull_outs(rows: pd.DataFrame, history: History, need: Need) -> tuple[PullOu
 def _recent(history: History, nights: Nights, need: Need) -> tuple[PastPullOut, ...]:
     days = slice(-_RECENT_DAYS - WEEK, -WEEK)
     times_us = nights.times_ahead(need.at)[days][need.applies(nights.dates_ahead(need.at)[days])]
-    available = history.fleet.count(times_us) - history.down.count(times_us)
+    available = history.available(times_us)
     return tuple(
         PastPullOut(local_time(time_us, history.zone), int(count))
         for time_us, count in zip(times_us, available, strict=True)

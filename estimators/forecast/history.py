@@ -3,7 +3,7 @@
 Instants are microseconds since 1970, in UTC.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -28,9 +28,9 @@ class DownStays:
     Parameters
     ----------
     vehicle
-        An index into the history's `vehicles`.
+        A key of the history's `vehicles`.
     state
-        An index into the history's `states`.
+        A key of the history's `states`.
     start_us
         The start.
     end_us
@@ -139,11 +139,15 @@ class History:
 
     down: DownStays
     fleet: Membership
-    vehicles: Sequence[str]
-    states: Sequence[str]
+    vehicles: Mapping[int, str]
+    states: Mapping[int, str]
     start_us: int
     as_of_us: int
     zone: ZoneInfo
+
+    def available(self, times_us: Ints) -> Ints:
+        """The vehicles available at each of these times."""
+        return self.fleet.count(times_us) - self.down.count(times_us)
 
     def until(self, time_us: int) -> Self:
         """The history as it was known at that time."""

@@ -1,11 +1,11 @@
 """What a forecast gives. Times are in the depot's time zone."""
 
-import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from ...models.estimate import Estimate
+from ...models.serialising import Instant
 
 # The fleet model; the same weekday's past counts; tonight's count plus the weekday's usual change.
 Method = Literal["model", "same_weekday", "usual_change"]
@@ -19,7 +19,7 @@ class PullOut:
     having `required` vehicles; with no task, both are None.
     """
 
-    time: dt.datetime
+    time: Instant
     lead_days: int
     available: Estimate
     required: int | None
@@ -31,7 +31,7 @@ class PullOut:
 class PastPullOut:
     """The vehicles that were available at one of a task's times."""
 
-    time: dt.datetime
+    time: Instant
     available: int
 
 
@@ -45,15 +45,15 @@ class DownVehicle:
     """
 
     vehicle: str
-    since: dt.datetime
+    since: Instant
     hours_down: float
     state: str
-    state_since: dt.datetime
-    component: str | None
-    likely_back: dt.datetime | None
-    back_by: dt.datetime | None
+    state_since: Instant
+    likely_back: Instant | None
+    back_by: Instant | None
     overdue: bool
     longest_seen: bool
+    component: str | None = None
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Backtest:
 class Forecast:
     """The next seven days, as seen at `as_of`. Where none can be given, `reason` says why and `tasks` is empty."""
 
-    as_of: dt.datetime
+    as_of: Instant
     reason: str | None
     fleet_size: int
     tasks: Mapping[str, tuple[PullOut, ...]]

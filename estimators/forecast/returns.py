@@ -9,7 +9,6 @@ the workshop closed makes no vehicle overdue, and no return is expected in it.
 """
 
 import datetime as dt
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -60,7 +59,7 @@ class _Clock:
         return self.start_us + hour * HOUR_US + minutes * _MINUTE_US
 
 
-def vehicles_down(history: History, components: Mapping[str, str]) -> tuple[DownVehicle, ...]:
+def vehicles_down(history: History) -> tuple[DownVehicle, ...]:
     """Those down at the as-of time, the longest down first."""
     stays = history.down
     start_us = int(stays.start_us.min(initial=history.as_of_us)) // HOUR_US * HOUR_US
@@ -71,13 +70,11 @@ def vehicles_down(history: History, components: Mapping[str, str]) -> tuple[Down
         alike = np.flatnonzero(stays.state == state)
         last = stays.last[alike]
         clock = _Clock.of(start_us, hours, stays.end_us[last[stays.returned[last]]])
-        vehicles += _in_one_state(history, alike, clock, components)
+        vehicles += _in_one_state(history, alike, clock)
     return tuple(sorted(vehicles, key=lambda one: (-one.hours_down, one.vehicle)))
 
 
-def _in_one_state(
-    history: History, alike: Ints, clock: _Clock, components: Mapping[str, str]
-) -> list[DownVehicle]:
+def _in_one_state(history: History, alike: Ints, clock: _Clock) -> list[DownVehicle]:
     stays, now_us = history.down, history.as_of_us
     last = stays.last[alike]
     began = clock.read(stays.start_us[alike])
@@ -101,15 +98,14 @@ def _in_one_state(
         as_long = len(finished) - int(np.searchsorted(finished, in_state[place]))
         judged = len(finished) >= _FEWEST_TO_CALL_OVERDUE
         stay = int(alike[place])
-        name, since_us = history.vehicles[stays.vehicle[stay]], int(stays.start_us[stays.first[stay]])
+        name, since_us = history.vehicles[int(stays.vehicle[stay])], int(stays.start_us[stays.first[stay]])
         vehicles.append(
             DownVehicle(
                 vehicle=name,
                 since=local_time(since_us, history.zone),
                 hours_down=(now_us - since_us) / HOUR_US,
-                state=history.states[stays.state[stay]],
+                state=history.states[int(stays.state[stay])],
                 state_since=local_time(stays.start_us[stay], history.zone),
-                component=components.get(name),
                 likely_back=time(began[place] + half),
                 back_by=time(began[place] + most),
                 overdue=judged and as_long < _OVERDUE_SHARE * len(finished),

@@ -28,8 +28,8 @@ def history(starts, ends, as_of, *, size=200, zone="UTC"):
     count = len(starts)
     stays = DownStays(np.arange(count), np.zeros(count, int), us(starts), us(ends), np.isfinite(ends))
     fleet = Membership(us([0] * size), us([math.inf] * size), us([0] * size))
-    names = [str(number) for number in range(count)]
-    return History(stays, fleet, names, ["repair"], START_US, int(us(as_of)), ZoneInfo(zone))
+    names = {number: str(number) for number in range(count)}
+    return History(stays, fleet, names, {0: "repair"}, START_US, int(us(as_of)), ZoneInfo(zone))
 
 
 def repairs(days, seed=0, a_day=10, mean_hours=48):
@@ -114,9 +114,9 @@ def test_return_times_are_the_quantiles_of_the_time_left():
 def test_a_vehicle_down_longer_than_any_seen_gets_no_date_and_is_counted_as_down(days_down):
     starts, now = 24.0 * np.arange(120) + 9, 24 * 120 + 5
     fleet = history(np.append(starts, now - 24 * days_down), np.append(starts + 3, math.inf), now)
-    forecast = forecast_pull_outs(fleet, {"peak": Need(SEVEN, 200)}, {"120": "gearbox"}).forecast
+    forecast = forecast_pull_outs(fleet, {"peak": Need(SEVEN, 200)}).forecast
     (one,) = forecast.down
-    assert (one.component, one.hours_down, one.likely_back) == ("gearbox", 24 * days_down, None)
+    assert (one.hours_down, one.likely_back) == (24 * days_down, None)
     assert one.overdue and one.longest_seen
     assert [round(day.available.estimate) for day in forecast.tasks["peak"]] == [199] * 7
     assert max(day.probability for day in forecast.tasks["peak"]) < 0.1
@@ -126,7 +126,7 @@ def test_a_vehicle_is_down_since_the_first_of_its_unbroken_stays():
     stays = DownStays(
         np.zeros(3, int), np.array([0, 0, 1]), us([1, 5, 8]), us([2, 8, 30]), np.array([True, False, True])
     )
-    fleet = replace(history([0], [1], 20), down=stays, states=["breakdown", "parts"])
+    fleet = replace(history([0], [1], 20), down=stays, states={0: "breakdown", 1: "parts"})
     (one,) = made(fleet).forecast.down
     assert (one.since.hour, one.hours_down, one.state, one.state_since.hour) == (5, 15, "parts", 8)
 
@@ -158,7 +158,13 @@ def test_too_short_a_history_gives_a_reason_and_no_number():
 
 
 @pytest.mark.parametrize(("required", "probability"), [(200, 1), (201, 0), (None, None)])
-def test_a_fleet_that_was_never_down(required, probability):
-    forecast = made(history([], np.array([]), 24 * 100), Need(SEVEN, required)).forecast
+def test_a_fleet_that_was_down_only_once(required, probability):
+    forecast = made(history([10], np.array([11]), 24 * 100), Need(SEVEN, required)).forecast
     assert {(one.available.lower, one.probability) for one in forecast.tasks["peak"]} == {(200, probability)}
     assert forecast.backtest.tasks["peak"].leads[0].crps_ratio is None
+
+
+def test_failures_that_take_no_time_give_no_forecast():
+    starts, _ = repairs(100)
+    forecast = made(history(starts, starts, 24 * 100)).forecast
+    assert ("no time out of action" in forecast.reason, forecast.tasks) == (True, {})

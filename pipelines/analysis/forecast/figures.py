@@ -1,0 +1,23 @@
+"""The forecast's part of the summary."""
+
+from dataclasses import dataclass
+
+from ....estimators.forecast import Forecast
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForecastPart:
+    """`forecast` is None only in a summary of the first release."""
+
+    forecast: Forecast | None = None
+
+
+@dataclass(frozen=True)
+class KeptScore:
+    """How the forecasts that earlier runs made so many days ahead did, once their days had come."""
+
+    task: str
+    lead_days: int
+    forecasts: int
+    absolute_error: float
+    range_held: float

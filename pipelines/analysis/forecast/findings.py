@@ -1,0 +1,60 @@
+"""What to know about a forecast beside its figures."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+from ....estimators.forecast import Forecast, Forecasted
+from ....models.findings import Finding
+from ...config import Config
+
+_FRESH = dt.timedelta(days=1)
+# The share of nights with no vehicle down, under which such a night is worth a note, and a warning.
+_UNUSUAL, _RARE = 0.5, 0.02
+_NAMED = 5
+
+
+def forecast_findings(config: Config, made: Forecasted) -> Iterator[Finding]:
+    """Those that follow from the data alone."""
+    forecast = made.forecast
+    if forecast.reason:
+        return
+    has_orders = any(source.has_intervals for source in config.sources)
+    if has_orders and not forecast.down and made.share_none_down < _UNUSUAL:
+        message = (
+            f"No vehicle is down at the end of the data, though some were at that hour on "
+            f"{1 - made.share_none_down:.0%} of days. If the export leaves out orders that are still open, "
+            "the forecast is too hopeful: export those too."
+        )
+        yield Finding("no_open_orders", "warning" if made.share_none_down < _RARE else "note", None, message)
+    if config.fleet.size not in (None, forecast.fleet_size):
+        message = (
+            f"The forecast counts the {forecast.fleet_size} vehicles that are observed at the end of the data, "
+            f"but `fleet.size` is {config.fleet.size}. A roster with each vehicle's dates settles the fleet."
+        )
+        yield Finding("forecast_fleet_differs", "warning" if config.tasks else "note", None, message)
+    if longest := [one.vehicle for one in forecast.down if one.longest_seen]:
+        more = f" and {len(longest) - _NAMED} more" if len(longest) > _NAMED else ""
+        message = (
+            f"Down for longer than any finished stay in the same state: {', '.join(longest[:_NAMED])}{more}. "
+            "The forecast gives no date for a return. If a vehicle is back or retired, close its record."
+        )
+        yield Finding("down_longer_than_seen", "note", None, message)
+
+
+def staleness(forecast: Forecast | None, now: dt.datetime) -> Iterator[Finding]:
+    """The one judgement that reads the clock. So it is made at each publishing, also of figures that are not new."""
+    if forecast is None or forecast.reason or abs(now - forecast.as_of) <= _FRESH:
+        return
+    end = f"{forecast.as_of:%Y-%m-%d %H:%M}"
+    if now > forecast.as_of:
+        message = (
+            f"The forecast is stale: it is made from the end of the data, {end}, which is more than a day ago. "
+            "It knows nothing of what has happened since."
+        )
+        yield Finding("forecast_stale", "note", None, message)
+    else:
+        message = (
+            f"The forecast starts in the future, at {end}, where the data end. "
+            "Check `fleet.end`, and look for planned or mistyped dates in the logs."
+        )
+        yield Finding("forecast_in_future", "note", None, message)
