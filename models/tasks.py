@@ -17,6 +17,7 @@ from .estimate import Estimate
 
 # "probably": the interval of the cover holds the target.
 TaskStatus = Literal["met", "probably_met", "probably_not_met", "not_met", "unknown"]
+Basis = Literal["log", "binomial"]
 
 _LARGEST_FLEET = 2**31
 
@@ -71,13 +72,25 @@ class TaskResult:
 
 @dataclass(frozen=True, kw_only=True)
 class TaskFigures(TaskResult):
-    """A task as it is published. `met` is the binomial's word, and `status` the answer to show.
+    """A task as it is published. The answer to show is `status`, `cover` and `least_fleet`, from that `basis`.
 
+    `probability`, `met` and `required_fleet_size` are always the binomial's, whose least fleet tends to be too low.
     `default_target` says that no target was set, so that it is k / N and falls as the fleet grows.
     """
 
     status: TaskStatus = "unknown"
     default_target: bool = False
+    basis: Basis = "binomial"
+
+    @property
+    def cover(self) -> Estimate:
+        """The probability of having enough vehicles."""
+        return Estimate(self.probability)
+
+    @property
+    def least_fleet(self) -> Estimate:
+        """The least fleet that reaches the target."""
+        return Estimate(self.required_fleet_size)
 
 
 def task_status(cover: Estimate, target: float) -> TaskStatus:

@@ -18,6 +18,14 @@ class TaskEstimate(TaskFigures):
     probability_interval: Estimate
     required_fleet_size_interval: Estimate
 
+    @property
+    def cover(self) -> Estimate:
+        return self.probability_interval
+
+    @property
+    def least_fleet(self) -> Estimate:
+        return self.required_fleet_size_interval
+
 
 @dataclass(frozen=True, kw_only=True)
 class ChainFigures(LongRunFigures):

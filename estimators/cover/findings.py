@@ -5,24 +5,25 @@ from .result import Cover
 
 
 def cover_findings(name: str, cover: Cover) -> list[Finding]:
-    """The findings on the task `name`. A history that is too short to lead has none of its own."""
-    if cover.doubt == "too_short":
-        return []
+    """The findings on the task `name`."""
     findings = []
     if reason := _why_unsettled(cover):
         message = f"Task '{name}': the log cannot settle the least fleet. {reason}"
-        findings.append(Finding("cover_unsettled", "warning", f"tasks.{name}", message))
+        severity = "note" if cover.doubt == "under_a_year" else "warning"
+        findings.append(Finding("cover_unsettled", severity, name, message))
     if not cover.smallest_fleet == cover.largest_fleet == cover.fleet_size:
         logged = " to ".join(f"{n:,}" for n in sorted({cover.smallest_fleet, cover.largest_fleet}))
         message = (
             f"Task '{name}': the log's fleet had {logged} vehicles. The number down at each time was scaled in "
             f"proportion to today's fleet of {cover.fleet_size:,}."
         )
-        findings.append(Finding("cover_rescaled", "note", f"tasks.{name}", message))
+        findings.append(Finding("cover_rescaled", "note", name, message))
     return findings
 
 
 def _why_unsettled(cover: Cover) -> str | None:
+    if cover.doubt == "too_short":
+        return f"It holds only {cover.days} of the task's days."
     if cover.doubt == "rare_target":
         return (
             f"Its {cover.days:,} days are too few to show a cover of {100 * cover.target:.4g}%, or a rare backlog, "

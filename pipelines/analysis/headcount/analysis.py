@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from ....estimators.cover import DownCounts
 from ...config import Config
+from ...instants import HOUR_US
 from ...reconstruct import Window
 from ...warehouse.connection import Connection, value
 from ..base import Analysis, Context, Outcome
@@ -12,36 +14,50 @@ from .counts import Headcount
 from .figures import HeadcountPart
 from .timeline import last_week
 
+_RECENT_US = 28 * 24 * HOUR_US
+
 
 @dataclass(frozen=True, kw_only=True)
 class Counted(Outcome[HeadcountPart]):
+    """`down_counts` span the estimation window, and are what cover is estimated from."""
+
     headcount: Headcount
+    down_counts: DownCounts
 
 
 def count(context: Context) -> Counted:
-    config, window = context.config, context.window
+    config, window, seen = context.config, context.window, context.earlier(Estimated).vehicles
     with context.run.connect() as con:
         headcount = Headcount.of(con, window, config.fleet.zone)
         figures = HeadcountPart(
-            fleet_size=_fleet_size(con, config, window, context.earlier(Estimated).vehicles),
+            fleet_size=_fleet_size(con, config, window, seen),
             hours_of_day=headcount.store_hours(con),
             timeline=last_week(con, window, config.fleet.zone),
         )
-    return Counted(figures=figures, headcount=headcount)
+    counts = down_counts(headcount, config, figures.fleet_size, seen)
+    return Counted(figures=figures, headcount=headcount, down_counts=counts)
+
+
+def down_counts(headcount: Headcount, config: Config, fleet_size: int, seen: int) -> DownCounts:
+    """The vehicles down and present. `seen` counts the vehicles observed in the estimation window.
+
+    Without a roster, vehicles beyond the fleet's size are taken to have replaced others. And an interval log then
+    shows who was down, not who was there: the rest of the fleet was available.
+    """
+    if config.roster:
+        return headcount.down_counts(0, None)
+    return headcount.down_counts(max(fleet_size - seen, 0) if config.fleet.base_state else 0, fleet_size)
 
 
 def _fleet_size(con: Connection, config: Config, window: Window, seen: int) -> int:
-    """The size given; or, with a roster, the vehicles not yet retired; or those seen."""
-    if config.fleet.size or not config.roster:
-        return config.fleet.size or seen
-    return (
-        value(
-            con,
-            "SELECT count(DISTINCT vehicle_id) FROM store.observed_periods WHERE end_us >= ?",
-            window.end_us,
-        )
-        or seen
+    """The size given; or the vehicles that a roster has not retired; or those observed in the last four weeks."""
+    if config.fleet.size:
+        return config.fleet.size
+    since_us = (
+        window.end_us if config.roster else max(window.end_us - _RECENT_US, window.estimate_from_us + 1)
     )
+    still_there = "SELECT count(DISTINCT vehicle_id) FROM store.observed_periods WHERE end_us >= ?"
+    return value(con, still_there, since_us) or seen
 
 
 HEADCOUNT = Analysis("headcount", count, tables.RELATIONS)

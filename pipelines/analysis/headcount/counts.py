@@ -1,6 +1,5 @@
 """How many vehicles were in fact available, moment by moment."""
 
-import datetime as dt
 from dataclasses import dataclass
 from typing import Self
 from zoneinfo import ZoneInfo
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ....models.definitions import Task
+from ....estimators.cover import DownCounts
 from ...instants import HOUR_US, from_us, to_us
 from ...reconstruct import Window
 from ...warehouse.connection import Connection, run_sql
@@ -35,23 +34,15 @@ class Headcount:
         counts = (np.cumsum(np.asarray(steps[n]), dtype=np.int32)[settled] for n in ("observed", "available"))
         return cls(times[settled], next(counts), next(counts), window, zone)
 
-    def covered(self, task: Task, unseen: int) -> tuple[float | None, int | None]:
-        """The share of time, or of days at the task's hour, with enough vehicles; and how many days those are.
-
-        `unseen` vehicles are added to those available.
-        """
-        start, end = self.window.estimate_from_us, self.window.end_us
-        enough, watched = self.available + unseen >= task.required, self.observed > 0
-        if task.at is None:
-            lengths = np.diff(np.clip(self.times, start, end), append=end) * watched
-            return float(lengths[enough].sum() / lengths.sum()), None
-        first, last = from_us(start, self.zone).date(), from_us(end, self.zone).date()
-        days = (first + dt.timedelta(days=n) for n in range((last - first).days + 1))
-        moments = np.array([to_us(dt.datetime.combine(day, task.at), self.zone) for day in days])
-        moments = moments[(moments >= max(start, self.times[0])) & (moments < end)]
-        steps = np.searchsorted(self.times, moments, side="right") - 1
-        steps = steps[watched[steps]]
-        return (float(enough[steps].mean()) if len(steps) else None), len(steps)
+    def down_counts(self, unseen: int, most: int | None) -> DownCounts:
+        """The counts over the estimation window, with `unseen` more vehicles present, and at most `most`."""
+        start = min(max(self.window.estimate_from_us, int(self.times[0])), self.window.end_us)
+        inside = self.times[(start < self.times) & (self.times < self.window.end_us)]
+        times = np.concatenate([[start], inside, [self.window.end_us]])
+        steps = np.searchsorted(self.times, times, side="right") - 1
+        observed, available = (counts[steps].astype(np.int64) for counts in (self.observed, self.available))
+        present = np.where(observed > 0, np.clip(observed + unseen, None, most), 0)
+        return DownCounts(times, observed - available, present)
 
     def store_hours(self, con: Connection) -> tuple[HourOfDay, ...]:
         """Fill `fleet_hours`, and return availability by local hour of the day over the estimation window."""

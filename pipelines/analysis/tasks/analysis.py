@@ -1,13 +1,13 @@
-"""Fleet tasks: the binomial figure beside what the stays show."""
+"""Fleet tasks: cover and least fleet from the log, with the binomial beside them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from scipy.special import bdtr, bdtrc
+import numpy as np
 
 from ....estimators.chain.long_run import estimate_task
+from ....estimators.cover import FEWEST_DAYS, Cover, cover_findings, estimate_cover, task_times
 from ....models.definitions import Task
-from ....models.estimate import Estimate
 from ....models.findings import Finding
 from ....models.tasks import task_status
 from ...config import Config
@@ -17,10 +17,7 @@ from ..headcount.analysis import Counted
 from . import tables
 from .figures import ObservedTask, TasksPart
 
-# The two figures disagree if they are this far apart or on either side of the target and, for a count of
-# days, chance does not explain it.
 _NOTABLE_GAP = 0.05
-_LEVEL = 0.05
 
 
 def assess_tasks(context: Context) -> Outcome[TasksPart]:
@@ -30,20 +27,39 @@ def assess_tasks(context: Context) -> Outcome[TasksPart]:
 
 
 def _assess(task: Task, context: Context) -> ObservedTask:
-    config, estimated, counted = context.config, context.earlier(Estimated), context.earlier(Counted)
-    size, seen = counted.figures.fleet_size, estimated.vehicles
-    # An interval log with no roster shows who was down, not who was there: the rest of the fleet was available.
-    unseen = size - seen if config.fleet.base_state and not config.roster else 0
-    observed, days = counted.headcount.covered(task, unseen)
-    if size > seen + unseen and observed != 1:
-        observed = days = None  # vehicles that no log shows may have made up the number
-    binomial = replace(estimate_task(task, size, estimated.chain.availability), observed_probability=observed)
-    assessed = ObservedTask(**vars(binomial), at=task.at and f"{task.at:%H:%M}", observed_days=days)
-    if task.required > size or observed is None or binomial.probability is None:
+    counted, availability = context.earlier(Counted), context.earlier(Estimated).chain.availability
+    size, counts = counted.figures.fleet_size, counted.down_counts
+    observed, days = _plain_count(task, context)
+    logged = estimate_cover(counts, task, size, context.config.fleet.zone) if counts.down.any() else None
+    assessed = ObservedTask(
+        **vars(replace(estimate_task(task, size, availability), observed_probability=observed)),
+        at=task.at and f"{task.at:%H:%M}",
+        days=getattr(task, "days", None),
+        observed_days=days,
+        logged=logged,
+    )
+    if logged is None:
         return assessed
-    if not _disagree(binomial.probability, observed, binomial.target, days):
+    status = task_status(logged.probability, logged.target)
+    # A few days cannot show that a fleet is enough, but they can show that it is not.
+    if logged.doubt == "too_short" and not (status == "not_met" and assessed.met):
         return assessed
-    return replace(assessed, model_disagrees=True, status=task_status(Estimate(observed), binomial.target))
+    return replace(assessed, basis="log", status=status)
+
+
+def _plain_count(task: Task, context: Context) -> tuple[float | None, int | None]:
+    """The share of the task's times with enough vehicles in fact; and, if it has an hour, how many days those are."""
+    config, counted = context.config, context.earlier(Counted)
+    counts, size = counted.down_counts, counted.figures.fleet_size
+    times = task_times(counts, task, config.fleet.zone)
+    times = times.where(counts.present[times.step] > 0)
+    enough = (counts.present - counts.down)[times.step] >= task.required
+    days = len(enough) if task.at else None
+    if not len(enough):
+        return None, days
+    if size > max(context.earlier(Estimated).vehicles, counts.present.max()) and not enough.all():
+        return None, None  # vehicles that no log shows may have made up the number
+    return float(np.average(enough, weights=times.weight)), days
 
 
 def _findings(name: str, task: ObservedTask) -> Iterator[Finding]:
@@ -53,23 +69,38 @@ def _findings(name: str, task: ObservedTask) -> Iterator[Finding]:
             "Check fleet.size."
         )
         yield Finding("task_exceeds_fleet", "warning", name, message)
-    if task.model_disagrees:
-        when = f"of days at {task.at}" if task.observed_days else "of the time"
+    if task.basis == "binomial" and task.probability is not None:
+        yield _binomial_leads(name, task.logged)
+    if task.logged and task.basis == "log":
+        yield from cover_findings(name, task.logged)
+        yield from _binomial_disagrees(name, task, task.logged)
+
+
+def _binomial_leads(name: str, logged: Cover | None) -> Finding:
+    cause = (
+        f"the log holds {logged.days} of its days, and {FEWEST_DAYS} are needed to count its cover"
+        if logged
+        else "the log shows no down time, or none of the task's times with at least half of today's fleet"
+    )
+    message = (
+        f"Task '{name}': {cause}. So the answer is the binomial's, which takes vehicles as independent. "
+        "They are down together, and its least fleet tends to be too low."
+    )
+    return Finding("binomial_leads", "warning", name, message)
+
+
+def _binomial_disagrees(name: str, task: ObservedTask, logged: Cover) -> Iterator[Finding]:
+    """Its probability is outside the log's interval, and far off or on the other side of the target."""
+    modelled, cover = task.probability, logged.probability
+    if modelled is None or cover.estimate is None or (cover.lower or 0) <= modelled <= (cover.upper or 0):
+        return
+    if abs(modelled - cover.estimate) > _NOTABLE_GAP or task.met != logged.met:
         message = (
-            f"Task '{name}': the binomial gives {task.probability:.1%}, but enough vehicles were in fact available "
-            f"{'on ' if task.observed_days else ''}{task.observed_probability:.1%} {when}. The binomial "
-            "assumes independent vehicles, a steady fleet and no daily rhythm: prefer the observed figure."
+            f"Task '{name}': the binomial gives a cover of {modelled:.1%}, and the log {cover.estimate:.1%}. The "
+            "binomial assumes independent vehicles and no daily rhythm: prefer the observed figure, as the "
+            "task's status does."
         )
         yield Finding("binomial_disagrees", "note", name, message)
-
-
-def _disagree(modelled: float, observed: float, target: float, days: int | None) -> bool:
-    if abs(modelled - observed) <= _NOTABLE_GAP and (modelled >= target) == (observed >= target):
-        return False
-    if days is None:
-        return True
-    hits = round(observed * days)
-    return bool(2 * min(bdtr(hits, days, modelled), bdtrc(hits - 1, days, modelled)) < _LEVEL)
 
 
 def _breaches(config: Config, figures: TasksPart) -> Iterator[str]:

@@ -17,9 +17,9 @@ TASK_RESULTS = result_table(
         Column("fleet_size", "INTEGER", "Vehicles owned."),
         *estimate_columns("probability", "The binomial probability of having enough."),
         Column("target", "DOUBLE", "The probability to reach."),
-        Column("met", "BOOLEAN", "Whether it is reached."),
+        Column("met", "BOOLEAN", "Whether the binomial reaches it."),
         Column("required_availability", "DOUBLE", "The least availability per vehicle that reaches it."),
-        Column("required_fleet_size", "INTEGER", "The least fleet that reaches it."),
+        Column("required_fleet_size", "INTEGER", "The least fleet that reaches it, by the binomial."),
         Column(
             "observed_probability",
             "DOUBLE",
@@ -28,6 +28,9 @@ TASK_RESULTS = result_table(
         Column(
             "status", "VARCHAR", "The answer shown: met, probably_met, probably_not_met, not_met or unknown."
         ),
+        Column("basis", "VARCHAR", "Where that answer comes from: log or binomial."),
+        *estimate_columns("cover", "The probability of having enough, on that basis."),
+        *estimate_columns("least_fleet", "The least fleet that reaches the target, on that basis."),
     ],
 )
 RELATIONS = (
@@ -58,4 +61,7 @@ def task_row(name: str, task: TaskEstimate, scenario: str | None) -> Row:
         "required_fleet_size": task.required_fleet_size,
         "observed_probability": task.observed_probability,
         "status": task.status,
+        "basis": task.basis,
+        **estimate_cells("cover", task.cover),
+        **estimate_cells("least_fleet", task.least_fleet),
     }

@@ -122,7 +122,7 @@ def test_the_hour_is_the_local_one_all_year():
 def test_a_history_that_cannot_settle_the_fleet_says_why(down, target, doubt):
     cover = estimate_cover(daily(down), Task(required=85, target=target, at="07:30"), 100)
     assert cover.doubt == doubt
-    assert codes(cover) == ["cover_unsettled"] * (doubt not in (None, "too_short"))
+    assert codes(cover) == ["cover_unsettled"] * (doubt is not None)
     if doubt == "one_backlog":
         assert cover.backlog.first_day <= dt.date(2024, 8, 1) <= cover.backlog.last_day
         assert (cover.backlog.required_fleet_size_without, cover.required_fleet_size.estimate) == (90, 99)
