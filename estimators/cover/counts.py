@@ -75,6 +75,6 @@ def task_times(counts: DownCounts, task: Task, zone: dt.tzinfo) -> TaskTimes:
     else:
         day = np.flatnonzero((start <= daily) & (daily < end))
         times, weight = daily[day], np.ones_like(day)
-    days, except_dates = getattr(task, "days", None) or WEEKDAYS, set(getattr(task, "except_dates", ()))
+    days, except_dates = task.days or WEEKDAYS, set(task.except_dates)
     wanted = np.array([WEEKDAYS[date.weekday()] in days and date not in except_dates for date in dates])
     return TaskTimes(np.datetime64(first) + day, counts.steps_at(times), weight).where(wanted[day])

@@ -10,6 +10,7 @@ from ....estimators.cover import FEWEST_DAYS, Cover, cover_findings, estimate_co
 from ....models.definitions import Task
 from ....models.findings import Finding
 from ....models.tasks import task_status
+from ....models.week import WEEKDAYS
 from ...config import Config
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import Estimated
@@ -17,12 +18,16 @@ from ..headcount.analysis import Counted
 from . import tables
 from .figures import ObservedTask, TasksPart
 
-_NOTABLE_GAP = 0.05
+_NOTABLE_GAP, _NOTABLE_VEHICLES = 0.05, 2
 
 
 def assess_tasks(context: Context) -> Outcome[TasksPart]:
     tasks = {name: _assess(task, context) for name, task in context.config.tasks.items()}
-    findings = tuple(finding for name, task in tasks.items() for finding in _findings(name, task))
+    findings = tuple(
+        finding
+        for name, task in tasks.items()
+        for finding in (*_findings(name, task), *_counts_weekends(name, task, context))
+    )
     return Outcome(figures=TasksPart(tasks=tasks), findings=findings)
 
 
@@ -34,7 +39,7 @@ def _assess(task: Task, context: Context) -> ObservedTask:
     assessed = ObservedTask(
         **vars(replace(estimate_task(task, size, availability), observed_probability=observed)),
         at=task.at and f"{task.at:%H:%M}",
-        days=getattr(task, "days", None),
+        days=task.days,
         observed_days=days,
         logged=logged,
     )
@@ -87,6 +92,23 @@ def _binomial_leads(name: str, logged: Cover | None) -> Finding:
         "They are down together, and its least fleet tends to be too low."
     )
     return Finding("binomial_leads", "warning", name, message)
+
+
+def _counts_weekends(name: str, task: ObservedTask, context: Context) -> Iterator[Finding]:
+    """A peak seldom runs at weekends, and counting them as covered days makes the fleet look better than it is."""
+    if task.basis != "log" or task.days or not task.at or task.least_fleet.estimate is None:
+        return
+    on_workdays = context.config.tasks[name].model_copy(update={"days": WEEKDAYS[:5]})
+    counts, zone = context.earlier(Counted).down_counts, context.config.fleet.zone
+    cover = estimate_cover(counts, on_workdays, task.fleet_size, zone)
+    least = cover and cover.required_fleet_size.estimate
+    if least and least - task.least_fleet.estimate >= _NOTABLE_VEHICLES:
+        message = (
+            f"Task '{name}' has no `days`, so it counts weekends too. From Monday to Friday alone, the least fleet "
+            f"is {least:,}, not {task.least_fleet.estimate:,}. List the days on which it runs, such as "
+            '`days = ["mon", "tue", "wed", "thu", "fri"]`.'
+        )
+        yield Finding("task_counts_weekends", "warning", name, message)
 
 
 def _binomial_disagrees(name: str, task: ObservedTask, logged: Cover) -> Iterator[Finding]:
