@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from ...models.definitions import Scenario
 from ...models.errors import InputError, explain, read_toml, refuse, suggest
 from ..spelling import fold
-from .schema import CONFIG_FORMAT, IGNORE, MAX_STATES, Config
+from .schema import BASE_STATE_NEEDED, CONFIG_FORMAT, IGNORE, MAX_STATES, Config
 
 
 def load_config(path: Path) -> Config:
@@ -29,7 +29,7 @@ def load_config(path: Path) -> Config:
         refuse(path, explain(error, Config) + problems)
         raise
     refuse(path, problems)
-    return config
+    return _with_events_counted(config)
 
 
 def _table(value: object) -> dict[str, Any]:
@@ -52,11 +52,31 @@ def _state_problems(document: dict[str, Any]) -> Iterator[str]:
     sources = [_table(source) for source in _array(document.get("sources"))]
     if any(source and source in sources[:number] for number, source in enumerate(sources)):
         yield "sources: two are the same, and their rows would count twice. Remove one."
-    if len(sources) == 1 and "state" in sources[0] and not sources[0].keys() & {"end", "duration", "code"}:
-        yield "sources[1]: has one `state` but no `end` or `duration`, so no vehicle would ever leave it."
-    only_intervals = sources and all("end" in s or "duration" in s for s in sources)
-    if only_intervals and "base_state" not in _table(document.get("fleet")):
-        yield "fleet.base_state: is missing. Interval logs need the state that a vehicle is in between records."
+    for name, count in Counter(str(source["name"]) for source in sources if "name" in source).items():
+        if count > 1:
+            yield f"sources: {count} have the name '{name}'. Give each its own."
+    if (
+        sources
+        and "base_state" not in _table(document.get("fleet"))
+        and all(_is_one_state(s) for s in sources)
+    ):
+        has_available = any(_table(states.get(str(s["state"]))).get("available", True) for s in sources)
+        if len(sources) == 1 or not has_available:
+            yield f"fleet.base_state: is missing. {BASE_STATE_NEEDED}"
+
+
+def _is_one_state(source: dict[str, Any]) -> bool:
+    return "state" in source and "code" not in source
+
+
+def _with_events_counted(config: Config) -> Config:
+    """Where no source could ever bring a vehicle back, the rows are events of unknown length."""
+    sources = config.sources
+    states = [source.state for source in sources if source.state and not source.has_intervals]
+    if len(states) < len(sources) or (len(states) > 1 and any(config.states[s].available for s in states)):
+        return config
+    counted = tuple(source.model_copy(update={"unknown_duration": "count"}) for source in sources)
+    return config.model_copy(update={"sources": counted})
 
 
 def _reference_problems(document: dict[str, Any]) -> Iterator[str]:

@@ -11,12 +11,14 @@ from pydantic import Field, field_validator, model_validator
 
 from ...models.definitions import Count, NonNegative, Scenario, Share, State, Task
 from ...models.errors import TomlTable
+from ..spelling import present_ids
 from .sources import Odometers, Roster, Source
-from .values import Days, Names
+from .values import Days, Id, Names, Text
 
 CONFIG_FORMAT = 1
 MAX_STATES = 200
 IGNORE = "ignore"
+BASE_STATE_NEEDED = 'These logs need the state that a vehicle is in between its records, such as "service".'
 
 
 class Fleet(TomlTable):
@@ -29,7 +31,8 @@ class Fleet(TomlTable):
     end: dt.datetime | None = None
     window_days: Days | None = None
     size: Count | None = None
-    renamed: Mapping[str, str] = {}
+    renamed: Mapping[Text, Id] = {}
+    presence: Literal["throughout", "first_to_last"] = "throughout"
     horizons_hours: tuple[Annotated[NonNegative, Field(le=1e6)], ...] = Field(
         default=(1, 8, 24), max_length=1000
     )
@@ -55,6 +58,12 @@ class Fleet(TomlTable):
         if isinstance(value, int | float):
             raise ValueError(f"should be a date such as 2026-01-01, not {value}.")
         return value
+
+    @field_validator("renamed")
+    @classmethod
+    def _no_circle(cls, renamed: Mapping[str, str]) -> Mapping[str, str]:
+        present_ids(renamed)
+        return renamed
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -116,6 +125,20 @@ class Config(TomlTable):
     def logs(self) -> tuple[Source, ...]:
         """All that is delivered night by night: the sources, and then the odometer readings."""
         return self.sources + self.odometers
+
+    @property
+    def knows_membership(self) -> bool:
+        """Whether it says when each vehicle belonged to the fleet."""
+        return bool(self.roster) or self.fleet.presence == "first_to_last"
+
+    @property
+    def has_order_costs(self) -> bool:
+        return any(source.cost for source in self.sources)
+
+    @property
+    def intervals_are_history(self) -> bool:
+        """Whether the intervals give every state, so that the time between them is not observed."""
+        return self.fleet.base_state is None and all(source.has_intervals for source in self.sources)
 
     @property
     def base_id(self) -> int | None:

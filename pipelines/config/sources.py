@@ -11,6 +11,8 @@ from ...models.errors import TomlTable
 from .addresses import Address
 from .values import Names, Text, Texts, TimeColumns
 
+VEHICLE_MARK = "{vehicle}"
+
 Delivery = Literal["add", "replace", "window", "open"]
 MeterUnit = Literal["km", "mi", "m"]
 
@@ -22,7 +24,7 @@ class Log(TomlTable):
     database: Address | None = None
     query: Text | None = None
     timeout_seconds: Annotated[Positive, Field(le=86_400)] = 600
-    vehicle: Names
+    vehicle: Names = ()
     end: TimeColumns | None = None
     group: Text | None = None
     missing: Texts = ()
@@ -69,14 +71,17 @@ class Log(TomlTable):
 class Source(Log):
     name: Text | None = None
     delivery: Delivery | None = None
+    vehicle_from_path: Text | None = None
     time: TimeColumns
     duration: Text | None = None
     duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
-    code: Text | None = None
+    unknown_duration: Literal["reject", "count"] = "reject"
+    code: Text | tuple[Text, ...] | None = None
     codes: Mapping[str, str] = {}
     state: str | None = None
     component: Text | None = None
     id: Text | None = None
+    cost: Text | None = None
     odometer: Text | None = None
     odometer_unit: MeterUnit | None = None
     decimal: Literal[".", ","] | None = None
@@ -88,7 +93,22 @@ class Source(Log):
 
     @property
     def has_intervals(self) -> bool:
-        return bool(self.end or self.duration)
+        return bool(self.end or self.duration) or self.unknown_duration == "count" or self.delivery == "open"
+
+    @field_validator("vehicle_from_path")
+    @classmethod
+    def _names_the_vehicle(cls, pattern: str) -> str:
+        if VEHICLE_MARK not in pattern:
+            raise ValueError(f'should hold {VEHICLE_MARK}, as in "bus_{VEHICLE_MARK}.csv".')
+        return pattern
+
+    @model_validator(mode="after")
+    def _one_vehicle(self) -> Self:
+        if bool(self.vehicle) == bool(self.vehicle_from_path):
+            raise ValueError("needs either `vehicle` (a column) or `vehicle_from_path`.")
+        if self.vehicle_from_path and not self.path:
+            raise ValueError("has `vehicle_from_path`, but a query has no path. Name a `vehicle` column.")
+        return self
 
     @property
     def meter(self) -> str | None:
@@ -133,7 +153,17 @@ class Odometers(Source):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        own = {"name", "delivery", "time", "id", "decimal", "max_rejected_share", "reading", "unit"}
+        own = {
+            "name",
+            "delivery",
+            "time",
+            "id",
+            "decimal",
+            "max_rejected_share",
+            "vehicle_from_path",
+            "reading",
+            "unit",
+        }
         own |= Log.model_fields.keys() - {"end", "group"}
         if others := sorted(self.model_dump(exclude_defaults=True).keys() - own):
             raise ValueError(f"has `{others[0]}`, which only [[sources]] can have. Remove it.")
@@ -141,5 +171,6 @@ class Odometers(Source):
 
 
 class Roster(Log):
+    vehicle: Names = Field(default=...)
     start: TimeColumns | None = None
     built: Text | None = None

@@ -13,6 +13,7 @@ def _as_list(value: object) -> object:
 
 
 Text = Annotated[str, Field(min_length=1)]
+Id = Annotated[Text, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 Names = Annotated[tuple[Text, ...], BeforeValidator(_as_list), Field(min_length=1)]
 TimeColumns = Annotated[tuple[Text, ...], BeforeValidator(_as_list), Field(min_length=1, max_length=2)]

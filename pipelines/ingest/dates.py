@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Mapping
 
-from ...models.errors import InputError
+from .bad_files import FileError
 
 EXCEL_EPOCH = dt.date(1899, 12, 30)
 # English, Polish and German, by the letters that tell them apart.
@@ -79,11 +79,12 @@ def decide_order(examples: Mapping[tuple[str, str], int], known: str | None) -> 
     if known != "ymd":
         proofs = _proofs(examples, options)
         if len(proofs.keys() | {known} - {None}) > 1:
-            seen = [f"{where} is {_ORDERS[order]}" for order, where in proofs.items()]
+            seen = [f"{where} is {_ORDERS[order]}" for order, (_, where) in proofs.items()]
             seen += [f"earlier files were {_ORDERS[known]}"] if known and known not in proofs else []
-            raise InputError(
+            raise FileError(
                 f"The order of day and month differs within one source: {', but '.join(seen)}. Give each "
-                "kind of file a source of its own, or set `date_order` to reject the others."
+                "kind of file a source of its own, or set `date_order` to reject the others.",
+                next(file for order, (file, _) in reversed(proofs.items()) if order != known),
             )
         candidates = [known or next(iter(proofs))] if known or proofs else ["dmy", "mdy"]
         # 26-01-15 is 15 January 2026 as well as 26 January 2015. Read wrongly, a log's days scatter over years.
@@ -97,9 +98,10 @@ def decide_order(examples: Mapping[tuple[str, str], int], known: str | None) -> 
                 choices = " or ".join(
                     f'date_order = "{order}" for {day:%d %B %Y}' for order, day in meanings.items()
                 )
-                raise InputError(
+                raise FileError(
                     f"{file}, line {line}: the date '{text.strip()}' is ambiguous, and no other date of its source "
-                    f"settles it. Set {choices}."
+                    f"settles it. Set {choices}.",
+                    file,
                 )
         return candidates[0] if known or proofs else None
     return known
@@ -107,20 +109,20 @@ def decide_order(examples: Mapping[tuple[str, str], int], known: str | None) -> 
 
 def _proofs(
     examples: Mapping[tuple[str, str], int], options: Mapping[str, dict[str, dt.date]]
-) -> dict[str, str]:
-    """For each order that some file proves, where. In a file, one date against very many is a typo."""
+) -> dict[str, tuple[str, str]]:
+    """For each order that some file proves, that file and where. In a file, one date against very many is a typo."""
     by_file: dict[str, dict[str, list[str]]] = {}
     for (file, text), line in sorted(examples.items()):
         if len(orders := options.get(text, {}).keys() - {"ymd"}) == 1:
             by_file.setdefault(file, {}).setdefault(orders.pop(), []).append(
                 f"{file}, line {line} ('{text.strip()}')"
             )
-    proofs: dict[str, str] = {}
-    for found in by_file.values():
+    proofs: dict[str, tuple[str, str]] = {}
+    for file, found in by_file.items():
         most = max(map(len, found.values()))
         for order, places in found.items():
             if 10 * len(places) > most:
-                proofs.setdefault(order, places[0])
+                proofs.setdefault(order, (file, places[0]))
     return proofs
 
 

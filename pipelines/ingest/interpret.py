@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 
-from ...models.errors import InputError
 from ...models.findings import Finding
 from ..config import Config, Source
 from ..warehouse.connection import Connection, look_up, records, run_sql, value
+from .bad_files import FileError
+from .durations import RANGE_MARK, UNIT_SECONDS, read_duration
 from .meters import prepare_readings
 from .names import look_up_codes, look_up_names
 from .times import read_times
 
-_UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+_MAX_WORDED_DURATIONS = 200_000
 
 
 def interpret(
@@ -21,13 +22,21 @@ def interpret(
     `names` gives the files of those rows by number, and `known_order` is the order of day and month that
     earlier files proved. Returns the order now in force.
     """
-    look_up_names(con, source)
+    look_up_names(con, source, config.fleet.renamed)
     look_up_codes(con, source, config.states)
     order = read_times(con, source, config.fleet.zone, names, known_order)
-    _look_up_decimal_marks(con, source)
+    _look_up_decimal_marks(con, source, names)
     prepare_readings(con, source, config.fleet.distance_unit)
-    unit = _UNIT_SECONDS[source.duration_unit or "hours"]
-    run_sql(con, "ingest/interpret", has_duration=bool(source.duration), unit_seconds=unit)
+    unit = UNIT_SECONDS[source.duration_unit or "hours"]
+    _look_up_worded_durations(con, source, names, unit)
+    run_sql(con, "ingest/costs", has_cost=bool(source.cost), cost_decimal=source.decimal or "")
+    run_sql(
+        con,
+        "ingest/interpret",
+        has_duration=bool(source.duration),
+        unit_seconds=unit,
+        counts_unknown=source.unknown_duration == "count",
+    )
     return order
 
 
@@ -41,6 +50,9 @@ def unit_findings(con: Connection, sources: Mapping[int, Source]) -> Iterator[Fi
         if source.duration_unit in ("minutes", "seconds") and _has_duration(con, source_id, r"\d+:\d\d"):
             message = f"{label}: durations such as 22:30 are read as hours and minutes, whatever the unit."
             yield Finding("duration_as_clock", "warning", label, message)
+        if source.duration and _has_duration(con, source_id, rf"(?i)\D*\d[^:]*{RANGE_MARK}\d[^:]*"):
+            message = f"{label}: a duration such as 20-30 is read as the middle of its range."
+            yield Finding("duration_as_range", "note", label, message)
 
 
 def _has_duration(con: Connection, source_id: int, pattern: str) -> bool:
@@ -50,7 +62,24 @@ def _has_duration(con: Connection, source_id: int, pattern: str) -> bool:
     return bool(value(con, written, source_id, pattern))
 
 
-def _look_up_decimal_marks(con: Connection, source: Source) -> None:
+def _look_up_worded_durations(con: Connection, source: Source, names: dict[int, str], unit: int) -> None:
+    unread = f"""
+        SELECT duration, min(file_id) FROM pending
+        WHERE duration_seconds(duration, '.', 1) IS NULL AND strlen(duration) < 100
+        GROUP BY duration LIMIT {_MAX_WORDED_DURATIONS + 1}"""
+    spellings = con.execute(unread).fetchall() if source.duration else []
+    if len(spellings) > _MAX_WORDED_DURATIONS:
+        file = names[spellings[0][1]]
+        raise FileError(
+            f"{file}: '{source.duration}' has over {_MAX_WORDED_DURATIONS:,} values that are no numbers, which "
+            "is the limit. Name the right column.",
+            file,
+        )
+    rows = [(text, read_duration(text, unit)) for text, _ in spellings]
+    look_up(con, "worded_durations", "spelling VARCHAR, seconds DOUBLE", rows)
+
+
+def _look_up_decimal_marks(con: Connection, source: Source, names: dict[int, str]) -> None:
     marks = []
     files = records(run_sql(con, "ingest/decimal_marks")) if source.duration else []
     by_name: dict[str, set[str]] = {}
@@ -62,9 +91,10 @@ def _look_up_decimal_marks(con: Connection, source: Source) -> None:
         plainly_a_point = not proved and not file["has_comma"] and file["delimiter"] != ";"
         mark = source.decimal or (proved[0] if len(proved) == 1 else "." if plainly_a_point else None)
         if file["example"] and not mark:
-            raise InputError(
-                f"{file['file']}, line {file['line']}: the duration '{file['example']}' is ambiguous: its mark "
-                'may set off decimals or thousands. Set decimal = "," or decimal = ".".'
+            raise FileError(
+                f"{names[file['file_id']]}, line {file['line']}: the duration '{file['example']}' is ambiguous: "
+                'its mark may set off decimals or thousands. Set decimal = "," or decimal = ".".',
+                names[file["file_id"]],
             )
         marks.append((file["file_id"], mark))
     look_up(con, "decimal_marks", "file_id INTEGER, mark VARCHAR", marks)

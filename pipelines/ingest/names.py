@@ -1,12 +1,12 @@
 """Look-ups from the spellings in `pending` to vehicles, states and labels. Each distinct spelling is read once."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from ...models.definitions import State
 from ...models.errors import InputError
 from ..config import Log, Odometers, Source
 from ..config.schema import IGNORE
-from ..spelling import fold, matches, tidy
+from ..spelling import fold, matches, present_ids, tidy
 from ..warehouse.connection import Connection, look_up
 from ..warehouse.store.cells import READING
 from ..warehouse.store.stays import VEHICLES
@@ -14,33 +14,36 @@ from .mapping import CELL_JOINT
 
 MAX_VEHICLES = 100_000
 MAX_DISTINCT_LABELS = 200_000
-# What databases, pandas and Excel write for an absent value.
-_ABSENT = {
+# What databases, R, pandas and people write for an absent value. In a time, a spreadsheet's error is none.
+BLANKS = (
     "",
     "null",
+    "(null)",
+    "<null>",
     "nan",
+    "nat",
     "none",
     "\\n",
+    "na",
     "n/a",
-    "#n/a",
-    "#ref!",
-    "#value!",
-    "#name?",
-    "#div/0!",
+    "n.a.",
     "<na>",
     "-",
-}
+    "--",
+    "—",
+)
+_ABSENT = {*BLANKS, "#n/a", "#ref!", "#value!", "#name?", "#div/0!", "#num!", "#null!"}
 
 
-def look_up_names(con: Connection, log: Log) -> None:
+def look_up_names(con: Connection, log: Log, renamed: Mapping[str, str]) -> None:
     """Make `vehicle_names` and `labels`, entering new vehicles into the store."""
     missing = _ABSENT | set(map(fold, log.missing))
-    names = {}
+    names, present = {}, present_ids(renamed)
     for spelling in _distinct(con, "vehicle", MAX_VEHICLES, log):
         parts = [tidy(part) for part in spelling.split(CELL_JOINT)]
         name = "/".join(part.replace("/", "//") for part in parts) if len(parts) > 1 else parts[0]
         if "\ufffd" not in name and not missing.intersection([name.casefold(), *map(str.casefold, parts)]):
-            names[spelling] = name
+            names[spelling] = present.get(name, name)
     numbers = dict(con.execute("SELECT vehicle, vehicle_id FROM store.vehicles").fetchall())
     new = {
         name: len(numbers) + index for index, name in enumerate(sorted(set(names.values()) - numbers.keys()))
@@ -67,20 +70,34 @@ def look_up_names(con: Connection, log: Log) -> None:
 
 
 def look_up_codes(con: Connection, source: Source, states: Mapping[str, State]) -> None:
-    """Make `code_states`: exact codes first, then patterns in order, then the states' own names."""
+    """Make `code_states`. A code in several columns is their cells joined by "/"."""
+    meaning_of = code_reader(source, states)
+    numbers = {name: number for number, name in enumerate(states)}
+    rows = []
+    for spelling in {"", *_distinct(con, "code", MAX_DISTINCT_LABELS, source)}:
+        cells = [tidy(cell) for cell in spelling.split(CELL_JOINT)]
+        if len(cells) > 1:
+            cells = ["" if fold(cell) in _ABSENT else cell for cell in cells]
+        code = "/".join(cells) if any(cells) else ""
+        target = meaning_of(code)
+        state_id = READING if isinstance(source, Odometers) else numbers.get(target)
+        rows.append((spelling, code or None, state_id, target == IGNORE))
+    look_up(con, "code_states", "spelling VARCHAR, tidy VARCHAR, state_id SMALLINT, ignored BOOLEAN", rows)
+
+
+def code_reader(source: Source, states: Mapping[str, State]) -> Callable[[str], str]:
+    """From a code to its state, "ignore" or "": exact codes first, then patterns in order, then states' names."""
     exact = {fold(code): target for code, target in source.codes.items()}
     patterns = [(code, target) for code, target in source.codes.items() if "*" in code or "?" in code]
     own_names = {fold(name): name for name in states}
-    numbers = {name: number for number, name in enumerate(states)}
-    rows = []
-    for code in {"", *_distinct(con, "code", MAX_DISTINCT_LABELS, source)}:
+
+    def meaning_of(code: str) -> str:
         by_pattern = next((target for pattern, target in patterns if matches(pattern, code)), None)
-        if "\ufffd" in code or (not fold(code) and by_pattern != IGNORE):
+        if "\ufffd" in code or (not code and by_pattern != IGNORE):
             by_pattern = None  # a damaged or empty code is not what a catch-all was written for
-        target = source.state or exact.get(fold(code)) or by_pattern or own_names.get(fold(code), "")
-        state_id = READING if isinstance(source, Odometers) else numbers.get(target)
-        rows.append((code, tidy(code) or None, state_id, target == IGNORE))
-    look_up(con, "code_states", "spelling VARCHAR, tidy VARCHAR, state_id SMALLINT, ignored BOOLEAN", rows)
+        return source.state or exact.get(fold(code)) or by_pattern or own_names.get(fold(code), "")
+
+    return meaning_of
 
 
 def _distinct(con: Connection, column: str, most: int, log: Log) -> list[str]:
@@ -90,7 +107,7 @@ def _distinct(con: Connection, column: str, most: int, log: Log) -> list[str]:
     if len(found) > most:
         key = column.removesuffix("_name")
         raise InputError(
-            f"{log.path[0]}: its `{key}` column has over {most:,} distinct values, which is the limit. "
-            "Name the right column."
+            f"{log.path[0] if log.path else 'The query'}: its `{key}` column has over {most:,} distinct values, "
+            "which is the limit. Name the right column."
         )
     return [text for (text,) in found]

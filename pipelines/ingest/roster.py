@@ -21,7 +21,12 @@ _PROBLEMS_SHOWN = 10
 
 
 def load_roster(
-    con: Connection, roster: Roster, files: Mapping[str, Path], zone: ZoneInfo, scratch: Path
+    con: Connection,
+    roster: Roster,
+    files: Mapping[str, Path],
+    zone: ZoneInfo,
+    scratch: Path,
+    renamed: Mapping[str, str] | None = None,
 ) -> list[Finding]:
     """Fill `store.roster`, and return the findings. One wrong line moves every figure, so none is passed over."""
     if not files:
@@ -39,7 +44,7 @@ def load_roster(
         con.execute(
             "CREATE OR REPLACE TEMP VIEW pending AS (FROM store.raw_rows LIMIT 0) UNION ALL BY NAME FROM roster_rows"
         )
-        look_up_names(con, roster)
+        look_up_names(con, roster, renamed or {})
         look_up_built(con, roster, zone, names, read_times(con, roster, zone, names, None))
         problems = run_sql(con, "ingest/roster").fetchall()
     refuse(

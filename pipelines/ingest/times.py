@@ -11,9 +11,11 @@ from ...models.errors import InputError
 from ..config import Log
 from ..instants import to_us
 from ..warehouse.connection import Connection, look_up, run_sql, value
+from .bad_files import FileError
 from .clocks import read_clocks, zone_days
 from .dates import decide_order, read_date, readings
 from .mapping import mapped_columns
+from .names import BLANKS
 
 _UTC = ZoneInfo("UTC")
 _MAX_SPELLINGS = 1_000_000
@@ -37,9 +39,10 @@ def read_times(
         WHERE spelling IS NOT NULL GROUP BY ALL""").fetchall()
     spelled = con.execute("SELECT DISTINCT coalesce(start_seconds, end_seconds) FROM spellings").fetchall()
     if len({text for _, text, _ in days}) + len(spelled) > _MAX_SPELLINGS:
-        raise InputError(
+        raise FileError(
             f"{names[days[0][0]]}: its time column has over {_MAX_SPELLINGS:,} values that are not dates or times "
-            "of day. Name the right column, or set `time_format`."
+            "of day. Name the right column, or set `time_format`.",
+            names[days[0][0]],
         )
     order = log.date_order
     if not order and not log.time_format:
@@ -78,7 +81,7 @@ def _declare_format(con: Connection, written: str | None) -> bool:
         "format_has_offset": "%z" in formats[0],
         "format_only": format_only,
     }
-    run_sql(con, "ingest/cells", time_formats=formats, **flags)
+    run_sql(con, "ingest/cells", time_formats=formats, blanks=list(BLANKS), **flags)
     return format_only
 
 
@@ -99,7 +102,8 @@ def _refuse_half_swapped(
             left[file_id].append((line, date.day))
     for file_id, texts in left.items():
         if len(texts) >= 3 and min(day for _, day in texts) > 12 >= max(converted[file_id], default=13):
-            raise InputError(
+            raise FileError(
                 f"{names[file_id]}, line {min(texts)[0]}: dates after the 12th are text here, and all others are "
-                "date cells. Excel does that when it swaps day and month. Use the original export instead."
+                "date cells. Excel does that when it swaps day and month. Use the original export instead.",
+                names[file_id],
             )

@@ -1,5 +1,6 @@
 """From rows to each vehicle's stays."""
 
-from .stage import Window, reconstruct
+from .stage import reconstruct
+from .window import Window
 
 __all__ = ["Window", "reconstruct"]

@@ -1,37 +1,27 @@
 """The reconstruct stage. Only stays that new rows can have changed are built anew."""
 
-from dataclasses import dataclass
-
 from ...models.errors import InputError
 from ..config import Config
+from ..config.schema import BASE_STATE_NEEDED
 from ..hashes import fingerprint
-from ..instants import DAY_US, EARLIEST_US, from_us, to_us
+from ..instants import EARLIEST_US
 from ..run import Run
 from ..warehouse.connection import Connection, recall, remember, run_sql, value
 from ..warehouse.store.stays import STAYS
+from .window import Window, find_window, recorded_span
 
 # Vehicles are taken in batches of about this many rows, which keeps the sorts in memory.
 _BATCH_ROWS = 2_000_000
 
 
-@dataclass(frozen=True)
-class Window:
-    """The observed time. Events before `limit_us` count; estimates use the part from `estimate_from_us` on."""
-
-    start_us: int
-    end_us: int
-    limit_us: int
-    estimate_from_us: int
-    first_record_us: int
-    last_record_us: int
-
-
 def reconstruct(run: Run, changed_us: int) -> Window:
     config = run.config
     with run.connect() as con:
-        window = _window(con, config)
+        _require_available_rows(con, config)
+        window = find_window(con, config)
         rules = fingerprint(
             config.fleet.base_state,
+            config.intervals_are_history,
             con.execute(
                 "SELECT * EXCLUDE (label, unwelcome, cost_per_hour) FROM store.states ORDER BY 1"
             ).fetchall(),
@@ -50,8 +40,13 @@ def reconstruct(run: Run, changed_us: int) -> Window:
             STAYS.clear(con)
         bounds = {"start_us": window.start_us, "end_us": window.end_us, "limit_us": window.limit_us}
         run_sql(con, "reconstruct/records")
+        run_sql(con, "reconstruct/membership", by_records=config.fleet.presence == "first_to_last", **bounds)
         run_sql(
-            con, "reconstruct/observed_periods", has_base=config.base_id is not None, since_us=since, **bounds
+            con,
+            "reconstruct/observed_periods",
+            has_base=config.base_id is not None,
+            intervals_are_history=config.intervals_are_history,
+            since_us=since,
         )
         # The planner takes the rows for few, and would build its hash tables of them. The SQL joins in the right order.
         con.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
@@ -64,9 +59,18 @@ def reconstruct(run: Run, changed_us: int) -> Window:
             run_sql(con, "reconstruct/stays")
             STAYS.insert_query(con, "FROM new_stays")
         if not value(con, "SELECT max(end_us - start_us) FROM store.stays"):
-            raise InputError(f"No vehicle is observed for any time. {_recorded(window, config)}")
+            raise InputError(f"No vehicle is observed for any time. {recorded_span(window, config)}")
         remember(con, "stays", {"rules": rules, "end_us": window.end_us})
         return window
+
+
+def _require_available_rows(con: Connection, config: Config) -> None:
+    """Work orders alone, taken for the whole history, would make every vehicle always down."""
+    available = "SELECT true FROM store.used_rows JOIN store.states USING (state_id) WHERE available LIMIT 1"
+    if config.intervals_are_history and not value(con, available):
+        raise InputError(
+            f"fleet.base_state: is missing, and no row has an available state. {BASE_STATE_NEEDED}"
+        )
 
 
 def vehicle_batches(con: Connection, rows: int, since_us: int = EARLIEST_US) -> list[tuple[int, int]]:
@@ -81,24 +85,3 @@ def vehicle_batches(con: Connection, rows: int, since_us: int = EARLIEST_US) -> 
         GROUP BY batch ORDER BY batch""",
         [rows, since_us],
     ).fetchall()
-
-
-def _window(con: Connection, config: Config) -> Window:
-    fleet = config.fleet
-    recorded = "SELECT min(start_us), greatest(max(start_us), max(end_us)) FROM store.used_rows"
-    first, last = con.execute(recorded).fetchall()[0]
-    start = to_us(fleet.start, fleet.zone) if fleet.start else first
-    end = to_us(fleet.end, fleet.zone) if fleet.end else last
-    newest = max(start, end - round(fleet.window_days * DAY_US)) if fleet.window_days else start
-    window = Window(start, end, end if fleet.end else end + 1, newest, first, last)
-    if start >= end or first >= window.limit_us or last < start:
-        raise InputError(f"The observation window holds no data. {_recorded(window, config)}")
-    return window
-
-
-def _recorded(window: Window, config: Config) -> str:
-    first, last = (from_us(t, config.fleet.zone) for t in (window.first_record_us, window.last_record_us))
-    return (
-        f"The logs run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}. "
-        "Check fleet.start, fleet.end and the roster's dates, or add logs."
-    )

@@ -1,9 +1,9 @@
 -- Macros that read time and duration cells.
--- Variables: has_time_format, time_formats (strptime's), format_has_offset, format_only.
+-- Variables: has_time_format, time_formats (strptime's), format_has_offset, format_only, blanks.
 
 -- Exports write an absent value in several ways, and an open end as the last day of 9999.
 CREATE OR REPLACE TEMP MACRO is_blank(cell) AS
-    cell IS NULL OR lower(trim(cell, ' ' || chr(9) || chr(160))) IN ('', 'null', 'nat', 'nan', 'none', '\n')
+    cell IS NULL OR list_contains(getvariable('blanks'), lower(trim(cell, ' ' || chr(9) || chr(160))))
     OR starts_with(cell, '9999-12-31');
 
 -- A number in a time column is a compact date, an Excel serial or an epoch time: their sizes tell them apart.

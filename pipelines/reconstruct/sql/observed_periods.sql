@@ -1,4 +1,4 @@
--- Input: records. Variables: start_us, end_us, limit_us (the window), has_base, since_us.
+-- Inputs: records, membership. Variables: start_us, end_us, limit_us (the window), has_base, intervals_are_history, since_us.
 
 -- One row is a period in which a vehicle belonged to the fleet and its state can be known.
 CREATE OR REPLACE TEMP TABLE new_periods AS
@@ -12,7 +12,8 @@ WITH logged AS (
 ), known AS (
     -- With no base state, the time between intervals is unknown until the change log begins. Counting the
     -- intervals alone would make the vehicle look always down, so only those that lead up to it count.
-    SELECT vehicle_id, max(start_us) AS known_us FROM (
+    -- Where the intervals give every state, all count, and the gaps between them get no stays.
+    SELECT vehicle_id, if(getvariable('intervals_are_history'), min(start_us), max(start_us)) AS known_us FROM (
         SELECT vehicle_id, start_us FROM early_records WHERE NOT getvariable('has_base')
         QUALIFY coalesce(start_us > max(end_us) OVER (
             PARTITION BY vehicle_id ORDER BY start_us ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), true))
@@ -20,7 +21,7 @@ WITH logged AS (
 ), listed AS (
     SELECT vehicle_id, coalesce(start_us, getvariable('start_us')) AS start_us,
         coalesce(end_us, getvariable('limit_us')) AS end_us
-    FROM store.roster FULL JOIN logged USING (vehicle_id)
+    FROM membership FULL JOIN logged USING (vehicle_id)
 ), numbered AS (
     SELECT *, sum(opens) OVER (PARTITION BY vehicle_id ORDER BY start_us) AS period FROM (
         SELECT *, coalesce(start_us > max(end_us) OVER (

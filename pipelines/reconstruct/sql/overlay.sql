@@ -1,13 +1,21 @@
--- Inputs: records, restarts, changes. Lays the intervals over the change log, as `steps`.
+-- Inputs: records, restarts, changes. Variable: intervals_are_history. Lays the intervals over the change log, as `steps`.
 
 -- One row is an interval, up to where a later one of its priority and end takes over for good. Without that cut,
 -- a vehicle's thousands of never-closed records would each have to be weighed at every later instant.
 CREATE OR REPLACE TEMP TABLE intervals AS
-WITH lasting AS (
+WITH logged AS (
     SELECT vehicle_id, start_us, coalesce(end_us, 2305843009213693952) AS end_us, state_id, priority, place
     FROM records JOIN restarts USING (vehicle_id) JOIN store.states USING (state_id)
     WHERE has_intervals AND coalesce(end_us >= restart_us, true)
         AND vehicle_id BETWEEN getvariable('first_vehicle') AND getvariable('last_vehicle')
+), lasting AS (
+    SELECT * FROM logged WHERE NOT getvariable('intervals_are_history')
+    UNION ALL
+    -- Where gaps are unobserved, one of a minute or less is closed: a log may end a stay at 05:59 and start the next at 06:00.
+    SELECT logged.* REPLACE (if(next.start_us - end_us <= 60000000, next.start_us, end_us) AS end_us)
+    FROM logged ASOF LEFT JOIN (SELECT vehicle_id, start_us FROM logged) AS next
+        ON next.vehicle_id = logged.vehicle_id AND next.start_us >= end_us
+    WHERE getvariable('intervals_are_history')
 ), cut AS (
     SELECT *, lead(start_us, 1, end_us) OVER (PARTITION BY vehicle_id, priority, end_us ORDER BY start_us, place) AS cut_us
     FROM lasting

@@ -41,7 +41,7 @@ class Value(Column):
 
 
 CELLS = (
-    Cell("vehicle", "VARCHAR", "The vehicle.", ("vehicle",)),
+    Cell("vehicle", "VARCHAR", "The vehicle.", ("vehicle", "vehicle_from_path")),
     Cell(
         "start_date",
         "VARCHAR",
@@ -57,13 +57,15 @@ CELLS = (
     Cell("component", "VARCHAR", "The component.", ("component",), may_be_empty=True),
     Cell("group_name", "VARCHAR", "The group.", ("group",), may_be_empty=True),
     Cell("record_id", "VARCHAR", "The record's id.", ("id",), may_be_empty=True),
+    Cell("cost", "VARCHAR", "The order's cost.", ("cost",), may_be_empty=True),
     Cell("odometer", "VARCHAR", "The odometer reading.", ("meter",), may_be_empty=True),
     Cell("built", "VARCHAR", "In the roster, when the vehicle was built.", ("built",), may_be_empty=True),
 )
 
 # The `state_id` of an odometer reading.
 READING = -1
-_END_CELLS = ("end_date", "duration")
+# A source of events has no such cell, and still has these values.
+END_CELLS = ("end_date", "duration")
 VALUES = (
     Value("file_id", "INTEGER", "The file version."),
     Value("position", "INTEGER", "The row's place in it, from 0."),
@@ -77,7 +79,7 @@ VALUES = (
         compared=True,
     ),
     Value("start_us", "BIGINT", "The row's time."),
-    Value("end_us", "BIGINT", "Its end; null in a change log, or while open.", _END_CELLS, compared=True),
+    Value("end_us", "BIGINT", "Its end; null in a change log, or while open.", END_CELLS, compared=True),
     Value("code", "VARCHAR", "The code, tidied.", ("code",), compared=True),
     Value("component", "VARCHAR", "The component, tidied.", ("component",), compared=True),
     Value("group_name", "VARCHAR", "The group, tidied.", ("group_name",), compared=True),
@@ -91,10 +93,13 @@ VALUES = (
         "end_clock_change_us",
         "BIGINT",
         "The same for an end that is still read as the first pass.",
-        _END_CELLS,
+        END_CELLS,
     ),
     Value("second_pass", "BOOLEAN", "Whether row order put the time in the repeated hour's second pass."),
     Value("reject_kind", "VARCHAR", "The kind of error that the row is rejected for."),
     Value("reason", "VARCHAR", "That error in words, with the cell at fault."),
+    Value("length_unknown", "BOOLEAN", "Whether it has no duration, and so ends when it starts.", END_CELLS),
+    Value("cost", "DOUBLE", "The order's cost.", ("cost",), compared=True),
+    Value("cost_unreadable", "BOOLEAN", "Whether its cost is written, but is no sum of money.", ("cost",)),
     Value("odometer", "DOUBLE", "The odometer reading, in `distance_unit`.", ("odometer",), compared=True),
 )

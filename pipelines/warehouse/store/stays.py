@@ -122,6 +122,10 @@ _SOJOURNS = View(
     LEFT JOIN store.states AS following ON following.state_id = next_id""",
 )
 
+# Null where most failures have no duration.
+_DOWN_HOURS = """CASE WHEN any_value(memory.value) IS DISTINCT FROM 'false'
+    THEN sum((end_us - start_us) * (NOT available)::INTEGER) / 3.6e9 END"""
+
 _BY_VEHICLE = View(
     "availability_by_vehicle",
     "One row is a vehicle, over its whole history.",
@@ -131,13 +135,14 @@ _BY_VEHICLE = View(
         Column("observed_hours", "sum(end_us - start_us) / 3.6e9", "Its hours observed."),
         Column(
             "down_hours",
-            "sum((end_us - start_us) * (NOT available)::INTEGER) / 3.6e9",
+            _DOWN_HOURS,
             "Those not available.",
         ),
         Column("availability", "1 - down_hours / nullif(observed_hours, 0)", "The share available."),
     ],
     """FROM store.stays JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
-    LEFT JOIN store.groups USING (vehicle_id) GROUP BY vehicle, group_name""",
+    LEFT JOIN store.groups USING (vehicle_id) LEFT JOIN store.memory ON key = 'down_time_known'
+    GROUP BY vehicle, group_name""",
 )
 
 _BY_GROUP = View(
