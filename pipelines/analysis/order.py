@@ -10,6 +10,8 @@ from .chain.analysis import CHAIN
 from .chain.figures import ChainPart
 from .failures.analysis import FAILURES
 from .failures.figures import FailuresPart
+from .guards.analysis import GUARDS
+from .guards.figures import GuardsPart
 from .headcount.analysis import HEADCOUNT
 from .headcount.figures import HeadcountPart
 from .model.analysis import MODEL, Solved
@@ -22,6 +24,7 @@ from .tasks.analysis import TASKS
 from .tasks.figures import TasksPart
 
 ANALYSES: Sequence[Analysis[Any]] = (
+    GUARDS,
     CHAIN,
     FAILURES,
     HEADCOUNT,
@@ -41,6 +44,7 @@ class Figures(
     HeadcountPart,
     FailuresPart,
     ChainPart,
+    GuardsPart,
 ):
     """The keys of the summary that follow from the data and the config alone. The last base comes first."""
 

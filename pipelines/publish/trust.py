@@ -34,6 +34,11 @@ def judge_trust(config: Config, figures: Figures, findings: Iterable[Finding]) -
 
 def _about_evidence(figures: Figures) -> Iterator[Finding]:
     share, observed = figures.availability, figures.observed_availability
+    if not figures.down_time_known:
+        if figures.failures.count < _FEW_STAYS:
+            message = f"The data are too thin: {plural(figures.failures.count, 'failure')}."
+            yield Finding("thin_data", "serious", None, message)
+        return
     if share.estimate is None:
         yield Finding(
             "no_model", "serious", None, "The data give no model, so only counted figures are shown."
@@ -68,9 +73,7 @@ def _about_assumptions(config: Config, figures: Figures) -> Iterator[Finding]:
     elif stability.passed is None:
         yield Finding("drift_untested", "warning", None, "The log cannot show whether the fleet is changing.")
     if config.fleet.base_state and not config.roster:
-        message = (
-            "With no roster, each logged vehicle counts for the whole period, and any never logged is missed."
-        )
+        message = "With no roster, any vehicle that was never logged is missed."
         yield Finding("no_roster", "warning", None, message)
     if checks["alike_vehicles"].matters:
         yield Finding(

@@ -6,12 +6,11 @@ from ....models.findings import Finding
 from ...config import Config
 from ...instants import DAY_US
 from ...reconstruct import Window
+from ...reconstruct.window import SURPRISING_ROWS
 from ...spelling import some
-from ...warehouse.connection import Connection
+from ...warehouse.connection import Connection, value
 from .figures import Data, Quality
 
-# A gap in which so many rows were due is no chance: e to the -7 is a thousandth.
-_SURPRISING_ROWS = 7
 # The shares of rejected rows from which their finding is a warning, and serious.
 _SOME_REJECTS, _MANY_REJECTS = 0.01, 0.1
 
@@ -22,17 +21,23 @@ def quality_findings(
     if all(state.available for state in config.states.values()):
         message = "Every state counts as available. Set available = false on those that are down time."
         yield Finding("no_down_state", "serious", None, message)
-    yield from _about_rejects(data, quality)
+    yield from _about_rejects(con, data, quality)
     yield from _about_rows(quality)
     yield from _about_vehicles(quality)
     yield from _about_window(config, window, data.vehicles)
     yield from _about_sources(con, window)
 
 
-def _about_rejects(data: Data, quality: Quality) -> Iterator[Finding]:
+def _about_rejects(con: Connection, data: Data, quality: Quality) -> Iterator[Finding]:
     if quality.rejects:
-        # Ignored rows were never wanted, and would dilute the share.
-        share = data.rows_rejected / (data.rows_rejected + data.rows_used)
+        # That of the worst source. Ignored rows were never wanted, and would dilute it.
+        share = value(
+            con,
+            """
+            SELECT sum(rows) FILTER (status = 'rejected') / sum(rows) AS share
+            FROM store.row_counts JOIN store.files USING (file_id) WHERE status IN ('used', 'rejected')
+            GROUP BY source_id ORDER BY share DESC NULLS LAST LIMIT 1""",
+        )
         severity = "serious" if share >= _MANY_REJECTS else "warning" if share >= _SOME_REJECTS else "note"
         kinds = ", ".join(f"{kind.reason} {kind.count:,}" for kind in quality.rejects)
         message = (
@@ -131,7 +136,7 @@ def _about_sources(con: Connection, window: Window) -> Iterator[Finding]:
         FROM store.used_rows JOIN store.sources USING (source_id) GROUP BY ALL ORDER BY ALL""").fetchall()
     for number, first, last, rows in spans if len(spans) > 1 else ():
         for side, gap in (("first", first - window.estimate_from_us), ("last", window.end_us - last)):
-            if gap > _notable_us(window) and gap * (rows - 1) > _SURPRISING_ROWS * max(last - first, DAY_US):
+            if gap > _notable_us(window) and gap * (rows - 1) > SURPRISING_ROWS * max(last - first, DAY_US):
                 message = (
                     f"sources[{number}] has no row in the {side} {gap / DAY_US:,.0f} days of the window. If its "
                     "exports do not cover that time, add them or narrow fleet.start and fleet.end."

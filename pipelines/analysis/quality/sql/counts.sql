@@ -46,7 +46,7 @@ SELECT
     (SELECT coalesce(list(state ORDER BY state), []) FROM store.states SEMI JOIN (
         SELECT state_id FROM store.stays WHERE next_id IS NOT NULL
         GROUP BY state_id HAVING 2 * count(*) FILTER (start_us = end_us) > count(*)) USING (state_id)
-        WHERE NOT available) AS instant_states,
+        WHERE NOT available AND state_id NOT IN (SELECT state_id FROM records WHERE length_unknown)) AS instant_states,
     (SELECT list(vehicle ORDER BY vehicle) FROM names SEMI JOIN (FROM store.stays WHERE silent) USING (vehicle_id))
         AS silent_vehicles,
     -- A last stay of over a week, and over twice any that was seen to end, is more likely a vehicle that left.
