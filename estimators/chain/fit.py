@@ -18,6 +18,7 @@ from .long_run import ChainDraws, availability_interval, blanked, cost_intervals
 from .resampling import Draws, draw, scaled
 from .result import ChainEstimate, StateEstimate, TransitionEstimate
 from .scenarios import Baseline
+from .shared import by_period_units, draw_periods, move_together
 from .structure import Structure, find_structure
 from .totals import Totals
 
@@ -35,10 +36,12 @@ def estimate_chain(
     initial: str | None = None,
     replicates: int = 1000,
     seed: int = 0,
+    periods: pd.DataFrame | None = None,
 ) -> ChainEstimate:
     """P_ij = n_ij / n_i and Θ_i = all hours in i / n_i, and the long-run figures that follow.
 
-    Intervals take the units as independent, and assume nothing about the stays within one.
+    Intervals take the units as independent, and assume nothing about the stays within one. Vehicles are not
+    independent if they share a workshop or a winter: give `periods` to allow for that.
 
     Parameters
     ----------
@@ -53,8 +56,12 @@ def estimate_chain(
         How often the units are resampled. With 0 there are no bounds.
     seed
         The same seed gives the same bounds.
+    periods
+        The same stays split over a few long periods, as `tally` makes its `cells`: the column period in place of
+        unit. Where the periods differ by more than the units account for, they are resampled instead.
     """
-    return estimate_totals(Totals.of(totals, states), states, initial, replicates, seed)
+    by_period = None if periods is None else Totals.of(by_period_units(periods), states)
+    return estimate_totals(Totals.of(totals, states), states, initial, replicates, seed, by_period=by_period)
 
 
 def estimate_totals(
@@ -64,6 +71,7 @@ def estimate_totals(
     replicates: int,
     seed: int,
     stream: int = 0,
+    by_period: Totals | None = None,
 ) -> ChainEstimate:
     if initial is not None and initial not in states:
         raise InputError(f"initial: unknown state '{initial}'. {suggest(initial, states)}")
@@ -71,7 +79,9 @@ def estimate_totals(
         raise InputError(f"replicates: should be 0 or at least {_LEAST_REPLICATES}, not {replicates}.")
     replicates = min(replicates, max(_SOLVING_BUDGET // len(states) ** 3, _FLOOR_REPLICATES))
     structure = find_structure(totals, states)
-    draws = draw(totals, replicates, seed, stream)
+    draws, together = draw(totals, replicates, seed, stream), False
+    if by_period is not None and (together := move_together(totals, by_period, states)):
+        draws = draw_periods(by_period, draws, replicates, seed)
     initial = initial or _busiest(totals, states, structure.left_out)
     base = _baseline(totals, draws, structure, FrozenMapping(states), initial, seed)
 
@@ -120,6 +130,7 @@ def estimate_totals(
         warnings=messages(findings),
         baseline=base,
         findings=findings,
+        vehicles_move_together=together,
     )
 
 

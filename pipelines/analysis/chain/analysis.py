@@ -18,12 +18,13 @@ from ....models.findings import Finding
 from ...config import Config
 from ...run import Run
 from ...spelling import some
+from ...warehouse.connection import Connection
 from ..base import Analysis, Context, Outcome
 from ..thresholds import at_least, at_most
 from . import tables
 from .figures import ChainPart, CheckFigures, FittedTransition, GroupFigures
 from .parts import by_group, by_month
-from .reduction import Reducer
+from .reduction import Reducer, by_period
 
 # A large log fails every test. This is the effect size from which that matters, in each check's own measure.
 _MATTERS_FROM = {
@@ -54,20 +55,22 @@ def estimate(context: Context) -> Estimated:
             raise InputError(
                 "No vehicle is observed in the last fleet.window_days. Raise it, or mend fleet.end."
             )
-        totals = reducer.resampled(by_vehicle)
-        tables.TOTALS.clear(con)
-        tables.TOTALS.insert_columns(con, {str(name): totals[name] for name in totals})
-        chain = estimate_chain(totals, config.states, seed=config.run.seed)
+        totals, cells = reducer.resampled(by_vehicle), reducer.cells(PERIODS)
+        for table, frame in ((tables.TOTALS, totals), (tables.PERIOD_TOTALS, by_period(cells))):
+            table.clear(con)
+            table.insert_columns(con, {str(name): frame[name] for name in frame})
+        chain = stored_chain(con, config)
         # Fitting uses one core, so the queries that follow run beside it.
         fitting = beside.submit(_fit, run, reducer.durations(), chain)
-        cells, triples = reducer.cells(PERIODS), reducer.triples()
-        groups = by_group(con, reducer, by_vehicle, config)
+        triples = reducer.triples()
+        groups = by_group(con, reducer, by_vehicle, cells, config)
         months = by_month(reducer, window, config)
     fits = fitting.result()
     exponential = {edge: (fit.exponential_p_value, fit.exponential_gap) for edge, fit in fits.items()}
     checks = check_assumptions(cells, triples, config.states, exponential)
     figures = ChainPart(
         **vars(long_run_figures(chain)),
+        vehicles_move_together=chain.vehicles_move_together,
         initial=chain.initial,
         observed_availability=chain.observed_availability,
         transitions=tuple(_with_fit(t, fits.get((t.source, t.target))) for t in chain.transitions),
@@ -81,6 +84,14 @@ def estimate(context: Context) -> Estimated:
         chain=chain,
         fits=fits,
         vehicles=by_vehicle["unit"].nunique(),
+    )
+
+
+def stored_chain(con: Connection, config: Config) -> ChainEstimate:
+    """The newest run's chain, from the sums that it stored. The first release stored none by period."""
+    totals, periods = (con.execute(f"FROM store.{name}").df() for name in ("totals", "period_totals"))
+    return estimate_chain(
+        totals, config.states, seed=config.run.seed, periods=periods if len(periods) else None
     )
 
 

@@ -65,6 +65,9 @@ class MonthFigures:
 
 @dataclass(frozen=True, kw_only=True)
 class ChainPart(LongRunFigures):
+    """Where `vehicles_move_together`, the intervals come from long periods of time and not from vehicles."""
+
+    vehicles_move_together: bool = False
     initial: str
     observed_availability: float | None
     transitions: tuple[FittedTransition, ...]

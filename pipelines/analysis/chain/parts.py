@@ -12,7 +12,7 @@ from ...instants import from_us, to_us
 from ...reconstruct import Window
 from ...warehouse.connection import Connection
 from .figures import GroupFigures, MonthFigures
-from .reduction import Reducer
+from .reduction import Reducer, by_period
 
 MAX_GROUPS = 500
 _PART_REPLICATES = 400
@@ -21,7 +21,7 @@ _MONTH_UNITS = 200
 
 
 def by_group(
-    con: Connection, reducer: Reducer, totals: pd.DataFrame, config: Config
+    con: Connection, reducer: Reducer, totals: pd.DataFrame, cells: pd.DataFrame, config: Config
 ) -> dict[str, GroupFigures]:
     named = con.execute("SELECT vehicle, group_name FROM store.groups JOIN store.vehicles USING (vehicle_id)")
     group_of = dict(named.fetchall())
@@ -31,7 +31,8 @@ def by_group(
         )
     groups = {}
     for name, own in totals.groupby(totals["unit"].map(group_of).fillna("(none)")) if group_of else ():
-        chain = _part(reducer.resampled(own), config)
+        periods = by_period(cells[cells["vehicle"].isin(own["unit"].unique())])
+        chain = _part(reducer.resampled(own), config, periods)
         groups[str(name)] = GroupFigures(
             **vars(long_run_figures(chain)),
             vehicles=own["unit"].nunique(),
@@ -76,5 +77,7 @@ def by_month(reducer: Reducer, window: Window, config: Config) -> tuple[MonthFig
     return tuple(months)
 
 
-def _part(totals: pd.DataFrame, config: Config) -> ChainEstimate:
-    return estimate_chain(totals, config.states, replicates=_PART_REPLICATES, seed=config.run.seed)
+def _part(totals: pd.DataFrame, config: Config, periods: pd.DataFrame | None = None) -> ChainEstimate:
+    return estimate_chain(
+        totals, config.states, replicates=_PART_REPLICATES, seed=config.run.seed, periods=periods
+    )

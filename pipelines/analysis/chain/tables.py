@@ -6,17 +6,22 @@ from ...warehouse.declarations import Column, Table
 from ...warehouse.results import Row, estimate_cells, estimate_columns, latest_view, result_table
 from .figures import ChainPart, FittedTransition
 
+_SUMS = [
+    Column("state", "VARCHAR", "The state."),
+    Column("next_state", "VARCHAR", "The next state; null for censored stays."),
+    Column("count", "BIGINT", "How many stays."),
+    Column("hours", "DOUBLE", "Their hours."),
+    Column("hours_squared", "DOUBLE", "The sum of their squared hours."),
+]
 TOTALS = Table(
     "store.totals",
     "One row is the reduced input of the newest run, which scenarios are tried on.",
-    [
-        Column("unit", "VARCHAR", "A vehicle, or a block of time."),
-        Column("state", "VARCHAR", "The state."),
-        Column("next_state", "VARCHAR", "The next state; null for censored stays."),
-        Column("count", "BIGINT", "How many stays."),
-        Column("hours", "DOUBLE", "Their hours."),
-        Column("hours_squared", "DOUBLE", "The sum of their squared hours."),
-    ],
+    [Column("unit", "VARCHAR", "A vehicle, or a block of time."), *_SUMS],
+)
+PERIOD_TOTALS = Table(
+    "store.period_totals",
+    "One row is the same input in one long period. Stays are split at its edges, and censored there.",
+    [Column("period", "INTEGER", "The period, from 0."), *_SUMS],
 )
 TRANSITIONS = result_table(
     "transition_results",
@@ -88,7 +93,7 @@ MONTHS = result_table(
 LATEST_TRANSITIONS = latest_view(
     "latest_transitions", "One row is a transition in the newest run.", TRANSITIONS
 )
-RELATIONS = (TOTALS, TRANSITIONS, FITS, CHECKS, GROUPS, MONTHS, LATEST_TRANSITIONS)
+RELATIONS = (TOTALS, PERIOD_TOTALS, TRANSITIONS, FITS, CHECKS, GROUPS, MONTHS, LATEST_TRANSITIONS)
 
 
 def rows(figures: ChainPart) -> Iterator[tuple[Table, Row]]:

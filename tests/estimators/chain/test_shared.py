@@ -1,0 +1,60 @@
+"""Intervals where vehicles share their bad times."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from roadcall.estimators.chain import estimate_chain, tally
+from roadcall.models import InputError, State
+
+STATES = {"service": State(), "repair": State(available=False, failure=True)}
+SEASON = 2000.0
+
+
+def fleet(seed, shared, vehicles=30):
+    """Eight seasons, each with its own mean repair time if `shared`: 2 or 8 hours, between failures 145 apart."""
+    rng = np.random.default_rng(seed)
+    means = rng.choice([2.0, 8.0], 8) if shared else np.full(8, 5.0)
+    time, rows = np.zeros(vehicles), []
+    while time.min() < 8 * SEASON:
+        for state, following in (("service", "repair"), ("repair", "service")):
+            hours = rng.exponential(
+                145.0 if state == "service" else means[(time // SEASON).astype(int) % 8], vehicles
+            )
+            rows.append((np.arange(vehicles), [state] * vehicles, [following] * vehicles, time, hours))
+            time = time + hours
+    columns = ["vehicle", "state", "next_state", "start_time", "hours"]
+    stays = pd.DataFrame(dict(zip(columns, map(np.concatenate, zip(*rows, strict=True)), strict=True)))
+    stays = stays[stays["start_time"] < 8 * SEASON]
+    left = 8 * SEASON - stays["start_time"]
+    return tally(stays.assign(hours=np.minimum(stays["hours"], left), censored=stays["hours"] > left))
+
+
+def test_shared_seasons_widen_the_interval_until_it_holds_the_truth():
+    truth, held = (145 / 147 + 145 / 153) / 2, np.zeros(2)
+    for seed in range(12):
+        sums = fleet(seed, shared=True)
+        plain, wide = (
+            estimate_chain(sums.totals, STATES, replicates=200, periods=p) for p in (None, sums.cells)
+        )
+        assert wide.vehicles_move_together
+        assert wide.availability.estimate == pytest.approx(plain.availability.estimate, rel=1e-12)
+        held += [one.availability.lower <= truth <= one.availability.upper for one in (plain, wide)]
+    assert held[0] <= 6
+    assert held[1] >= 11
+
+
+def test_independent_vehicles_keep_their_interval():
+    sums = fleet(0, shared=False)
+    plain, given = (
+        estimate_chain(sums.totals, STATES, replicates=200, periods=p) for p in (None, sums.cells)
+    )
+    assert given == plain
+
+
+def test_periods_of_other_stays_are_refused():
+    sums = fleet(0, shared=False)
+    with pytest.raises(InputError, match="other transitions"):
+        estimate_chain(sums.totals, STATES, periods=sums.cells[sums.cells["state"] == "repair"])
+    with pytest.raises(InputError, match="no column 'period'"):
+        estimate_chain(sums.totals, STATES, periods=sums.totals)
