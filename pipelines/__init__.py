@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    import datetime as dt
+
     import pandas as pd
 
     from ..models.definitions import Scenario
 
-__all__ = ["query", "run_fleet", "what_if"]
+__all__ = ["forecast", "query", "run_fleet", "what_if"]
 
 
 def run_fleet(
@@ -45,6 +47,23 @@ def what_if(scenario: "Scenario", out: str | PathLike[str] = "out") -> dict[str,
     from .last_run import try_scenario
 
     return to_json(try_scenario(Path(out), scenario))
+
+
+def forecast(out: str | PathLike[str] = "out", as_of: "dt.datetime | str | None" = None) -> dict[str, Any]:
+    """The next seven days, as in the summary's `forecast`. No log is read, and the warehouse is not changed.
+
+    Parameters
+    ----------
+    out
+        The output folder of the run.
+    as_of
+        Forecast from this time, with only the records up to it. By default, the end of the data.
+        A time with no offset is in the fleet's time zone.
+    """
+    from ..models.serialising import to_json
+    from .forecast_again import forecast_again
+
+    return to_json(forecast_again(Path(out), as_of)[0])
 
 
 def query(sql: str, out: str | PathLike[str] = "out") -> "pd.DataFrame":

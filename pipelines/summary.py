@@ -15,6 +15,7 @@ from ..models.figures import SUMMARY_VERSION, ModelSummary
 from ..models.findings import Finding
 from ..models.serialising import Instant, adapter, from_json
 from ..models.tasks import TaskFigures, task_status
+from .analysis.forecast.figures import KeptScore
 from .analysis.order import Figures
 
 TrustLevel = Literal["sound", "care", "doubtful"]
@@ -49,13 +50,14 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class Changes:
-    """The headline figures against those of earlier runs."""
+    """The headline figures against those of earlier runs, and how those runs' forecasts turned out."""
 
     previous_run_id: str
     availability: Change
     risk_per_hour: Change
     secondary_share: Change
     tasks: Mapping[str, Change]
+    forecasts: tuple[KeptScore, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

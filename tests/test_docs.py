@@ -65,7 +65,7 @@ def test_the_config_examples_are_valid():
 
 def test_every_command_and_flag_is_documented():
     commands = [name for name in app if not name.startswith("-")]
-    assert len(commands) == 9
+    assert len(commands) == 10
     for name in commands:
         (row,) = [
             line for line in PAGES["commands.md"].splitlines() if line.startswith(f"| `roadcall {name} ")

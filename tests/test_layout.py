@@ -41,7 +41,7 @@ def test_only_the_flows_import_prefect():
 
 
 def test_the_pipelines_public_names():
-    assert roadcall.pipelines.__all__ == ["query", "run_fleet", "what_if"]
+    assert roadcall.pipelines.__all__ == ["forecast", "query", "run_fleet", "what_if"]
 
 
 def test_a_wheel_holds_every_source_file_under_one_name(tmp_path):

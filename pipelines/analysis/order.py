@@ -12,6 +12,8 @@ from .failures.analysis import FAILURES
 from .failures.figures import FailuresPart
 from .guards.analysis import GUARDS
 from .guards.figures import GuardsPart
+from .forecast.analysis import FORECAST
+from .forecast.figures import ForecastPart
 from .headcount.analysis import HEADCOUNT
 from .headcount.figures import HeadcountPart
 from .model.analysis import MODEL, Solved
@@ -30,6 +32,7 @@ ANALYSES: Sequence[Analysis[Any]] = (
     HEADCOUNT,
     MODEL,
     TASKS,
+    FORECAST,
     SCENARIOS,
     QUALITY,
 )
@@ -39,6 +42,7 @@ ANALYSES: Sequence[Analysis[Any]] = (
 class Figures(
     QualityPart,
     ScenariosPart,
+    ForecastPart,
     TasksPart,
     ModelPart,
     HeadcountPart,

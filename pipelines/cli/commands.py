@@ -185,6 +185,25 @@ def query(
 
 
 @app.command
+def forecast(*, out: Path = Path("out"), as_of: str | None = None, json: Json = False) -> None:
+    """Forecast the vehicles available in the next seven days. No log is read and nothing is written.
+
+    Parameters
+    ----------
+    out
+        The output folder.
+    as_of
+        Forecast from this local time, such as 2026-03-02T05:00, with only the records up to it.
+    json
+        Print all its figures as JSON.
+    """
+    from ..forecast_again import forecast_again
+    from .forecast import print_forecast
+
+    print_forecast(*forecast_again(out, as_of), as_json=json)
+
+
+@app.command
 def what_if(
     *,
     out: Path = Path("out"),

@@ -85,6 +85,7 @@ class Thresholds(TomlTable):
     least_mtbf_hours: NonNegative | None = None
     most_mttr_hours: NonNegative | None = None
     tasks_met: bool = False
+    most_shortfall_probability: Share | None = None
     feeds_running: bool = False
 
 

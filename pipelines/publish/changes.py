@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from ...models.estimate import Estimate
 from ...models.findings import Finding
+from ..analysis.forecast.tables import kept_scores
 from ..analysis.order import Figures
 from ..summary import Change, Changes, EarlierEstimate
 from ..warehouse.connection import Connection, value
@@ -38,6 +39,7 @@ def compare_with_earlier(con: Connection, figures: Figures) -> Changes | None:
         risk_per_hour=headline("risk_per_hour", figures.risk_per_hour),
         secondary_share=headline("secondary_share", figures.failures.secondary_share),
         tasks={name: task(name, own.probability_interval) for name, own in figures.tasks.items()},
+        forecasts=kept_scores(con),
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ...models.findings import Finding, by_severity, messages
 from ...models.serialising import from_json, to_json
+from ..analysis.forecast.findings import staleness
 from ..analysis.order import ANALYSES, Analysed
 from ..hashes import content_hash
 from ..ingest import Ingested
@@ -65,6 +66,7 @@ def _summary(
                 for text in breaches
             ),
             *_about_the_night(run, ingested, changes, failed),
+            *staleness(figures.forecast, run.started),
             *ingested.findings,
             *analysed.findings,
         ]

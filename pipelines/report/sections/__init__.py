@@ -7,6 +7,7 @@ from ...summary import Summary
 from ..blocks import Section
 from .failures import failures
 from .fits import fits
+from .forecast import forecast
 from .groups import groups
 from .quality import provenance, quality
 from .risk import risk
@@ -16,6 +17,7 @@ from .tasks import tasks
 from .time_use import time_use
 
 _OF_A_RUN: Sequence[Callable[[Summary], Section]] = (
+    forecast,
     time_use,
     tasks,
     risk,
