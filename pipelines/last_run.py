@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..estimators.chain import estimate_chain
 from ..models.definitions import Scenario
 from ..models.errors import InputError, refuse
+from .analysis.chain.analysis import stored_chain
 from .analysis.scenarios.analysis import evaluate
 from .analysis.scenarios.figures import MeasuredFleet, TriedScenario
 from .config import Config
@@ -41,9 +41,7 @@ def try_scenario(out: Path, scenario: Scenario) -> TriedScenario:
     with last_run(out) as last:
         config, summary = last.config, last.summary
         refuse("The scenario", scenario.unknown_names(config.states))
-        chain = estimate_chain(
-            last.con.execute("FROM store.totals").df(), config.states, seed=config.run.seed
-        )
+        chain = stored_chain(last.con, config)
         figures = evaluate(last.con, config, chain, scenario, summary.fleet_size)
     if figures.availability_change.estimate is None:
         raise InputError(f"The scenario: {' '.join(figures.warnings)}")
