@@ -44,8 +44,8 @@ def solve(model: Model) -> Solution:
 
     scenarios = {}
     for name, scenario in model.scenarios.items():
-        if scenario.since:
-            message = "is skipped, because `since` needs the logs. A run gives it."
+        if levers := ["since"] if scenario.since else scenario.workshop_levers:
+            message = f"is skipped, because `{levers[0]}` needs the logs. A run gives it."
             findings.append(
                 Finding("scenario_without_figures", "note", None, message).about(f"scenarios.{name}")
             )

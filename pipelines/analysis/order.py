@@ -10,10 +10,10 @@ from .chain.analysis import CHAIN
 from .chain.figures import ChainPart
 from .failures.analysis import FAILURES
 from .failures.figures import FailuresPart
-from .guards.analysis import GUARDS
-from .guards.figures import GuardsPart
 from .forecast.analysis import FORECAST
 from .forecast.figures import ForecastPart
+from .guards.analysis import GUARDS
+from .guards.figures import GuardsPart
 from .headcount.analysis import HEADCOUNT
 from .headcount.figures import HeadcountPart
 from .model.analysis import MODEL, Solved

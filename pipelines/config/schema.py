@@ -11,6 +11,7 @@ from pydantic import Field, field_validator, model_validator
 
 from ...models.definitions import Count, NonNegative, Scenario, Share, State, Task
 from ...models.errors import TomlTable
+from ...models.workshop import Workshop
 from ..spelling import present_ids
 from .sources import Odometers, Roster, Source
 from .values import Days, Id, Names, Text
@@ -117,6 +118,7 @@ class Config(TomlTable):
     odometers: tuple[Odometers, ...] = Field(default=(), max_length=100)
     roster: Roster | None = None
     failures: Failures = Failures()
+    workshop: Workshop | None = None
     tasks: Mapping[str, Task] = {}
     scenarios: Mapping[str, Scenario] = {}
     thresholds: Thresholds = Thresholds()
