@@ -52,12 +52,15 @@ class LimitFigures:
     mean_down_hours: Floats
 
 
-def limit_figures(chain: Chain, states: Mapping[str, State], initial: str) -> LimitFigures:
+def limit_figures(
+    chain: Chain, states: Mapping[str, State], initial: str, visit_costs: Floats | None = None
+) -> LimitFigures:
     """Solve a chain: p_i = π_i Θ_i / Σ π_j Θ_j, and what follows from it.
 
     A failure is an episode, from entering a failure state until the next available state that is no
     failure state. The hours between failures run from one episode's start to the next one's, on the
-    clock. Down hours are an episode's hours in unavailable states.
+    clock. Down hours are an episode's hours in unavailable states. `visit_costs`, as [..., S], stand in for the
+    states' own `cost_per_visit`.
     """
     p, theta = chain.probabilities, chain.state_mean_hours
     embedded = stationary(p)
@@ -68,7 +71,7 @@ def limit_figures(chain: Chain, states: Mapping[str, State], initial: str) -> Li
     to_failure, never = gathered(p, ~failure, theta)
     start = list(states).index(initial)
     failures_per_hour, down_share = _episodes(p, theta, visits, failure, available)
-    availability, risk, cost = share_figures(shares, states)
+    availability, risk, cost = share_figures(shares, visits, states, visit_costs)
     return LimitFigures(
         embedded=embedded,
         shares=shares,
@@ -83,19 +86,32 @@ def limit_figures(chain: Chain, states: Mapping[str, State], initial: str) -> Li
     )
 
 
-def share_figures(shares: Floats, states: Mapping[str, State]) -> tuple[Floats, Floats, Floats]:
-    """Availability, risk (Σ p_i c_i over unwelcome states) and cost (over all) from time shares.
+def share_figures(
+    shares: Floats, visits: Floats, states: Mapping[str, State], visit_costs: Floats | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """Availability, risk (Σ p_i c_i + v_i k_i over unwelcome states) and cost (over all).
 
+    p are the shares of time and v the visits per hour; c is a state's cost per hour, and k that per visit.
     A state without a cost counts as free, unless none of those summed has one: then the sum is unknown.
     """
-    costs = np.array([state.cost_per_hour or 0.0 for state in states.values()])
-    priced = np.array([state.cost_per_hour is not None for state in states.values()])
+    priced, parts = flags(states, "is_priced"), cost_parts(shares, visits, states, visit_costs)
 
     def total(summed: Flags) -> Floats:
-        return np.asarray(shares @ (costs * summed) * (1 if summed.any() else np.nan))
+        return np.asarray(parts @ summed * (1 if summed.any() else np.nan))
 
     availability = np.asarray(np.minimum(shares @ flags(states, "available"), 1.0))
     return availability, total(priced & flags(states, "unwelcome")), total(priced)
+
+
+def cost_parts(
+    shares: Floats, visits: Floats, states: Mapping[str, State], visit_costs: Floats | None = None
+) -> Floats:
+    """Each state's part of the cost per vehicle hour."""
+    per_hour = np.array([state.cost_per_hour or 0.0 for state in states.values()])
+    if visit_costs is None:
+        visit_costs = np.array([state.cost_per_visit or 0.0 for state in states.values()])
+    # A model of shares alone has no visits, and needs none where they cost nothing.
+    return shares * per_hour + np.where(visit_costs == 0, 0.0, visits * visit_costs)
 
 
 def flags(states: Mapping[str, State], key: str) -> Flags:

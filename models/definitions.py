@@ -38,6 +38,11 @@ class State(TomlTable):
     priority: Annotated[int, Field(ge=-10_000, le=10_000)] = 0
     max_hours: Annotated[Positive, Field(le=1e7)] | None = None
     next: tuple[str, ...] | None = None
+    cost_per_visit: Number | None = None
+
+    @property
+    def is_priced(self) -> bool:
+        return self.cost_per_hour is not None or self.cost_per_visit is not None
 
 
 class Task(TomlTable):

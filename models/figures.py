@@ -45,9 +45,14 @@ class StateFigures(StateShare):
     failure: bool
     unwelcome: bool
     cost_per_hour: float | None
+    cost_per_visit: float | None = None
     visits_per_1000_hours: float | None
     risk_part: float | None
     cost_part: float | None
+
+    @property
+    def is_priced(self) -> bool:
+        return self.cost_per_hour is not None or self.cost_per_visit is not None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,8 +18,8 @@ def long_run(model: Model) -> LimitFigures:
     if not isinstance(model, SharesModel):
         return limit_figures(as_process(model).chain(), model.states, model.initial)
     shares = np.array(list(model.shares.values()))
-    availability, risk, cost = share_figures(shares, model.states)
     unknown, none = np.full_like(shares, np.nan), np.array(np.nan)
+    availability, risk, cost = share_figures(shares, unknown, model.states)
     return LimitFigures(unknown, shares, unknown, unknown, availability, risk, cost, none, none, none)
 
 
@@ -53,7 +53,7 @@ def gap_findings(model: Model, figures: LimitFigures) -> Iterator[Finding]:
             message = "No unwelcome state has a cost, so there is no risk. Set `unwelcome = true` on some."
             yield Finding("no_risk", "note", None, message)
         used = zip(model.states.items(), figures.shares, strict=True)
-        if free := [n for (n, s), share in used if s.unwelcome and s.cost_per_hour is None and share > 0]:
+        if free := [n for (n, s), share in used if s.unwelcome and not s.is_priced and share > 0]:
             message = f"Risk and cost leave out {quoted(free)}: unwelcome, but with no `cost_per_hour`."
             yield Finding("unpriced_states", "warning", None, message)
     if isinstance(model, SharesModel):

@@ -38,7 +38,9 @@ class SharesModel(Model):
 
     def _problems(self) -> list[str]:
         problems = super()._problems() + self._unknown("shares", *self.shares)
-        for name in self.states:
+        for name, state in self.states.items():
+            if state.cost_per_visit is not None:
+                problems.append(f"states.{name}: `cost_per_visit` needs transitions, to count visits.")
             if name not in self.shares:
                 problems.append(f"states.{name}: has no `share`. Give every state one.")
             elif not 0 <= self.shares[name] <= 1:

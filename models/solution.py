@@ -6,7 +6,7 @@ from typing import Any, SupportsFloat
 
 import numpy as np
 
-from .chain import LimitFigures
+from .chain import LimitFigures, cost_parts
 from .estimate import Estimate, known
 from .figures import (
     CurvePoint,
@@ -102,15 +102,16 @@ def _long_run(limits: LimitFigures) -> LongRunFigures:
 
 
 def _states(model: Model, limits: LimitFigures) -> dict[str, StateFigures]:
-    states = {}
+    states, parts = {}, cost_parts(limits.shares, limits.visits_per_hour, model.states)
     for i, (name, state) in enumerate(model.states.items()):
-        part = limits.shares[i] * (state.cost_per_hour or 0.0)
+        part = parts[i]
         states[name] = StateFigures(
             label=state.label or name,
             available=state.available,
             failure=state.failure,
             unwelcome=state.unwelcome,
             cost_per_hour=state.cost_per_hour,
+            cost_per_visit=state.cost_per_visit,
             share=_exact(limits.shares[i]),
             embedded_probability=known(limits.embedded[i]),
             mean_hours=_exact(limits.state_mean_hours[i]),

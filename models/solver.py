@@ -60,7 +60,7 @@ def solve(model: Model) -> Solution:
         fine_curve=process and curve and _fine_curve(process, limits, curve),
         tasks=_tasks(model, limits),
         scenarios=FrozenMapping(scenarios),
-        sensitivity=tuple(sensitivities(limits.shares, model.states, process and process.chain())),
+        sensitivity=tuple(sensitivities(limits, model.states, process and process.chain())),
         repairs=repairs,
         warnings=messages(findings),
         findings=tuple(findings),

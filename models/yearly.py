@@ -52,7 +52,7 @@ def yearly_cost(model: Model, *, vehicles: int | None = None, seed: int = 0) -> 
     size = (model.fleet_size or 1) if vehicles is None else vehicles
     check_count("vehicles", size, 1, MAX_VEHICLES)
     check_count("seed", seed, 0, np.inf)
-    if all(state.cost_per_hour is None for state in model.states.values()):
+    if not any(state.is_priced for state in model.states.values()):
         return None
     process, limits = as_process(model), long_run(model)
     refuse(f"Model '{model.name}'", messages(structure_findings(model, limits)))
@@ -66,7 +66,7 @@ def yearly_cost(model: Model, *, vehicles: int | None = None, seed: int = 0) -> 
     settling = int(np.ceil(10 * np.nansum(limits.shares * limits.state_mean_hours) / HOURS_PER_YEAR))
     years = int(np.clip(_STAYS / stays, _FEWEST_YEARS, _MOST_YEARS))
     runs = max(1, min(years // _YEARS_PER_VEHICLE, int(_STAYS / stays / settling)))
-    costs = np.array([state.cost_per_hour or 0.0 for state in model.states.values()])
+    costs = np.array([(s.cost_per_hour or 0.0, s.cost_per_visit or 0.0) for s in model.states.values()])
     sample = _vehicle_years(walker, rng, costs, runs, settling)
 
     # Beyond a few hundred vehicles the sum keeps its shape, and widens with the square root.
@@ -81,11 +81,14 @@ def yearly_cost(model: Model, *, vehicles: int | None = None, seed: int = 0) -> 
 def _vehicle_years(
     walker: Walker, rng: np.random.Generator, costs: Floats, runs: int, settling: int
 ) -> Floats:
-    """The costs of consecutive years of `runs` vehicles, after the first `settling` years."""
+    """The costs of consecutive years of `runs` vehicles, after the first `settling` years.
+
+    `costs` has each state's cost per hour and per visit.
+    """
     new_years = HOURS_PER_YEAR * (settling + np.arange(_YEARS_PER_VEHICLE + 1))
     spent = np.zeros((runs, len(new_years)))
     for block in walker.walk(rng, runs, float(new_years[-1])):
-        running = np.cumsum((block.end - block.start) * costs[block.state], axis=1)
+        running = np.cumsum((block.end - block.start) * costs[block.state, 0] + costs[block.state, 1], axis=1)
         for vehicle, start, end, total in zip(block.vehicles, block.start, block.end, running, strict=True):
             spent[vehicle] += np.interp(new_years, np.append(start[0], end), np.append(0, total))
     return np.diff(spent, axis=1).ravel()

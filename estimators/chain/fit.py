@@ -47,7 +47,8 @@ def estimate_chain(
     ----------
     totals
         The columns unit, state, next_state (null if censored), count, hours and hours_squared, as `tally`
-        makes them.
+        makes them. An optional order_cost sums the cost of the orders in a row's unit and state; over the
+        state's visits, it adds to its `cost_per_visit`.
     states
         What each state means, by name.
     initial
@@ -83,13 +84,13 @@ def estimate_totals(
     if by_period is not None and (together := move_together(totals, by_period, states)):
         draws = draw_periods(by_period, draws, replicates, seed)
     initial = initial or _busiest(totals, states, structure.left_out)
-    base = _baseline(totals, draws, structure, FrozenMapping(states), initial, seed)
+    base = _baseline(totals, draws, structure, states, initial, seed)
 
     figures, stretch, hours = base.figures, draws.stretch, totals.hours
     exits = totals.leaving @ totals.count
     shares, embedded = share_intervals(figures, stretch, structure.left_out)
     means = intervals(draws.state_hours, stretch, 0)
-    risk, cost = cost_intervals(figures, stretch, states)
+    risk, cost = cost_intervals(figures, stretch, base.chain.states)
     names, observed = list(states), float(hours.sum())
     transitions = zip(
         totals.source,
@@ -152,8 +153,21 @@ def _baseline(
     initial: str,
     seed: int,
 ) -> Baseline:
+    visit_costs = draws.order_cost + [state.cost_per_visit or 0.0 for state in states.values()]
+    priced = {
+        name: state.model_copy(update={"cost_per_visit": float(cost)}) if has_orders else state
+        for (name, state), cost, has_orders in zip(
+            states.items(), visit_costs[0], totals.has_orders, strict=True
+        )
+    }
     chain = ChainDraws(
-        states, initial, totals.source, totals.target, draws.probability, draws.transition_hours
+        FrozenMapping(priced),
+        initial,
+        totals.source,
+        totals.target,
+        draws.probability,
+        draws.transition_hours,
+        visit_costs,
     )
     if structure.solvable:
         chain = _without(chain, totals, structure.left_out, draws)

@@ -27,6 +27,7 @@ class ChainDraws:
     target: NDArray[np.intp]
     probability: Floats
     mean_hours: Floats
+    visit_costs: Floats
 
     def matrices(self, values: Floats) -> Floats:
         """[..., K] as [..., S, S]."""
@@ -44,7 +45,7 @@ class ChainDraws:
         for first in range(0, len(self.probability), step):
             rows = slice(first, first + step)
             chain = change(self.chain(rows), rows) if change else self.chain(rows)
-            parts.append(limit_figures(chain, self.states, self.initial))
+            parts.append(limit_figures(chain, self.states, self.initial, self.visit_costs[rows]))
         return LimitFigures(
             **{f.name: np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(LimitFigures)}
         )
@@ -63,12 +64,21 @@ def availability_interval(figures: LimitFigures, stretch: float) -> Estimate:
 def cost_intervals(
     figures: LimitFigures, stretch: float, states: Mapping[str, State]
 ) -> tuple[Estimate, Estimate]:
-    """Risk and cost. Each is an average of the states' costs, so it lies between the least and the most."""
+    """Risk and cost. Each is an average of the states' costs, so it lies between the least and the most.
+
+    Costs per visit have no such limit on their side.
+    """
     costs = np.array([state.cost_per_hour or 0.0 for state in states.values()])
-    risks = costs * flags(states, "unwelcome")
+    visits = np.array([state.cost_per_visit or 0.0 for state in states.values()])
+
+    def bounded(draws: Floats, summed: Flags) -> Estimate:
+        low = -np.inf if (visits * summed < 0).any() else (costs * summed).min()
+        high = np.inf if (visits * summed > 0).any() else (costs * summed).max()
+        return interval(draws, stretch, low, high)
+
     return (
-        interval(figures.risk_per_hour, stretch, risks.min(), risks.max()),
-        interval(figures.cost_per_hour, stretch, costs.min(), costs.max()),
+        bounded(figures.risk_per_hour, flags(states, "unwelcome")),
+        bounded(figures.cost_per_hour, np.ones(len(states), dtype=bool)),
     )
 
 

@@ -19,6 +19,7 @@ class Draws:
     probability: Floats  # rows × K
     transition_hours: Floats  # rows × K
     state_hours: Floats  # rows × states
+    order_cost: Floats  # rows × states: the orders' cost for each visit
     units: float  # the effective number of units
     stretch: float  # how far to move a percentile from the estimate
 
@@ -30,7 +31,7 @@ def draw(totals: Totals, replicates: int, seed: int, stream: int = 0) -> Draws:
     (m - 1) / (m + 1) of its variance: none for a transition seen once. The other 2 / (m + 1) is added as
     gamma noise, as if stays were independent. Equal seeds give equal weights; `stream` varies the noise.
     """
-    counts, completed, hours = _weighted_sums(totals, replicates, seed)
+    counts, completed, hours, costs = _weighted_sums(totals, replicates, seed)
     rng = np.random.default_rng([seed, 1, stream])
     leaving, source = totals.leaving, totals.source
 
@@ -58,8 +59,9 @@ def draw(totals: Totals, replicates: int, seed: int, stream: int = 0) -> Draws:
     mean = completed / counts / noise(unseen * _variation(count, completed[0], totals.squares) / count)
     mean = scaled(mean, by_state(probability * mean)[:, source], state_mean[:, source])
 
+    order_cost = costs / np.where(exits > 0, exits, np.inf)
     units = float(_effective_units(csr_array(totals.state_hours.sum(axis=0)[None]))[0])
-    return Draws(probability, mean, state_mean, units, _stretch(units))
+    return Draws(probability, mean, state_mean, order_cost, units, _stretch(units))
 
 
 def scaled(means: Floats, average: Floats, wanted: Floats) -> Floats:
@@ -69,7 +71,7 @@ def scaled(means: Floats, average: Floats, wanted: Floats) -> Floats:
 
 def _weighted_sums(totals: Totals, replicates: int, seed: int) -> list[Floats]:
     rng = np.random.default_rng([seed, 0])
-    tables = (totals.counts, totals.completed_hours, totals.state_hours)
+    tables = (totals.counts, totals.completed_hours, totals.state_hours, totals.order_costs)
     sums = [[table.sum(axis=1)[None]] for table in tables]
     units = len(totals.state_hours.sum(axis=0))
     step = max(_WEIGHTS_AT_ONCE // max(units, 1), 1)

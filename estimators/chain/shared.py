@@ -55,7 +55,10 @@ def draw_periods(by_period: Totals, by_unit: Draws, replicates: int, seed: int) 
     state_hours = np.vstack([by_unit.state_hours[:1], draws.state_hours[1:]])
     average = (by_period.leaving @ (draws.probability * by_unit.transition_hours).T).T
     means = scaled(by_unit.transition_hours, average[:, source], state_hours[:, source])
-    return replace(draws, transition_hours=means, state_hours=state_hours, units=by_unit.units)
+    order_cost = np.vstack([by_unit.order_cost[:1], draws.order_cost[1:]])
+    return replace(
+        draws, transition_hours=means, state_hours=state_hours, order_cost=order_cost, units=by_unit.units
+    )
 
 
 def _variance(totals: Totals, values: Floats) -> tuple[float, int]:

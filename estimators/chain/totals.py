@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ...models.definitions import State
-from ...models.elimination import Floats
+from ...models.elimination import Flags, Floats
 from ...models.errors import refuse, suggest
 
 _SUMS = ["count", "hours", "hours_squared"]
@@ -25,6 +25,8 @@ class Totals:
     completed_hours: csr_array  # K × units
     state_hours: csr_array  # states × units, censored hours too
     squares: Floats  # K: Σ hours² of completed stays
+    order_costs: csr_array  # states × units
+    has_orders: Flags  # the states with any order that gives its cost
 
     @classmethod
     def of(cls, totals: pd.DataFrame, states: Mapping[str, State], units: pd.Index | None = None) -> "Totals":
@@ -35,9 +37,17 @@ class Totals:
         unit = units.get_indexer(pd.Index(totals["unit"].astype(str)))
         state, following = (names.get_indexer(pd.Index(totals[c])) for c in ("state", "next_state"))
         count, hours, squares = (totals[c].to_numpy(float) for c in _SUMS)
+        costs = (
+            totals["order_cost"].to_numpy(float, na_value=np.nan)
+            if "order_cost" in totals
+            else hours * np.nan
+        )
         order = np.lexsort((squares, hours, unit, following, state))
         exits = order[((following >= 0) & (count > 0))[order]]
         edges, edge = np.unique(state[exits] * len(names) + following[exits], return_inverse=True)
+
+        def by_state(values: Floats) -> csr_array:
+            return csr_array((values[order], (state[order], unit[order])), shape=(len(names), len(units)))
 
         def by_edge(values: Floats) -> csr_array:
             return csr_array((values[exits], (edge, unit[exits])), shape=(len(edges), len(units)))
@@ -47,10 +57,10 @@ class Totals:
             target=edges % len(names),
             counts=by_edge(count),
             completed_hours=by_edge(hours),
-            state_hours=csr_array(
-                (hours[order], (state[order], unit[order])), shape=(len(names), len(units))
-            ),
+            state_hours=by_state(hours),
             squares=np.bincount(edge, squares[exits], len(edges)).astype(float),
+            order_costs=by_state(np.nan_to_num(costs)),
+            has_orders=np.isin(np.arange(len(names)), state[~np.isnan(costs)]),
         )
 
     @property

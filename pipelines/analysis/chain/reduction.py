@@ -99,8 +99,8 @@ class Reducer:
 def by_period(cells: pd.DataFrame) -> pd.DataFrame:
     """`Reducer.cells` summed over the vehicles."""
     groups = cells.groupby(["period", "state", "next_state"], dropna=False, observed=True)
-    return groups[["count", "hours", "hours_squared"]].sum().reset_index()
+    return groups[["count", "hours", "hours_squared", "order_cost"]].sum(min_count=1).reset_index()
 
 
 def _in_order(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
-    return frame.sort_values([*keys, "state", "next_state"], ignore_index=True)
+    return frame.sort_values([*keys, "state", "next_state", "count"], ignore_index=True)

@@ -12,6 +12,7 @@ _SUMS = [
     Column("count", "BIGINT", "How many stays."),
     Column("hours", "DOUBLE", "Their hours."),
     Column("hours_squared", "DOUBLE", "The sum of their squared hours."),
+    Column("order_cost", "DOUBLE", "The cost of the orders in the state; null if none gives one."),
 ]
 TOTALS = Table(
     "store.totals",

@@ -1,11 +1,10 @@
 """Solve the fitted model, and lay the chain's intervals over its solution."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ....estimators.chain import ChainEstimate
 from ....estimators.chain.scenarios import lever_scenario
-from ....models import Scenario, SemiMarkovModel, State, solve
+from ....models import Scenario, SemiMarkovModel, solve
 from ....models.figures import LeverEffect, ModelSummary
 from ....models.solution import summarise
 from ..base import Analysis, Context, Outcome
@@ -30,7 +29,7 @@ def solve_model(context: Context) -> Solved:
     # The scenarios have an analysis of their own, with intervals.
     solved = summarise(solve(replace(model, scenarios={}))) if model else None
     figures = ModelPart(
-        states=_states(context.config.states, chain, solved),
+        states=_states(chain, solved),
         transient=solved.transient if solved else (),
         curve=solved.curve if solved else (),
         fine_curve=solved.fine_curve if solved else (),
@@ -55,9 +54,7 @@ def _model(context: Context) -> SemiMarkovModel | None:
     )
 
 
-def _states(
-    declared: Mapping[str, State], chain: ChainEstimate, solved: ModelSummary | None
-) -> dict[str, ObservedState]:
+def _states(chain: ChainEstimate, solved: ModelSummary | None) -> dict[str, ObservedState]:
     return {
         name: ObservedState(
             **vars(chain.states[name]),
@@ -66,11 +63,12 @@ def _states(
             failure=state.failure,
             unwelcome=state.unwelcome,
             cost_per_hour=state.cost_per_hour,
+            cost_per_visit=state.cost_per_visit,
             visits_per_1000_hours=solved.states[name].visits_per_1000_hours if solved else None,
             risk_part=solved.states[name].risk_part if solved else None,
             cost_part=solved.states[name].cost_part if solved else None,
         )
-        for name, state in declared.items()
+        for name, state in chain.baseline.chain.states.items()
     }
 
 

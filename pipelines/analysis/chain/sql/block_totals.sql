@@ -1,5 +1,5 @@
--- Inputs: stays_within; units (the unit of each vehicle); blocks of time, and slots (the block of each quarter hour).
--- One row sums a unit's pieces of stays in a block. Only a stay's last piece has its exit.
+-- Inputs: stays_within, orders_within; units (the unit of each vehicle); blocks of time, and slots (the block of each quarter hour).
+-- One row sums a unit's pieces of stays in a block. Only a stay's last piece has its exit. Orders have rows of their own.
 WITH placed AS NOT MATERIALIZED (
     SELECT stays_within.*, block, until_us FROM stays_within JOIN slots ON slot = start_us // 900000000
 ), pieces AS (
@@ -13,5 +13,8 @@ WITH placed AS NOT MATERIALIZED (
     JOIN blocks ON blocks.block > crossing.block AND blocks.from_us <= end_us
 )
 SELECT unit_id, block, state_id, next_id, count(*) AS count,
-    sum_hours(length_us) AS hours, sum_squared_hours(length_us) AS hours_squared
-FROM pieces JOIN units USING (vehicle_id) GROUP BY ALL;
+    sum_hours(length_us) AS hours, sum_squared_hours(length_us) AS hours_squared, NULL::DOUBLE AS order_cost
+FROM pieces JOIN units USING (vehicle_id) GROUP BY ALL
+UNION ALL
+SELECT unit_id, block, state_id, NULL, 0, 0, 0, exact_sum(cost)
+FROM orders_within JOIN slots ON slot = start_us // 900000000 JOIN units USING (vehicle_id) GROUP BY unit_id, block, state_id;
