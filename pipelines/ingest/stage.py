@@ -78,7 +78,9 @@ def ingest(run: Run) -> Ingested:
 
         ROSTER.clear(con)
         if config.roster:
-            findings += load_roster(con, config.roster, roster_files, config.fleet.zone, run.scratch)
+            findings += load_roster(
+                con, config.roster, roster_files, config.fleet.zone, run.scratch, config.fleet.renamed
+            )
         findings += [*file_findings(con), *unit_findings(con, sources)]
         roster_hashes = {name: content_hash(path, name) for name, path in roster_files.items()}
         files = con.execute("SELECT file_id, file FROM store.files ORDER BY file_id").fetchall()

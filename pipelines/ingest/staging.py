@@ -17,7 +17,7 @@ from ..config import Log, Source
 from ..readers import Block, ChunkParser, FileDetails, read_file
 from ..spelling import some
 from ..warehouse.connection import connect
-from .mapping import CELL_JOINT, mapped_columns, raw_schema, request_for
+from .mapping import CELL_JOINT, cells_from_path, mapped_columns, raw_schema, request_for
 
 pc: Any = pyarrow.compute  # its functions are made at import, where a type checker cannot see them
 
@@ -105,13 +105,14 @@ def raw_rows(
 ) -> Iterator[pa.RecordBatch]:
     """Opens a file, and returns its rows in the shape of `raw_schema`."""
     roles, schema = mapped_columns(log), raw_schema(log)
-    request = request_for(name, log)
+    request, named = request_for(name, log), cells_from_path(name, log)
     blocks = read_file(path, request, details, parser)
 
     def batches() -> Iterator[pa.RecordBatch]:
         position, guessed = 0, set()
         for block in (_without_empty_rows(block, details) for block in blocks):
             count, cells = len(block.lines), dict(zip(request.columns, block.cells, strict=True))
+            cells |= {header: pa.repeat(text, count) for header, text in named.items()}
             if details.encoding_unsure:
                 guessed.update(
                     t for c in block.cells for t in c.unique().to_pylist() if t and not t.isascii()

@@ -6,7 +6,7 @@ from functools import partial
 from ..config import Config, Source
 from ..run import Run
 from ..warehouse.connection import Connection, registered, run_sql, value
-from ..warehouse.store.cells import VALUES
+from ..warehouse.store.cells import END_CELLS, VALUES
 from ..warehouse.store.files import FILE_FINDINGS, FILES
 from ..warehouse.store.rows import RAW_ROWS, ROWS
 from .interpret import interpret
@@ -68,6 +68,6 @@ def store_rows(con: Connection, config: Config, source_id: int, source: Source, 
     known = value(con, "SELECT date_order FROM store.sources WHERE source_id = ?", source_id)
     order = interpret(con, config, source, names, known if first_file else None)
     con.execute("UPDATE store.sources SET date_order = ? WHERE source_id = ?", [order, source_id])
-    cells = set(RAW_ROWS.filled(con, source_id))
+    cells = {*RAW_ROWS.filled(con, source_id), *(END_CELLS if source.has_intervals else ())}
     filled = [column.name for column in VALUES if not column.cells or cells.intersection(column.cells)]
     ROWS.insert(con, source_id, "interpreted", filled)

@@ -64,6 +64,12 @@ _EVENTS = View(
         Column("file", "file", "The file, relative to the config."),
         Column("sheet", "sheet", "The sheet, in a workbook."),
         Column("line", "line", "The line; in a workbook or Parquet file, the row."),
+        Column("cost", "cost", "The order's cost, if the source has one."),
+        Column(
+            "length_unknown",
+            "coalesce(length_unknown, false)",
+            "Whether it has no duration, and so ends when it starts.",
+        ),
     ],
     """FROM store.used_rows JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
     JOIN store.files USING (file_id)""",
