@@ -34,6 +34,12 @@ def _why_unsettled(cover: Cover) -> str | None:
             "It is shorter than a year, so it has not seen every season and may have missed a rare backlog. "
             "More vehicles may be needed than it shows. Add older logs if you have them."
         )
+    if cover.doubt == "cut_service":
+        return (
+            f"The fleet was short at {1 - (cover.probability.estimate or 0):.0%} of the task's times, and service "
+            "that is cut brings no failures. A fleet that ran it all would give the workshop more to do, so more "
+            "vehicles may be needed than the log shows. Look at the workshop's capacity first."
+        )
     if backlog := cover.backlog:
         return (
             f"It turns on one backlog, between {backlog.first_day} and {backlog.last_day}: without that period it "

@@ -78,7 +78,7 @@ def estimate_cover(counts: DownCounts, task: Task, fleet_size: int, zone: dt.tzi
         days=len(days),
         smallest_fleet=int(present.min()),
         largest_fleet=int(present.max()),
-        doubt=_doubt(days, least, backlog),
+        doubt=_doubt(days, least, fleet_size, backlog),
         backlog=backlog,
         by_weekday={
             WEEKDAYS[weekday]: on_weekday(weekday, count)
@@ -104,20 +104,26 @@ def _backlog(
     others = np.cumsum(weights.sum(axis=0) - weights, axis=1)
     sizes = task.required + fewest + np.arange(weights.shape[1])
     without = sizes[np.argmax(others / others[:, -1:] >= (task.target or task.required / sizes), axis=1)]
-    if least.estimate - without.min() <= max(_NOTABLE_VEHICLES, _NOTABLE_SHARE * least.estimate):
+    if not _notably_more(least.estimate, without.min()):
         return None
     within = days[block_of_day == without.argmin()]
     return Backlog(within[0].item(), within[-1].item(), int(without.min()))
 
 
-def _doubt(days: np.ndarray, least: Estimate, backlog: Backlog | None) -> Doubt | None:
+def _doubt(days: np.ndarray, least: Estimate, fleet_size: int, backlog: Backlog | None) -> Doubt | None:
     if len(days) < FEWEST_DAYS:
         return "too_short"
     if least.estimate is not None and least.upper is None:
         return "rare_target"
-    if days[-1] - days[0] < _YEAR:
-        return "under_a_year"
-    return "one_backlog" if backlog else None
+    if backlog:
+        return "one_backlog"
+    if least.estimate is not None and _notably_more(least.estimate, fleet_size):
+        return "cut_service"
+    return "under_a_year" if days[-1] - days[0] < _YEAR else None
+
+
+def _notably_more(fleet: float, other: float) -> bool:
+    return fleet - other > max(_NOTABLE_VEHICLES, _NOTABLE_SHARE * fleet)
 
 
 def _by_fleet_size(

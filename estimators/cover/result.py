@@ -7,7 +7,7 @@ from typing import Literal
 
 from ...models.estimate import Estimate
 
-Doubt = Literal["too_short", "rare_target", "under_a_year", "one_backlog"]
+Doubt = Literal["too_short", "rare_target", "one_backlog", "cut_service", "under_a_year"]
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Cover:
     """
 
     probability: Estimate
-    met: bool
+    met: bool | None
     required_fleet_size: Estimate
     required_spare_ratio: Estimate
     target: float

@@ -8,6 +8,7 @@ from functools import partial
 import pandas as pd
 
 from ....estimators.chain import PERIODS, ChainEstimate, estimate_chain
+from ....estimators.chain.counts_only import without_down_time
 from ....estimators.chain.result import TransitionEstimate, long_run_figures
 from ....estimators.chain.scenarios import Edge
 from ....estimators.checks import Check, check_assumptions
@@ -20,6 +21,7 @@ from ...run import Run
 from ...spelling import some
 from ...warehouse.connection import Connection
 from ..base import Analysis, Context, Outcome
+from ..guards.analysis import Guarded
 from ..thresholds import at_least, at_most
 from . import tables
 from .figures import ChainPart, CheckFigures, FittedTransition, GroupFigures
@@ -48,6 +50,7 @@ class Estimated(Outcome[ChainPart]):
 
 def estimate(context: Context) -> Estimated:
     run, window, config = context.run, context.window, context.config
+    down_time_known = context.earlier(Guarded).figures.down_time_known
     with run.connect() as con, ThreadPoolExecutor(1) as beside:
         reducer = Reducer(con, window.estimate_from_us, window.limit_us)
         by_vehicle = reducer.totals()
@@ -60,11 +63,13 @@ def estimate(context: Context) -> Estimated:
             table.clear(con)
             table.insert_columns(con, {str(name): frame[name] for name in frame})
         chain = stored_chain(con, config)
+        if not down_time_known:
+            chain = without_down_time(chain)
         # Fitting uses one core, so the queries that follow run beside it.
         fitting = beside.submit(_fit, run, reducer.durations(), chain)
         triples = reducer.triples()
-        groups = by_group(con, reducer, by_vehicle, cells, config)
-        months = by_month(reducer, window, config)
+        groups = by_group(con, reducer, by_vehicle, cells, config, down_time_known)
+        months = by_month(reducer, window, config, down_time_known)
     fits = fitting.result()
     exponential = {edge: (fit.exponential_p_value, fit.exponential_gap) for edge, fit in fits.items()}
     checks = check_assumptions(cells, triples, config.states, exponential)

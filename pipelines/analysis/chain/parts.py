@@ -5,6 +5,7 @@ import datetime as dt
 import pandas as pd
 
 from ....estimators.chain import MIN_VEHICLES, ChainEstimate, estimate_chain
+from ....estimators.chain.counts_only import without_down_time
 from ....estimators.chain.result import long_run_figures
 from ....models.errors import InputError
 from ...config import Config
@@ -21,7 +22,12 @@ _MONTH_UNITS = 200
 
 
 def by_group(
-    con: Connection, reducer: Reducer, totals: pd.DataFrame, cells: pd.DataFrame, config: Config
+    con: Connection,
+    reducer: Reducer,
+    totals: pd.DataFrame,
+    cells: pd.DataFrame,
+    config: Config,
+    down_time_known: bool,
 ) -> dict[str, GroupFigures]:
     named = con.execute("SELECT vehicle, group_name FROM store.groups JOIN store.vehicles USING (vehicle_id)")
     group_of = dict(named.fetchall())
@@ -32,7 +38,7 @@ def by_group(
     groups = {}
     for name, own in totals.groupby(totals["unit"].map(group_of).fillna("(none)")) if group_of else ():
         periods = by_period(cells[cells["vehicle"].isin(own["unit"].unique())])
-        chain = _part(reducer.resampled(own), config, periods)
+        chain = _part(reducer.resampled(own), config, down_time_known, periods)
         groups[str(name)] = GroupFigures(
             **vars(long_run_figures(chain)),
             vehicles=own["unit"].nunique(),
@@ -44,7 +50,9 @@ def by_group(
     return groups
 
 
-def by_month(reducer: Reducer, window: Window, config: Config) -> tuple[MonthFigures, ...]:
+def by_month(
+    reducer: Reducer, window: Window, config: Config, down_time_known: bool
+) -> tuple[MonthFigures, ...]:
     zone = config.fleet.zone
     first, last = (from_us(t, zone) for t in (window.estimate_from_us, window.end_us - 1))
     numbers = range(first.year * 12 + first.month - 1, last.year * 12 + last.month)
@@ -61,7 +69,7 @@ def by_month(reducer: Reducer, window: Window, config: Config) -> tuple[MonthFig
     for index, day in enumerate(starts):
         own = frame[frame["month"] == index]
         if hours := float(own["hours"].sum()):
-            chain = _part(own, config)
+            chain = _part(own, config, down_time_known)
             months.append(
                 MonthFigures(
                     month=f"{day:%Y-%m}",
@@ -77,7 +85,10 @@ def by_month(reducer: Reducer, window: Window, config: Config) -> tuple[MonthFig
     return tuple(months)
 
 
-def _part(totals: pd.DataFrame, config: Config, periods: pd.DataFrame | None = None) -> ChainEstimate:
-    return estimate_chain(
+def _part(
+    totals: pd.DataFrame, config: Config, down_time_known: bool, periods: pd.DataFrame | None = None
+) -> ChainEstimate:
+    chain = estimate_chain(
         totals, config.states, replicates=_PART_REPLICATES, seed=config.run.seed, periods=periods
     )
+    return chain if down_time_known else without_down_time(chain)

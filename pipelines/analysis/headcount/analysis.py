@@ -9,6 +9,7 @@ from ...reconstruct import Window
 from ...warehouse.connection import Connection, value
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import Estimated
+from ..guards.analysis import Guarded
 from . import tables
 from .counts import Headcount
 from .figures import HeadcountPart
@@ -31,7 +32,7 @@ def count(context: Context) -> Counted:
         headcount = Headcount.of(con, window, config.fleet.zone)
         figures = HeadcountPart(
             fleet_size=_fleet_size(con, config, window, seen),
-            hours_of_day=headcount.store_hours(con),
+            hours_of_day=headcount.store_hours(con, context.earlier(Guarded).figures.down_time_known),
             timeline=last_week(con, window, config.fleet.zone),
         )
     counts = down_counts(headcount, config, figures.fleet_size, seen)
@@ -41,20 +42,22 @@ def count(context: Context) -> Counted:
 def down_counts(headcount: Headcount, config: Config, fleet_size: int, seen: int) -> DownCounts:
     """The vehicles down and present. `seen` counts the vehicles observed in the estimation window.
 
-    Without a roster, vehicles beyond the fleet's size are taken to have replaced others. And an interval log then
-    shows who was down, not who was there: the rest of the fleet was available.
+    Where membership is not known, vehicles beyond the fleet's size are taken to have replaced others. And an
+    interval log then shows who was down, not who was there: the rest of the fleet was available.
     """
-    if config.roster:
+    if config.knows_membership:
         return headcount.down_counts(0, None)
     return headcount.down_counts(max(fleet_size - seen, 0) if config.fleet.base_state else 0, fleet_size)
 
 
 def _fleet_size(con: Connection, config: Config, window: Window, seen: int) -> int:
-    """The size given; or the vehicles that a roster has not retired; or those observed in the last four weeks."""
+    """The size given; or the members of the fleet at the end; or those observed in the last four weeks."""
     if config.fleet.size:
         return config.fleet.size
     since_us = (
-        window.end_us if config.roster else max(window.end_us - _RECENT_US, window.estimate_from_us + 1)
+        window.end_us
+        if config.knows_membership
+        else max(window.end_us - _RECENT_US, window.estimate_from_us + 1)
     )
     still_there = "SELECT count(DISTINCT vehicle_id) FROM store.observed_periods WHERE end_us >= ?"
     return value(con, still_there, since_us) or seen

@@ -44,7 +44,7 @@ class Headcount:
         present = np.where(observed > 0, np.clip(observed + unseen, None, most), 0)
         return DownCounts(times, observed - available, present)
 
-    def store_hours(self, con: Connection) -> tuple[HourOfDay, ...]:
+    def store_hours(self, con: Connection, down_time_known: bool) -> tuple[HourOfDay, ...]:
         """Fill `fleet_hours`, and return availability by local hour of the day over the estimation window."""
         first = to_us(
             from_us(self.window.start_us, self.zone).replace(minute=0, second=0, microsecond=0), self.zone
@@ -60,6 +60,9 @@ class Headcount:
         FLEET_HOURS.clear(con)
         columns = {"start_time": starts, "day": local.tz_localize(None).normalize(), "hour": local.hour}
         FLEET_HOURS.insert_columns(con, columns | {"observed_hours": observed, "available_hours": available})
+        if not down_time_known:
+            con.execute("UPDATE fleet_hours SET available_hours = NULL")
+            return ()
         recent = edges[1:] > self.window.estimate_from_us
         watched, up = (np.bincount(local.hour, hours * recent, 24) for hours in (observed, available))
         return tuple(HourOfDay(hour, float(up[hour] / watched[hour])) for hour in range(24) if watched[hour])

@@ -14,6 +14,7 @@ from ....models.week import WEEKDAYS
 from ...config import Config
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import Estimated
+from ..guards.analysis import Guarded
 from ..headcount.analysis import Counted
 from . import tables
 from .figures import ObservedTask, TasksPart
@@ -23,6 +24,8 @@ _NOTABLE_GAP, _NOTABLE_VEHICLES = 0.05, 2
 
 def assess_tasks(context: Context) -> Outcome[TasksPart]:
     tasks = {name: _assess(task, context) for name, task in context.config.tasks.items()}
+    if context.earlier(Guarded).has_turnover:
+        tasks = {name: _never_met(task) for name, task in tasks.items()}
     findings = tuple(
         finding
         for name, task in tasks.items()
@@ -34,8 +37,10 @@ def assess_tasks(context: Context) -> Outcome[TasksPart]:
 def _assess(task: Task, context: Context) -> ObservedTask:
     counted, availability = context.earlier(Counted), context.earlier(Estimated).chain.availability
     size, counts = counted.figures.fleet_size, counted.down_counts
-    observed, days = _plain_count(task, context)
-    logged = estimate_cover(counts, task, size, context.config.fleet.zone) if counts.down.any() else None
+    observed = days = logged = None
+    if context.earlier(Guarded).figures.down_time_known:
+        observed, days = _plain_count(task, context)
+        logged = estimate_cover(counts, task, size, context.config.fleet.zone) if counts.down.any() else None
     assessed = ObservedTask(
         **vars(replace(estimate_task(task, size, availability), observed_probability=observed)),
         at=task.at and f"{task.at:%H:%M}",
@@ -50,6 +55,16 @@ def _assess(task: Task, context: Context) -> ObservedTask:
     if logged.doubt == "too_short" and not (status == "not_met" and assessed.met):
         return assessed
     return replace(assessed, basis="log", status=status)
+
+
+def _never_met(task: ObservedTask) -> ObservedTask:
+    """Vehicles that had left, or not yet come, are counted as ready: that can make a task look met."""
+    return replace(
+        task,
+        met=None if task.met else task.met,
+        status="unknown" if task.status in ("met", "probably_met") else task.status,
+        logged=replace(task.logged, met=None) if task.logged and task.logged.met else task.logged,
+    )
 
 
 def _plain_count(task: Task, context: Context) -> tuple[float | None, int | None]:
@@ -102,13 +117,15 @@ def _counts_weekends(name: str, task: ObservedTask, context: Context) -> Iterato
     counts, zone = context.earlier(Counted).down_counts, context.config.fleet.zone
     cover = estimate_cover(counts, on_workdays, task.fleet_size, zone)
     least = cover and cover.required_fleet_size.estimate
-    if least and least - task.least_fleet.estimate >= _NOTABLE_VEHICLES:
+    if least and (more := least - task.least_fleet.estimate) > 0:
         message = (
             f"Task '{name}' has no `days`, so it counts weekends too. From Monday to Friday alone, the least fleet "
             f"is {least:,}, not {task.least_fleet.estimate:,}. List the days on which it runs, such as "
             '`days = ["mon", "tue", "wed", "thu", "fri"]`.'
         )
-        yield Finding("task_counts_weekends", "warning", name, message)
+        yield Finding(
+            "task_counts_weekends", "warning" if more >= _NOTABLE_VEHICLES else "note", name, message
+        )
 
 
 def _binomial_disagrees(name: str, task: ObservedTask, logged: Cover) -> Iterator[Finding]:

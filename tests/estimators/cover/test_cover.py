@@ -116,6 +116,7 @@ def test_the_hour_is_the_local_one_all_year():
         ([5] * 200, 0.95, "under_a_year"),
         ([5] * 730, 0.999, "rare_target"),
         ([5] * 200 + [14] * 50 + [5] * 480, 0.95, "one_backlog"),
+        ([5, 5, 19] * 243, 0.95, "cut_service"),
         ([5] * 730, 0.95, None),
     ],
 )
