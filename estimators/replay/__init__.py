@@ -2,19 +2,20 @@
 
 from .changes import Changes
 from .history import History
+from .levers import NotReplayable, changes_of
 from .replay import Gain, Prices, Replay
-from .service import Service, sampling_times
+from .service import STEP_US, Service, sampling_times
 from .workshop_use import DownTimePart, WorkshopUse, workshop_use
 
 __all__ = [
-    "Changes",
+    "STEP_US", "Changes",
     "DownTimePart",
     "Gain",
     "History",
-    "Prices",
+    "NotReplayable", "Prices",
     "Replay",
     "Service",
     "WorkshopUse",
-    "sampling_times",
+    "changes_of", "sampling_times",
     "workshop_use",
 ]

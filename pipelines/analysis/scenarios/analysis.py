@@ -1,42 +1,52 @@
 """A scenario on a warehouse's stays, and those of the config in a run."""
 
+from dataclasses import replace
+
 from ....estimators.chain import MIN_VEHICLES, ChainEstimate
 from ....estimators.chain.figures import ScenarioEstimate
 from ....estimators.chain.periods import period_scenario
 from ....estimators.chain.scenarios import lever_scenario
 from ....models.definitions import Scenario
+from ....models.findings import messages
 from ...config import Config
 from ...instants import to_us
 from ...warehouse.connection import Connection, recall
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import Estimated
 from ..chain.reduction import Reducer
+from ..failures.analysis import Classified
 from ..headcount.analysis import Counted
 from . import tables
 from .figures import ScenarioFigures, ScenariosPart
+from .ranking import rank_changes
+from .replaying import Replayer
 
 
 def evaluate_scenarios(context: Context) -> Outcome[ScenariosPart]:
-    config, chain = context.config, context.earlier(Estimated).chain
-    size = context.earlier(Counted).figures.fleet_size
+    config, chain, counted = context.config, context.earlier(Estimated).chain, context.earlier(Counted)
+    share = context.earlier(Classified).secondary.overall.secondary_share
     with context.run.connect() as con:
-        scenarios = {name: evaluate(con, config, chain, s, size) for name, s in config.scenarios.items()}
-    findings = tuple(
-        finding.about(f"scenarios.{name}") for name, one in scenarios.items() for finding in one.findings
+        replayer = Replayer(con, config, counted.down_counts, counted.figures.fleet_size, share)
+        scenarios = {name: evaluate(con, chain, replayer, one) for name, one in config.scenarios.items()}
+    findings = [finding.about(f"scenarios.{name}") for name, one in scenarios.items() for finding in one.findings]
+    figures = ScenariosPart(
+        scenarios=scenarios, ranked_changes=rank_changes(replayer, scenarios), workshop=replayer.use
     )
-    return Outcome(figures=ScenariosPart(scenarios=scenarios), findings=findings)
+    return Outcome(figures=figures, findings=(*replayer.findings, *findings))
 
 
-def evaluate(
-    con: Connection, config: Config, chain: ChainEstimate, scenario: Scenario, fleet_size: int
-) -> ScenarioFigures:
-    """A scenario's figures and paired changes, with its own findings."""
+def evaluate(con: Connection, chain: ChainEstimate, replayer: Replayer, scenario: Scenario) -> ScenarioFigures:
+    """A scenario's figures in the model and in a replay, with its own findings."""
+    config, size = replayer.config, replayer.fleet_size
     if scenario.since:
-        estimate = _before_and_after(con, config, scenario, fleet_size)
-    else:
-        secondary = {(a, b): (share, draws) for a, b, share, draws in recall(con, "secondary_shares")}
-        estimate = lever_scenario(chain.baseline, scenario, config.tasks, fleet_size, secondary)
-    return ScenarioFigures(**vars(estimate), levers=scenario)
+        return ScenarioFigures(**vars(_before_and_after(con, config, scenario, size)), levers=scenario)
+    secondary = {(a, b): (share, draws) for a, b, share, draws in recall(con, "secondary_shares")}
+    estimate = lever_scenario(chain.baseline, scenario, config.tasks, size, secondary)
+    replayed, findings = replayer.scenario(scenario)
+    # The model has no workshop. That it has no figures for one is as it should be, and needs no warning.
+    findings = (*(() if scenario.workshop_levers else estimate.findings), *findings)
+    estimate = replace(estimate, findings=findings, warnings=messages(findings))
+    return ScenarioFigures(**vars(estimate), levers=scenario, replayed=replayed)
 
 
 def _before_and_after(

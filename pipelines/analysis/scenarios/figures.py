@@ -1,15 +1,20 @@
 """The scenarios' part of the summary, and what `what-if` gives."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from pydantic import PlainSerializer
 
 from ....estimators.chain.figures import ScenarioEstimate
+from ....estimators.cover import Cover
+from ....estimators.replay import WorkshopUse
 from ....models.definitions import Scenario
 from ....models.estimate import Estimate
+from ....models.tasks import TaskStatus
 from ..tasks.figures import ObservedTask
+
+_UNKNOWN = Estimate()
 
 
 def _levers_set(scenario: Scenario) -> dict[str, Any]:
@@ -17,15 +22,50 @@ def _levers_set(scenario: Scenario) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Replayed:
+    """The fleet's own history played again under a change, against the same history played unchanged.
+
+    `vehicles_gained` is how many more vehicles are available on average, and `service_hours_gained` how many more
+    vehicle hours a year are run. Unless it went `through_workshop`, queues are left out. `load` is the work of a
+    full timetable over the bays' open hours. A replay that is `withheld` has no figures, and a finding says why.
+    """
+
+    availability_change: Estimate = _UNKNOWN
+    vehicles_gained: Estimate = _UNKNOWN
+    service_hours_gained: Estimate = _UNKNOWN
+    yearly_gain: Estimate = _UNKNOWN
+    net_yearly_gain: Estimate = _UNKNOWN
+    tasks: Mapping[str, Cover] = field(default_factory=dict)
+    statuses: Mapping[str, TaskStatus] = field(default_factory=dict)
+    through_workshop: bool = False
+    load: float | None = None
+    withheld: bool = False
+
+
+@dataclass(frozen=True)
+class RankedChange:
+    """One of the config's scenarios by its name, or a standard change in words."""
+
+    name: str
+    is_scenario: bool
+    replayed: Replayed
+
+
+@dataclass(frozen=True, kw_only=True)
 class ScenarioFigures(ScenarioEstimate):
-    """A scenario's figures, and the levers that it sets."""
+    """A scenario's figures in the model, the levers that it sets, and its replay. `since` has no replay."""
 
     levers: Annotated[Scenario, PlainSerializer(_levers_set)]
+    replayed: Replayed | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScenariosPart:
+    """`ranked_changes` has the largest gain in vehicles available first."""
+
     scenarios: Mapping[str, ScenarioFigures]
+    ranked_changes: tuple[RankedChange, ...] = ()
+    workshop: WorkshopUse | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,54 @@
+"""The changes that any depot can weigh, ranked with the config's scenarios by their replayed gain."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ....estimators.replay import Changes
+from ....models.definitions import Scenario
+from .figures import RankedChange, Replayed, ScenarioFigures
+from .replaying import Replayer
+
+_CUT = 0.1
+_LONGEST_STATES = 3
+
+
+def rank_changes(replayer: Replayer, scenarios: Mapping[str, ScenarioFigures]) -> tuple[RankedChange, ...]:
+    """The largest gain in vehicles available comes first. Money cannot rank them, as their own costs are unknown."""
+    if replayer.why_withheld:
+        return ()
+    ranked = [
+        RankedChange(name, is_scenario=True, replayed=_brief(scenario.replayed))
+        for name, scenario in scenarios.items()
+        if scenario.replayed and not scenario.replayed.withheld
+    ]
+    ranked += [
+        RankedChange(name, is_scenario=False, replayed=_brief(replayer.measure(replayer.replay, changes)))
+        for name, changes in _standard_changes(replayer)
+    ]
+    return tuple(sorted(ranked, key=lambda change: -(change.replayed.vehicles_gained.estimate or 0)))
+
+
+def _standard_changes(replayer: Replayer) -> Iterator[tuple[str, Changes]]:
+    history, workshop, kept = replayer.history, replayer.replay.workshop, 1 - _CUT
+    yield "One more vehicle", Changes(more_vehicles=1)
+    if workshop:
+        yield "One more bay", Changes(workshop=workshop.changed_by(Scenario(bays=workshop.bays + 1)))
+        yield f"{_CUT:.0%} less hands-on work", Changes(scale_work=kept)
+    if history.outages.failure.any():
+        yield f"{_CUT:.0%} fewer failures", Changes(scale_failures=kept)
+    # A share whose interval reaches 0 does not show that there are any to remove.
+    if replayer.secondary_share.lower:
+        yield "No repeat repairs", Changes(remove_secondary=1)
+    stays, inside = history.stays, workshop.queue + workshop.work if workshop else ()
+    lasted = dict(zip(history.states, np.bincount(stays.state, stays.end - stays.start, len(history.states)), strict=True))
+    others = [name for name, state in history.states.items() if lasted[name] and not state.available and name not in inside]
+    for name in sorted(others, key=lambda name: -lasted[name])[:_LONGEST_STATES]:
+        yield f"{_CUT:.0%} shorter stays in “{history.states[name].label or name}”", Changes(scale_stays={name: kept})
+
+
+def _brief(replayed: Replayed) -> Replayed:
+    """Without each task's figures by weekday and by fleet size, which would fill the summary."""
+    tasks = {name: replace(cover, by_weekday={}, by_fleet_size=()) for name, cover in replayed.tasks.items()}
+    return replace(replayed, tasks=tasks)

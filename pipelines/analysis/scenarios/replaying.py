@@ -1,0 +1,156 @@
+"""Scenarios and standard changes, replayed on a warehouse's history; or the reason why they are not."""
+
+from functools import cached_property
+
+from ....estimators.cover import DownCounts, estimate_cover
+from ....estimators.replay import Changes, NotReplayable, Replay, WorkshopUse, changes_of, workshop_use
+from ....models.definitions import Scenario
+from ....models.estimate import Estimate
+from ....models.findings import Finding
+from ....models.tasks import task_status
+from ...config import Config
+from ...instants import from_us
+from ...warehouse.connection import Connection
+from .figures import Replayed
+from .history import MOST_STAYS, read_history, read_moves, read_prices, replayed_counts
+
+
+class Replayer:
+    """Reads the history once, checks the workshop against it, and then replays any number of changes.
+
+    Parameters
+    ----------
+    con, config
+        The warehouse and its config.
+    counts
+        The vehicles down and present over the estimation window.
+    fleet_size
+        Today's fleet.
+    secondary_share
+        The share of failures that are secondary.
+    """
+
+    def __init__(
+        self, con: Connection, config: Config, counts: DownCounts, fleet_size: int, secondary_share: Estimate
+    ) -> None:
+        self.config, self.secondary_share = config, secondary_share
+        self._counts, self.fleet_size = replayed_counts(con, counts), fleet_size
+        self.history = read_history(con, config, self._counts, fleet_size)
+        self._moves, self._prices = read_moves(con), read_prices(con, config, self.history)
+        self.use: WorkshopUse | None = None
+        self.findings: list[Finding] = []
+        self._through_workshop: Replay | None = None
+        if config.workshop:
+            replay = self._replay(through_workshop=True)
+            self.use, self.findings = workshop_use(replay)
+            self._through_workshop = replay if self.use.tells_waiting else None
+        if self._counts is not counts:
+            message = (
+                f"Replays begin on {from_us(self.history.start_us, config.fleet.zone):%Y-%m-%d}, since they take "
+                f"at most the newest {MOST_STAYS:,} stays out of action."
+            )
+            self.findings.append(Finding("replay_shortened", "note", None, message))
+
+    @property
+    def replay(self) -> Replay:
+        """The history through the workshop, where the log allows it."""
+        return self._through_workshop or self._without_queues
+
+    @property
+    def why_withheld(self) -> str | None:
+        """Why no change at all can be replayed, if that is so."""
+        if not self._counts.down.any():
+            return "the log has no down time to replay."
+        if self.use and self.use.replay_is_near is False:
+            return "the unchanged history, played through [workshop], is far from the log."
+        return None
+
+    def scenario(self, scenario: Scenario) -> tuple[Replayed, list[Finding]]:
+        """A scenario's replayed figures, with its own findings."""
+        try:
+            replay = self._replay_for(scenario)
+            changes = changes_of(scenario, self.history, replay.workshop, self._moves)
+        except NotReplayable as reason:
+            # Other levers still have the model's figures.
+            severity = "warning" if scenario.workshop_levers else "note"
+            return Replayed(withheld=True), [Finding("not_replayed", severity, None, f"is not replayed: {reason}")]
+        replayed = self.measure(replay, changes, scenario.annual_cost or 0)
+        return replayed, self._cautions(replayed)
+
+    def measure(self, replay: Replay, changes: Changes, annual_cost: float = 0) -> Replayed:
+        """The gain from some changes, and the cover of each task under them."""
+        gain, config = replay.gain(changes), self.config
+        size, covers = self.fleet_size + changes.more_vehicles, {}
+        if config.tasks:
+            counts = gain.counts(self._counts, changes.more_vehicles)
+            found = {name: estimate_cover(counts, task, size, config.fleet.zone) for name, task in config.tasks.items()}
+            covers = {name: cover for name, cover in found.items() if cover}
+        return Replayed(
+            availability_change=gain.availability_change,
+            vehicles_gained=gain.vehicles_gained,
+            service_hours_gained=gain.service_hours,
+            yearly_gain=gain.yearly_gain,
+            net_yearly_gain=gain.yearly_gain.shifted(-annual_cost),
+            tasks=covers,
+            statuses={name: task_status(cover.probability, cover.target) for name, cover in covers.items()},
+            through_workshop=replay.workshop is not None,
+            load=gain.load,
+        )
+
+    @cached_property
+    def _without_queues(self) -> Replay:
+        return self._replay(through_workshop=False)
+
+    def _replay(self, *, through_workshop: bool) -> Replay:
+        share = self.secondary_share
+        width = (share.upper or 0) - (share.lower or 0)
+        return Replay(
+            self.history,
+            self.config.workshop if through_workshop else None,
+            prices=self._prices,
+            secondary_error=width / 2 / share.estimate if share.estimate else 0.0,
+            seed=self.config.run.seed,
+        )
+
+    def _replay_for(self, scenario: Scenario) -> Replay:
+        levers, workshop = ", ".join(scenario.workshop_levers), self.replay.workshop
+        if levers and not workshop:
+            raise NotReplayable(
+                f"{levers} needs a log that tells waiting from work: one state for the wait for a bay, named under "
+                "workshop.queue, and one for the time in it, named under workshop.work."
+            )
+        if self.why_withheld:
+            raise NotReplayable(self.why_withheld)
+        if scenario.remove_secondary and self.secondary_share.estimate is None:
+            raise NotReplayable("the data do not show which failures are secondary.")
+        waits = [name for name in (*scenario.mean_hours, *scenario.scale_mean) if workshop and name in workshop.queue]
+        if waits and levers:
+            raise NotReplayable(f"the wait in '{waits[0]}' follows from {levers}, and cannot also be set. Keep one.")
+        return self._without_queues if waits else self.replay
+
+    def _cautions(self, replayed: Replayed) -> list[Finding]:
+        findings = []
+        if not replayed.through_workshop:
+            remedy = (
+                "To have them follow from the bays, do not set the wait itself."
+                if self._through_workshop
+                else "To count them, log the wait for a bay as a state, and name it in [workshop]."
+            )
+            message = (
+                "queues are left out of its replay: one vehicle's repair does not change how long another waits. "
+                f"In a busy workshop the true gain is larger. {remedy}"
+            )
+            findings.append(Finding("queues_left_out", "note", None, message))
+        if replayed.load and replayed.load >= 1:
+            message = (
+                f"the workshop cannot keep up: a full timetable brings work for {replayed.load:.0%} of the bays' "
+                "open hours. The queue grows until service is cut, and more vehicles would not help for long."
+            )
+            findings.append(Finding("workshop_overloaded", "note", None, message))
+        if self._prices and self._prices.operating < 0 and not self.history.service.timetabled:
+            message = (
+                "the log does not tell a vehicle on the road from one that stands ready. So a vehicle that is "
+                "back sooner earns only while fewer were available than a task requires, at any hour of its days."
+            )
+            findings.append(Finding("service_from_tasks", "note", None, message))
+        return findings

@@ -1,0 +1,21 @@
+-- Variables: from_us, until_us. One row is the part between them of a stay that is a failure or not available.
+WITH episodes AS (
+    -- An episode with several components is one outage, with the mean of their probabilities.
+    SELECT vehicle_id, episode AS position, coalesce(avg(secondary_probability ORDER BY component), 0) AS probability,
+        0.0::DOUBLE AS order_cost
+    FROM store.failures WHERE start_us >= getvariable('from_us') GROUP BY ALL
+), names AS (
+    SELECT vehicle_id, rank() OVER (ORDER BY vehicle) AS place FROM store.vehicles
+)
+SELECT state_id AS state,
+    if(start_us < getvariable('from_us'), -1, coalesce(previous_id, -1)) AS previous,
+    greatest(start_us, getvariable('from_us')) AS start_us,
+    least(end_us, getvariable('until_us')) AS end_us,
+    next_id IS NULL OR stays.end_us > getvariable('until_us') AS censored,
+    coalesce(probability, 0) AS secondary_probability,
+    coalesce(order_cost, 0) AS order_cost
+FROM store.stays JOIN store.states USING (state_id) JOIN names USING (vehicle_id)
+LEFT JOIN episodes USING (vehicle_id, position)
+WHERE (failure OR NOT available) AND stays.start_us <= getvariable('until_us')
+    AND (stays.end_us > getvariable('from_us') OR stays.start_us >= getvariable('from_us'))
+ORDER BY place, stays.position;
