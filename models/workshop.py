@@ -1,12 +1,11 @@
 """The workshop that a fleet's vehicles share: `[workshop]` in `fleet.toml`."""
 
-from collections.abc import Mapping
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field
 
-from .definitions import Bays, Scenario, State
-from .errors import TomlTable, suggest
+from .definitions import Bays, Scenario
+from .errors import TomlTable
 from .week import WEEKDAYS, DailyHours, Weekdays, opening_minutes
 
 _States = Annotated[tuple[str, ...], BeforeValidator(lambda names: [names] if type(names) is str else names)]
@@ -34,21 +33,3 @@ class Workshop(TomlTable):
         """The workshop with a scenario's bays, hours and days."""
         levers = {"bays": scenario.bays, "hours": scenario.workshop_hours, "days": scenario.workshop_days}
         return self.model_copy(update={key: value for key, value in levers.items() if value is not None})
-
-    def problems(self, states: Mapping[str, State]) -> list[str]:
-        """One sentence for each state that is unknown, or cannot have the part that it is given."""
-        problems = []
-        for key, names in (("work", self.work), ("queue", self.queue)):
-            for name in names:
-                if name not in states:
-                    problems.append(f"workshop.{key}: unknown state '{name}'. {suggest(name, states)}")
-                elif states[name].available:
-                    problems.append(
-                        f"workshop.{key}: a vehicle in '{name}' counts as available. "
-                        "Give that state `available = false`, or take it off this list."
-                    )
-        return problems + [
-            f"workshop: '{name}' is in both `work` and `queue`. Keep it in one."
-            for name in self.work
-            if name in self.queue
-        ]

@@ -11,6 +11,8 @@ from ...models.errors import InputError, explain, refuse
 def scenario_from_flags(plain: Mapping[str, object], named: Mapping[str, Sequence[str]]) -> Scenario:
     levers = {key: setting for key, setting in plain.items() if setting is not None}
     levers |= {key: dict(_pair(key, text) for text in texts) for key, texts in named.items() if texts}
+    if isinstance(days := levers.get("workshop_days"), str):
+        levers["workshop_days"] = days.replace(",", " ").split()
     if not levers.keys() - {"annual_cost"}:
         raise InputError("what-if needs a lever, such as --remove-secondary 0.5 or --scale-mean repair=0.8.")
     try:

@@ -1,0 +1,39 @@
+"""A scenario tried on a published run."""
+
+from dataclasses import replace
+
+from ....estimators.chain import estimate_chain
+from ....models.definitions import Scenario
+from ....models.errors import InputError, refuse
+from ....models.findings import messages
+from ...config import Config
+from ...config.workshop import needs_workshop
+from ...summary import Summary
+from ...warehouse.connection import Connection
+from .analysis import evaluate
+from .figures import MeasuredFleet, TriedScenario
+from .replaying import Replayer
+
+
+def try_on(con: Connection, config: Config, summary: Summary, scenario: Scenario) -> TriedScenario:
+    """The figures that the run would have given for this scenario, with its own under `baseline`."""
+    problems = scenario.unknown_names(config.states)
+    if scenario.workshop_levers and not config.workshop:
+        problems.append(f"{needs_workshop(scenario.workshop_levers)} Then run again.")
+    refuse("The scenario", problems)
+    chain = estimate_chain(con.execute("FROM store.totals").df(), config.states, seed=config.run.seed)
+    replayer = Replayer(con, config, COUNTS, summary.fleet_size, summary.failures.secondary_share)
+    figures = evaluate(con, chain, replayer, scenario)
+    if figures.replayed:
+        # A run tells these once, apart from its scenarios.
+        findings = (*figures.findings, *(one for one in replayer.findings if one.severity != "note"))
+        figures = replace(figures, findings=findings, warnings=messages(findings))
+    if figures.availability_change.estimate is None and (not figures.replayed or figures.replayed.withheld):
+        raise InputError(f"The scenario: {' '.join(figures.warnings)}")
+    baseline = MeasuredFleet(
+        availability=summary.availability,
+        risk_per_hour=summary.risk_per_hour,
+        cost_per_hour=summary.cost_per_hour,
+        tasks=summary.tasks,
+    )
+    return TriedScenario(**vars(figures), run_id=summary.run_id, currency=summary.currency, baseline=baseline)
