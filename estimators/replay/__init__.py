@@ -8,14 +8,17 @@ from .service import STEP_US, Service, sampling_times
 from .workshop_use import DownTimePart, WorkshopUse, workshop_use
 
 __all__ = [
-    "STEP_US", "Changes",
+    "STEP_US",
+    "Changes",
     "DownTimePart",
     "Gain",
     "History",
-    "NotReplayable", "Prices",
+    "NotReplayable",
+    "Prices",
     "Replay",
     "Service",
     "WorkshopUse",
-    "changes_of", "sampling_times",
+    "changes_of",
+    "sampling_times",
     "workshop_use",
 ]

@@ -28,14 +28,18 @@ def evaluate_scenarios(context: Context) -> Outcome[ScenariosPart]:
     with context.run.connect() as con:
         replayer = Replayer(con, config, counted.down_counts, counted.figures.fleet_size, share)
         scenarios = {name: evaluate(con, chain, replayer, one) for name, one in config.scenarios.items()}
-    findings = [finding.about(f"scenarios.{name}") for name, one in scenarios.items() for finding in one.findings]
+    findings = [
+        finding.about(f"scenarios.{name}") for name, one in scenarios.items() for finding in one.findings
+    ]
     figures = ScenariosPart(
         scenarios=scenarios, ranked_changes=rank_changes(replayer, scenarios), workshop=replayer.use
     )
     return Outcome(figures=figures, findings=(*replayer.findings, *findings))
 
 
-def evaluate(con: Connection, chain: ChainEstimate, replayer: Replayer, scenario: Scenario) -> ScenarioFigures:
+def evaluate(
+    con: Connection, chain: ChainEstimate, replayer: Replayer, scenario: Scenario
+) -> ScenarioFigures:
     """A scenario's figures in the model and in a replay, with its own findings."""
     config, size = replayer.config, replayer.fleet_size
     if scenario.since:

@@ -42,17 +42,23 @@ def _available_states(config: Config) -> tuple[list[str], list[str]]:
     """The available states in which a vehicle is on the road, and those in which it stands ready."""
     operating = operating_states(config.states)
     available = [name for name, state in config.states.items() if state.available]
-    return [name for name in available if name in operating], [name for name in available if name not in operating]
+    return [name for name in available if name in operating], [
+        name for name in available if name not in operating
+    ]
 
 
 def _read_service(con: Connection, config: Config, counts: DownCounts, fleet_size: int) -> Service:
     start, end = counts.times_us[[0, -1]].tolist()
     times = sampling_times(start, end)
-    operating_ids, ready_ids = ([*map(list(config.states).index, names)] for names in _available_states(config))
+    operating_ids, ready_ids = (
+        [*map(list(config.states).index, names)] for names in _available_states(config)
+    )
     operating, ready = np.zeros((2, len(times)), dtype=np.int64)
     if operating_ids and ready_ids:
         variables = {"operating_ids": operating_ids, "ready_ids": ready_ids}
-        steps = run_sql(con, "analysis/scenarios/service", first_us=int(times[0]), step_us=STEP_US, **variables).df()
+        steps = run_sql(
+            con, "analysis/scenarios/service", first_us=int(times[0]), step_us=STEP_US, **variables
+        ).df()
         operating, ready = (
             np.bincount(steps["place"], steps[name], len(times)).cumsum()[: len(times)].astype(np.int64)
             for name in ("operating", "ready")
@@ -75,7 +81,10 @@ def read_moves(con: Connection) -> dict[tuple[str, str], int]:
 
 def read_prices(con: Connection, config: Config, history: History) -> Prices | None:
     """The mean cost of an hour on the road, and of one standing ready. None if nothing has a cost."""
-    if all(state.cost_per_hour is None for state in config.states.values()) and not history.outages.cost.any():
+    if (
+        all(state.cost_per_hour is None for state in config.states.values())
+        and not history.outages.cost.any()
+    ):
         return None
     by_state = "SELECT state, sum(hours ORDER BY hours) FROM store.totals GROUP BY state"
     hours: dict[str, float] = dict(con.execute(by_state).fetchall())

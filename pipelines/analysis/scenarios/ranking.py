@@ -42,10 +42,23 @@ def _standard_changes(replayer: Replayer) -> Iterator[tuple[str, Changes]]:
     if replayer.secondary_share.lower:
         yield "No repeat repairs", Changes(remove_secondary=1)
     stays, inside = history.stays, workshop.queue + workshop.work if workshop else ()
-    lasted = dict(zip(history.states, np.bincount(stays.state, stays.end - stays.start, len(history.states)), strict=True))
-    others = [name for name, state in history.states.items() if lasted[name] and not state.available and name not in inside]
+    lasted = dict(
+        zip(
+            history.states,
+            np.bincount(stays.state, stays.end - stays.start, len(history.states)),
+            strict=True,
+        )
+    )
+    others = [
+        name
+        for name, state in history.states.items()
+        if lasted[name] and not state.available and name not in inside
+    ]
     for name in sorted(others, key=lambda name: -lasted[name])[:_LONGEST_STATES]:
-        yield f"{_CUT:.0%} shorter stays in “{history.states[name].label or name}”", Changes(scale_stays={name: kept})
+        yield (
+            f"{_CUT:.0%} shorter stays in “{history.states[name].label or name}”",
+            Changes(scale_stays={name: kept}),
+        )
 
 
 def _brief(replayed: Replayed) -> Replayed:

@@ -73,7 +73,9 @@ class Replayer:
         except NotReplayable as reason:
             # Other levers still have the model's figures.
             severity = "warning" if scenario.workshop_levers else "note"
-            return Replayed(withheld=True), [Finding("not_replayed", severity, None, f"is not replayed: {reason}")]
+            return Replayed(withheld=True), [
+                Finding("not_replayed", severity, None, f"is not replayed: {reason}")
+            ]
         replayed = self.measure(replay, changes, scenario.annual_cost or 0)
         return replayed, self._cautions(replayed)
 
@@ -83,7 +85,10 @@ class Replayer:
         size, covers = self.fleet_size + changes.more_vehicles, {}
         if config.tasks:
             counts = gain.counts(self._counts, changes.more_vehicles)
-            found = {name: estimate_cover(counts, task, size, config.fleet.zone) for name, task in config.tasks.items()}
+            found = {
+                name: estimate_cover(counts, task, size, config.fleet.zone)
+                for name, task in config.tasks.items()
+            }
             covers = {name: cover for name, cover in found.items() if cover}
         return Replayed(
             availability_change=gain.availability_change,
@@ -123,9 +128,15 @@ class Replayer:
             raise NotReplayable(self.why_withheld)
         if scenario.remove_secondary and self.secondary_share.estimate is None:
             raise NotReplayable("the data do not show which failures are secondary.")
-        waits = [name for name in (*scenario.mean_hours, *scenario.scale_mean) if workshop and name in workshop.queue]
+        waits = [
+            name
+            for name in (*scenario.mean_hours, *scenario.scale_mean)
+            if workshop and name in workshop.queue
+        ]
         if waits and levers:
-            raise NotReplayable(f"the wait in '{waits[0]}' follows from {levers}, and cannot also be set. Keep one.")
+            raise NotReplayable(
+                f"the wait in '{waits[0]}' follows from {levers}, and cannot also be set. Keep one."
+            )
         return self._without_queues if waits else self.replay
 
     def _cautions(self, replayed: Replayed) -> list[Finding]:

@@ -20,8 +20,12 @@ SCENARIO_RESULTS = result_table(
         ),
         *estimate_columns("net_yearly_gain", "The fleet's yearly gain, less the scenario's annual cost."),
         Column("exceeds_noise", "BOOLEAN", "Whether the change's interval leaves out zero."),
-        *estimate_columns("replayed_availability_change", "Its change in availability in a replay of the history."),
-        *estimate_columns("replayed_net_yearly_gain", "Its yearly gain in that replay, less its annual cost."),
+        *estimate_columns(
+            "replayed_availability_change", "Its change in availability in a replay of the history."
+        ),
+        *estimate_columns(
+            "replayed_net_yearly_gain", "Its yearly gain in that replay, less its annual cost."
+        ),
     ],
 )
 CHANGE_RESULTS = result_table(
@@ -34,7 +38,9 @@ CHANGE_RESULTS = result_table(
         *estimate_columns("vehicles_gained", "How many more vehicles are available on average."),
         *estimate_columns("availability_change", "The change in availability."),
         *estimate_columns("yearly_gain", "The fleet's yearly gain, before what the change itself costs."),
-        Column("through_workshop", "BOOLEAN", "Whether jobs went through the bays. If not, queues are left out."),
+        Column(
+            "through_workshop", "BOOLEAN", "Whether jobs went through the bays. If not, queues are left out."
+        ),
     ],
 )
 WORKSHOP_RESULTS = result_table(
@@ -46,7 +52,9 @@ WORKSHOP_RESULTS = result_table(
         Column("load", "DOUBLE", "The share of the bays' open hours that was worked."),
         Column("mean_wait_hours", "DOUBLE", "A job's mean wait for a bay, by the clock."),
         Column("mean_work_hours", "DOUBLE", "A job's mean time in a bay, within the open hours."),
-        Column("replay_error", "DOUBLE", "The unchanged replay's hours in the workshop over the log's, less 1."),
+        Column(
+            "replay_error", "DOUBLE", "The unchanged replay's hours in the workshop over the log's, less 1."
+        ),
     ],
 )
 RELATIONS = (

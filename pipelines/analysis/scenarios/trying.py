@@ -3,13 +3,18 @@
 from dataclasses import replace
 
 from ....estimators.chain import estimate_chain
+from ....estimators.cover import DownCounts
 from ....models.definitions import Scenario
 from ....models.errors import InputError, refuse
 from ....models.findings import messages
 from ...config import Config
 from ...config.workshop import needs_workshop
+from ...instants import to_us
+from ...reconstruct import Window
 from ...summary import Summary
-from ...warehouse.connection import Connection
+from ...warehouse.connection import Connection, value
+from ..headcount.analysis import down_counts
+from ..headcount.counts import Headcount
 from .analysis import evaluate
 from .figures import MeasuredFleet, TriedScenario
 from .replaying import Replayer
@@ -22,7 +27,9 @@ def try_on(con: Connection, config: Config, summary: Summary, scenario: Scenario
         problems.append(f"{needs_workshop(scenario.workshop_levers)} Then run again.")
     refuse("The scenario", problems)
     chain = estimate_chain(con.execute("FROM store.totals").df(), config.states, seed=config.run.seed)
-    replayer = Replayer(con, config, COUNTS, summary.fleet_size, summary.failures.secondary_share)
+    replayer = Replayer(
+        con, config, _down_counts(con, config, summary), summary.fleet_size, summary.failures.secondary_share
+    )
     figures = evaluate(con, chain, replayer, scenario)
     if figures.replayed:
         # A run tells these once, apart from its scenarios.
@@ -37,3 +44,16 @@ def try_on(con: Connection, config: Config, summary: Summary, scenario: Scenario
         tasks=summary.tasks,
     )
     return TriedScenario(**vars(figures), run_id=summary.run_id, currency=summary.currency, baseline=baseline)
+
+
+def _down_counts(con: Connection, config: Config, summary: Summary) -> DownCounts:
+    """The counts that the run had. They are not stored, since the stays give them back."""
+    data, zone = summary.data, config.fleet.zone
+    start, since, end = (to_us(moment, zone) for moment in (data.start, data.estimated_from, data.end))
+    window = Window(
+        start, end, limit_us=end, estimate_from_us=since, first_record_us=start, last_record_us=end
+    )
+    seen = value(
+        con, "SELECT count(DISTINCT vehicle_id) FROM store.observed_periods WHERE limit_us > ?", since
+    )
+    return down_counts(Headcount.of(con, window, zone), config, summary.fleet_size, seen)

@@ -77,7 +77,9 @@ def cautions(summary: Summary, rows: Sequence[Replayed]) -> str:
         where = "" if left_out == len(played) else " where a scenario sets the wait itself"
         sentences.append(f"Queues are left out{where}, so in a busy workshop the true gains are larger.")
     if any(row.yearly_gain.estimate is not None for row in played):
-        sentences.append("A vehicle that is back sooner stands ready, and earns only where service was short.")
+        sentences.append(
+            "A vehicle that is back sooner stands ready, and earns only where service was short."
+        )
     return " ".join(sentences)
 
 
@@ -99,7 +101,11 @@ def _workshop(use: WorkshopUse) -> Panel:
     error = use.replay_error or 0
     nearness = f"is {abs(error):.1%} {'above' if error > 0 else 'below'}" if round(error, 3) else "gives back"
     note = f"Replayed first come, first served with nothing changed, the time in the workshop {nearness} the log's. "
-    note += "Gains are taken against that replay." if use.replay_is_near else "That is too far: gains are withheld."
+    note += (
+        "Gains are taken against that replay."
+        if use.replay_is_near
+        else "That is too far: gains are withheld."
+    )
     listed = table(Column("Figure", list(facts), "words"), Column("Value", list(facts.values())))
     shown = None if use.replay_is_near else Badge("Replay far from the log", "care")
     return Panel("The workshop's load", note, [listed], wide=False, badge=shown)
@@ -108,7 +114,9 @@ def _workshop(use: WorkshopUse) -> Panel:
 def _down_time(summary: Summary, parts: Sequence[DownTimePart]) -> Panel:
     fleet, scale = Reading(summary), BarScale([0, *(part.hours for part in parts)])
     names = [
-        Cell(fleet.label(part.state)) if part.kind == "other" else Cell(_DOWN_TIME[part.kind], fleet.label(part.state))
+        Cell(fleet.label(part.state))
+        if part.kind == "other"
+        else Cell(_DOWN_TIME[part.kind], fleet.label(part.state))
         for part in parts
     ]
     listed = table(
