@@ -15,18 +15,26 @@ from ..base import Analysis, Context, Outcome
 from ..chain.analysis import Estimated
 from ..chain.reduction import Reducer
 from ..failures.analysis import Classified
+from ..guards.analysis import Guarded
 from ..headcount.analysis import Counted
 from . import tables
 from .figures import ScenarioFigures, ScenariosPart
 from .ranking import rank_changes
-from .replaying import Replayer
+from .replaying import Logged, Replayer
 
 
 def evaluate_scenarios(context: Context) -> Outcome[ScenariosPart]:
     config, chain, counted = context.config, context.earlier(Estimated).chain, context.earlier(Counted)
-    share = context.earlier(Classified).secondary.overall.secondary_share
+    guarded = context.earlier(Guarded)
+    logged = Logged(
+        counts=counted.down_counts,
+        fleet_size=counted.figures.fleet_size,
+        secondary_share=context.earlier(Classified).secondary.overall.secondary_share,
+        down_time_known=guarded.figures.down_time_known,
+        has_turnover=guarded.has_turnover,
+    )
     with context.run.connect() as con:
-        replayer = Replayer(con, config, counted.down_counts, counted.figures.fleet_size, share)
+        replayer = Replayer(con, config, logged)
         scenarios = {name: evaluate(con, chain, replayer, one) for name, one in config.scenarios.items()}
     findings = [
         finding.about(f"scenarios.{name}") for name, one in scenarios.items() for finding in one.findings
@@ -41,7 +49,7 @@ def evaluate(
     con: Connection, chain: ChainEstimate, replayer: Replayer, scenario: Scenario
 ) -> ScenarioFigures:
     """A scenario's figures in the model and in a replay, with its own findings."""
-    config, size = replayer.config, replayer.fleet_size
+    config, size = replayer.config, replayer.logged.fleet_size
     if scenario.since:
         return ScenarioFigures(**vars(_before_and_after(con, config, scenario, size)), levers=scenario)
     secondary = {(a, b): (share, draws) for a, b, share, draws in recall(con, "secondary_shares")}

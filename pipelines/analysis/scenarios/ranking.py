@@ -39,7 +39,7 @@ def _standard_changes(replayer: Replayer) -> Iterator[tuple[str, Changes]]:
     if history.outages.failure.any():
         yield f"{_CUT:.0%} fewer failures", Changes(scale_failures=kept)
     # A share whose interval reaches 0 does not show that there are any to remove.
-    if replayer.secondary_share.lower:
+    if replayer.logged.secondary_share.lower:
         yield "No repeat repairs", Changes(remove_secondary=1)
     stays, inside = history.stays, workshop.queue + workshop.work if workshop else ()
     lasted = dict(

@@ -1,5 +1,6 @@
 """Scenarios and standard changes, replayed on a warehouse's history; or the reason why they are not."""
 
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ....estimators.cover import DownCounts, estimate_cover
@@ -7,7 +8,7 @@ from ....estimators.replay import Changes, NotReplayable, Replay, WorkshopUse, c
 from ....models.definitions import Scenario
 from ....models.estimate import Estimate
 from ....models.findings import Finding
-from ....models.tasks import task_status
+from ....models.tasks import TaskStatus, task_status
 from ...config import Config
 from ...instants import from_us
 from ...warehouse.connection import Connection
@@ -15,36 +16,36 @@ from .figures import Replayed
 from .history import MOST_STAYS, read_history, read_moves, read_prices, replayed_counts
 
 
-class Replayer:
-    """Reads the history once, checks the workshop against it, and then replays any number of changes.
+@dataclass(frozen=True)
+class Logged:
+    """What other analyses made of the log. `counts` span the estimation window.
 
-    Parameters
-    ----------
-    con, config
-        The warehouse and its config.
-    counts
-        The vehicles down and present over the estimation window.
-    fleet_size
-        Today's fleet.
-    secondary_share
-        The share of failures that are secondary.
+    With `has_turnover`, vehicles are counted while they were not in the fleet, so no task can be called met.
     """
 
-    def __init__(
-        self, con: Connection, config: Config, counts: DownCounts, fleet_size: int, secondary_share: Estimate
-    ) -> None:
-        self.config, self.secondary_share = config, secondary_share
-        self._counts, self.fleet_size = replayed_counts(con, counts), fleet_size
-        self.history = read_history(con, config, self._counts, fleet_size)
+    counts: DownCounts
+    fleet_size: int
+    secondary_share: Estimate
+    down_time_known: bool
+    has_turnover: bool
+
+
+class Replayer:
+    """Reads the history once, checks the workshop against it, and then replays any number of changes."""
+
+    def __init__(self, con: Connection, config: Config, logged: Logged) -> None:
+        self.config, self.logged = config, logged
+        self._counts = replayed_counts(con, logged.counts)
+        self.history = read_history(con, config, self._counts, logged.fleet_size)
         self._moves, self._prices = read_moves(con), read_prices(con, config, self.history)
         self.use: WorkshopUse | None = None
         self.findings: list[Finding] = []
         self._through_workshop: Replay | None = None
-        if config.workshop:
+        if config.workshop and logged.down_time_known:
             replay = self._replay(through_workshop=True)
             self.use, self.findings = workshop_use(replay)
             self._through_workshop = replay if self.use.tells_waiting else None
-        if self._counts is not counts:
+        if self._counts is not logged.counts:
             message = (
                 f"Replays begin on {from_us(self.history.start_us, config.fleet.zone):%Y-%m-%d}, since they take "
                 f"at most the newest {MOST_STAYS:,} stays out of action."
@@ -59,6 +60,10 @@ class Replayer:
     @property
     def why_withheld(self) -> str | None:
         """Why no change at all can be replayed, if that is so."""
+        if not self.logged.down_time_known:
+            return (
+                "the log does not say how long vehicles were down. Give its source an `end` or a `duration`."
+            )
         if not self._counts.down.any():
             return "the log has no down time to replay."
         if self.use and self.use.replay_is_near is False:
@@ -82,7 +87,7 @@ class Replayer:
     def measure(self, replay: Replay, changes: Changes, annual_cost: float = 0) -> Replayed:
         """The gain from some changes, and the cover of each task under them."""
         gain, config = replay.gain(changes), self.config
-        size, covers = self.fleet_size + changes.more_vehicles, {}
+        size, covers = self.logged.fleet_size + changes.more_vehicles, {}
         if config.tasks:
             counts = gain.counts(self._counts, changes.more_vehicles)
             found = {
@@ -90,6 +95,12 @@ class Replayer:
                 for name, task in config.tasks.items()
             }
             covers = {name: cover for name, cover in found.items() if cover}
+        statuses: dict[str, TaskStatus] = {
+            name: task_status(c.probability, c.target) for name, c in covers.items()
+        }
+        for name, cover in covers.items():
+            if cover.met and (self.logged.has_turnover or cover.doubt == "too_short"):
+                covers[name], statuses[name] = replace(cover, met=None), "unknown"
         return Replayed(
             availability_change=gain.availability_change,
             vehicles_gained=gain.vehicles_gained,
@@ -97,7 +108,7 @@ class Replayer:
             yearly_gain=gain.yearly_gain,
             net_yearly_gain=gain.yearly_gain.shifted(-annual_cost),
             tasks=covers,
-            statuses={name: task_status(cover.probability, cover.target) for name, cover in covers.items()},
+            statuses=statuses,
             through_workshop=replay.workshop is not None,
             load=gain.load,
         )
@@ -107,7 +118,7 @@ class Replayer:
         return self._replay(through_workshop=False)
 
     def _replay(self, *, through_workshop: bool) -> Replay:
-        share = self.secondary_share
+        share = self.logged.secondary_share
         width = (share.upper or 0) - (share.lower or 0)
         return Replay(
             self.history,
@@ -126,7 +137,7 @@ class Replayer:
             )
         if self.why_withheld:
             raise NotReplayable(self.why_withheld)
-        if scenario.remove_secondary and self.secondary_share.estimate is None:
+        if scenario.remove_secondary and self.logged.secondary_share.estimate is None:
             raise NotReplayable("the data do not show which failures are secondary.")
         waits = [
             name

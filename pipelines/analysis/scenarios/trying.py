@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from ....estimators.chain import estimate_chain
 from ....estimators.cover import DownCounts
 from ....models.definitions import Scenario
 from ....models.errors import InputError, refuse
@@ -13,11 +12,12 @@ from ...instants import to_us
 from ...reconstruct import Window
 from ...summary import Summary
 from ...warehouse.connection import Connection, value
+from ..chain.analysis import stored_chain
 from ..headcount.analysis import down_counts
 from ..headcount.counts import Headcount
 from .analysis import evaluate
 from .figures import MeasuredFleet, TriedScenario
-from .replaying import Replayer
+from .replaying import Logged, Replayer
 
 
 def try_on(con: Connection, config: Config, summary: Summary, scenario: Scenario) -> TriedScenario:
@@ -26,10 +26,15 @@ def try_on(con: Connection, config: Config, summary: Summary, scenario: Scenario
     if scenario.workshop_levers and not config.workshop:
         problems.append(f"{needs_workshop(scenario.workshop_levers)} Then run again.")
     refuse("The scenario", problems)
-    chain = estimate_chain(con.execute("FROM store.totals").df(), config.states, seed=config.run.seed)
-    replayer = Replayer(
-        con, config, _down_counts(con, config, summary), summary.fleet_size, summary.failures.secondary_share
+    chain = stored_chain(con, config)
+    logged = Logged(
+        counts=_down_counts(con, config, summary),
+        fleet_size=summary.fleet_size,
+        secondary_share=summary.failures.secondary_share,
+        down_time_known=summary.down_time_known,
+        has_turnover=any(finding.code == "fleet_turnover" for finding in summary.findings),
     )
+    replayer = Replayer(con, config, logged)
     figures = evaluate(con, chain, replayer, scenario)
     if figures.replayed:
         # A run tells these once, apart from its scenarios.
