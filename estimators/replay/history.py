@@ -45,7 +45,7 @@ class Outages:
     """Outage i has the `count[i]` stays from `first[i]` on.
 
     `source` is the state before it, or -1 if it was under way when first seen. `secondary` is the probability
-    that it is a secondary failure, and `cost` that of its work orders.
+    that it is a secondary failure, and `cost` that of its work orders and its visits to states.
     """
 
     first: Ints
@@ -115,6 +115,7 @@ class History:
         def total(values: Floats | Flags) -> Floats:
             return np.bincount(outage, values, minlength=len(first)).astype(float)
 
+        per_visit = np.array([one.cost_per_visit or 0 for one in states.values()])
         outages = Outages(
             first=first,
             count=count,
@@ -124,7 +125,7 @@ class History:
             failure=total(failure[state]) > 0,
             open=still_open[last],
             secondary=total(stays["secondary_probability"].to_numpy(float)),
-            cost=total(stays["order_cost"].to_numpy(float)),
+            cost=total(stays["order_cost"].to_numpy(float) + per_visit[state] * (previous >= 0)),
         )
         logged = Stays(state, start, end, previous >= 0, ~censored, still_open, outage)
         return cls(states, logged, outages, service, *span_us, zone)

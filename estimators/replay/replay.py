@@ -184,8 +184,8 @@ class Replay:
 
     def _scaled_lengths(self, changes: Changes) -> Floats:
         by_state = np.array([changes.scale_stays.get(name, 1.0) for name in self.history.states])
-        factors = by_state[self.history.stays.state]
-        return factors * self._lengths.microseconds * np.where(self._in_jobs, changes.scale_work, 1.0)
+        factors = by_state[self.history.stays.state] * np.where(self._in_jobs, changes.scale_work, 1.0)
+        return self._lengths.microseconds.astype(float) * factors
 
     def _rates(self, changes: Changes) -> Floats:
         """How many times as often each outage happens."""

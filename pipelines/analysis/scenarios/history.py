@@ -81,10 +81,7 @@ def read_moves(con: Connection) -> dict[tuple[str, str], int]:
 
 def read_prices(con: Connection, config: Config, history: History) -> Prices | None:
     """The mean cost of an hour on the road, and of one standing ready. None if nothing has a cost."""
-    if (
-        all(state.cost_per_hour is None for state in config.states.values())
-        and not history.outages.cost.any()
-    ):
+    if not (config.has_order_costs or any(state.is_priced for state in config.states.values())):
         return None
     by_state = "SELECT state, sum(hours ORDER BY hours) FROM store.totals GROUP BY state"
     hours: dict[str, float] = dict(con.execute(by_state).fetchall())
