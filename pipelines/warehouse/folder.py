@@ -60,7 +60,7 @@ class OutputFolder:
     @property
     def arrivals(self) -> Path:
         """Where the rows that were read wait until a run has finished with them."""
-        return self.path / ".arrivals"
+        return self.path / "unpublished-rows"
 
     @property
     def pending(self) -> Path:
