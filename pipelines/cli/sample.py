@@ -7,7 +7,14 @@ from ... import sample_data
 from ...models.errors import InputError
 
 _SAMPLE = Path(sample_data.__file__).parent
-_FILES = ("fleet.toml", "truth.toml", "vehicles.csv", "work_orders.parquet", "dispatch/*.csv")
+_FILES = (
+    "fleet.toml",
+    "truth.toml",
+    "vehicles.csv",
+    "odometers.csv",
+    "work_orders.parquet",
+    "dispatch/*.csv",
+)
 
 
 def copy_sample(folder: Path) -> Path:

@@ -112,8 +112,9 @@ def test_observed_figures_agree_with_a_plain_query(sample_run):
             SELECT timezone('Europe/Warsaw', unnest(range(TIMESTAMP '2026-01-01 07:30', TIMESTAMP '2026-07-01',
                 INTERVAL 1 DAY)))::TIMESTAMP AS moment)
         SELECT avg(enough::INTEGER) FROM (
-            SELECT count(*) FILTER (available) >= 63 AS enough FROM mornings
-            JOIN sojourns ON start_time <= moment AND moment < end_time GROUP BY moment)""")
+            SELECT count(*) FILTER (available) >= 53 AS enough FROM mornings
+            JOIN sojourns ON start_time <= moment AND moment < end_time
+            WHERE isodow(moment) <= 5 GROUP BY moment)""")
     assert summary["tasks"]["peak"]["observed_probability"] == pytest.approx(covered)
     months = sql("""
         SELECT strftime(day, '%Y-%m'), sum(availability * observed_hours) / sum(observed_hours)
