@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..models.definitions import Scenario
-from ..models.errors import InputError, refuse
-from .analysis.chain.analysis import stored_chain
-from .analysis.scenarios.analysis import evaluate
-from .analysis.scenarios.figures import MeasuredFleet, TriedScenario
+from .analysis.scenarios.figures import TriedScenario
+from .analysis.scenarios.trying import try_on
 from .config import Config
 from .publish.tables import RELATIONS
 from .summary import Summary, read_run_summary
@@ -39,16 +37,4 @@ def last_run(out: Path) -> Iterator[LastRun]:
 def try_scenario(out: Path, scenario: Scenario) -> TriedScenario:
     """The figures that the last run would have given for this scenario, with its own under `baseline`."""
     with last_run(out) as last:
-        config, summary = last.config, last.summary
-        refuse("The scenario", scenario.unknown_names(config.states))
-        chain = stored_chain(last.con, config)
-        figures = evaluate(last.con, config, chain, scenario, summary.fleet_size)
-    if figures.availability_change.estimate is None:
-        raise InputError(f"The scenario: {' '.join(figures.warnings)}")
-    baseline = MeasuredFleet(
-        availability=summary.availability,
-        risk_per_hour=summary.risk_per_hour,
-        cost_per_hour=summary.cost_per_hour,
-        tasks=summary.tasks,
-    )
-    return TriedScenario(**vars(figures), run_id=summary.run_id, currency=summary.currency, baseline=baseline)
+        return try_on(last.con, last.config, last.summary, scenario)

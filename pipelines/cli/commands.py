@@ -212,6 +212,10 @@ def what_if(
     mean_hours: tuple[str, ...] = (),
     scale_rate: tuple[str, ...] = (),
     probability: tuple[str, ...] = (),
+    bays: int | None = None,
+    scale_work: float | None = None,
+    workshop_hours: str | None = None,
+    workshop_days: tuple[str, ...] = (),
     since: dt.date | None = None,
     annual_cost: float | None = None,
     json: Json = False,
@@ -232,6 +236,14 @@ def what_if(
         "FROM -> TO=FACTOR" on a transition's rate.
     probability
         "FROM -> TO=PROBABILITY" for a transition.
+    bays
+        The workshop's bays. Like the next three, it needs a workshop in the config.
+    scale_work
+        A factor on hands-on time.
+    workshop_hours
+        Its open hours, such as 06:00-22:00.
+    workshop_days
+        Its open days, such as mon,tue,wed,thu,fri,sat.
     since
         Compare the data from this day on with the data before it.
     annual_cost
@@ -244,6 +256,8 @@ def what_if(
     from .solutions import print_scenario
 
     plain = {"remove_secondary": remove_secondary, "since": since, "annual_cost": annual_cost}
+    plain |= {"bays": bays, "scale_work": scale_work, "workshop_hours": workshop_hours}
+    plain |= {"workshop_days": ",".join(workshop_days) if workshop_days else None}
     named = {
         "scale_mean": scale_mean,
         "mean_hours": mean_hours,

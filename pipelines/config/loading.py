@@ -11,6 +11,7 @@ from ...models.definitions import Scenario
 from ...models.errors import InputError, explain, read_toml, refuse, suggest
 from ..spelling import fold
 from .schema import BASE_STATE_NEEDED, CONFIG_FORMAT, IGNORE, MAX_STATES, Config
+from .workshop import workshop_problems
 
 
 def load_config(path: Path) -> Config:
@@ -101,6 +102,7 @@ def _reference_problems(document: dict[str, Any]) -> Iterator[str]:
         levers = {key: value for key, value in _table(scenario).items() if isinstance(value, dict)}
         for problem in Scenario.model_construct(None, **levers).unknown_names(states):
             yield f"scenarios.{name}.{problem}"
+    yield from workshop_problems(document.get("workshop"), states, _table(document.get("scenarios")))
 
 
 def _size_problems(document: dict[str, Any]) -> Iterator[str]:

@@ -10,6 +10,7 @@ from .fits import fits
 from .forecast import forecast
 from .groups import groups
 from .quality import provenance, quality
+from .replays import replays
 from .risk import risk
 from .scenarios import scenarios
 from .spends import spends
@@ -22,6 +23,7 @@ _OF_A_RUN: Sequence[Callable[[Summary], Section]] = (
     tasks,
     risk,
     failures,
+    replays,
     scenarios,
     groups,
     fits,
