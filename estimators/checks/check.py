@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..false_discoveries import q_values
+
 LEVEL = 0.05
 
 
@@ -54,9 +56,8 @@ def combine(tests: Sequence[LocalTest], *, effect: str, meaning: str) -> Check:
     """
     if not tests:
         return Check(effect, meaning)
-    from statsmodels.stats.multitest import fdrcorrection  # Slow to import.
-
-    significant, adjusted = fdrcorrection([test.p_value for test in tests], LEVEL)
+    adjusted = q_values([test.p_value for test in tests])
+    significant = adjusted <= LEVEL
     if significant.any():
         chosen = (test for test, keep in zip(tests, significant, strict=True) if keep)
         shown = max(chosen, key=lambda test: abs(test.effect_size))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+from ..false_discoveries import q_values
 from .results import DurationFit, Evidence, Verdict
 
 Key = TypeVar("Key")
@@ -20,7 +21,7 @@ def control_false_discoveries(
 ) -> dict[Key, DurationFit]:
     """The fits with q-values (Benjamini and Hochberg, 1995), and the verdicts and distributions that follow.
 
-    The i-th smallest of m p-values gets q = min over j >= i of p(j) · m / j. Untested fits do not count.
+    Untested fits do not count.
 
     Parameters
     ----------
@@ -30,11 +31,9 @@ def control_false_discoveries(
         By the same keys, the hours that a model will scale each shape to, if it has seen more than the fit has.
     """
     fits = {key: _scaled_to(fit, (means or {}).get(key)) for key, fit in fits.items()}
-    from statsmodels.stats.multitest import fdrcorrection  # Slow to import.
-
     tested = {key: fit.gof_p_value for key, fit in fits.items() if fit.gof_p_value is not None}
-    q_values = fdrcorrection(list(tested.values()))[1].tolist()
-    adjusted = {key: judged(fits[key], q) for key, q in zip(tested, q_values, strict=True)}
+    pairs = zip(tested, q_values(list(tested.values())).tolist(), strict=True)
+    adjusted = {key: judged(fits[key], q) for key, q in pairs}
     return {key: adjusted.get(key) or judged(fit, None) for key, fit in fits.items()}
 
 
