@@ -10,7 +10,7 @@ WITH spans AS (
     -- A vehicle's usual gap between days with a record. The fleet's counts as one more, so that a lone record has one.
     SELECT *, coalesce(sum(latest_us - first_us) OVER () / nullif(sum(days - 1) OVER (), 0), 0) AS fleet_gap_us,
         ((latest_us - first_us + fleet_gap_us) / days)::BIGINT AS gap_us,
-        greatest(5 * gap_us, 14 * 86400000000) AS silence_us
+        greatest(5 * gap_us, 5 * fleet_gap_us, 14 * 86400000000) AS silence_us
     FROM spans
 )
 -- One that is silent at an edge for so long joined one usual gap before its first record, or left one after its last.
