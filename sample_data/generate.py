@@ -1,20 +1,25 @@
 """Write the simulated fleet to a folder: `python -m roadcall.sample_data.generate DIR`."""
 
 import datetime as dt
+import itertools
+import math
 import re
 from dataclasses import asdict, replace
 from pathlib import Path
 
 import cyclopts
 import numpy as np
+import pandas as pd
 import tomli_w
 
-from .exports import dispatch_log, roster, work_orders
-from .parameters import COMPONENTS, START, TYPES, Parameters
-from .simulation import simulate_fleet
+from .depot import COMPONENTS, Depot, simulate
+from .depot.buses import bad_buses
+from .exports import dispatch_log, numbers, roster, work_orders
+from .odometers import odometer_readings
 from .truth import realised_truth
 
-PEAK_SHARE = 0.9
+START, TIMEZONE = dt.date(2026, 1, 1), "Europe/Warsaw"
+PEAK_SHARE, BUSES_PER_BAY, BUSES_PER_BAD_ONE = 0.76, 17.5, 35
 TRUTH_HEADER = (
     "# The simulated fleet's realised figures and true parameters. roadcall never reads this file.\n\n"
 )
@@ -35,14 +40,15 @@ def write_fleet(
     folder
         Where to write. The files of a fleet written there before are replaced.
     vehicles
-        How many buses, of which one retires early and one arrives late.
+        How many buses, of which one retires early and one arrives late. The timetable and the workshop grow
+        with them.
     days
         How many days from 2026-01-01.
     seed
         Fixes every draw.
     faulty_repair_probability
-        One probability for all components, in place of their own. With 0 the same fleet, with the same
-        timetable and primary failures, has no secondary ones.
+        One probability for all components, in place of their own. With 0 the same buses, on the same
+        timetable, have no secondary failures.
     """
     if vehicles < 2 or days < 1:
         raise ValueError(f"A fleet needs 2 or more vehicles and 1 or more days, not {vehicles} and {days}.")
@@ -53,10 +59,21 @@ def write_fleet(
         components = tuple(
             replace(c, faulty_repair_probability=faulty_repair_probability) for c in components
         )
-    parameters = Parameters(vehicles, days, seed, components, TYPES)
-    buses = simulate_fleet(parameters)
-    dispatch = dispatch_log(buses, np.random.default_rng(seed))
-    orders = work_orders(buses, days)
+    depot = Depot(
+        buses=vehicles,
+        peak=round(PEAK_SHARE * vehicles),
+        bays=math.ceil(vehicles / BUSES_PER_BAY),
+        bad_buses=vehicles // BUSES_PER_BAD_ONE,
+        start=START,
+        turnover=True,
+        components=components,
+    )
+    history, rng = simulate(depot, days, seed), np.random.default_rng(seed)
+    dispatch, orders, readings = (
+        dispatch_log(history, rng),
+        work_orders(history),
+        odometer_readings(history, rng),
+    )
 
     folder = Path(folder)
     (folder / "dispatch").mkdir(parents=True, exist_ok=True)
@@ -67,28 +84,38 @@ def write_fleet(
     for month, rows in dispatch.months.items():
         rows.to_csv(folder / "dispatch" / f"{month}.csv", index=False, lineterminator="\n")
     orders.to_parquet(folder / "work_orders.parquet", index=False)
-    roster(buses, days).to_csv(folder / "vehicles.csv", index=False, lineterminator="\n")
+    roster(history).to_csv(folder / "vehicles.csv", index=False, lineterminator="\n")
+    readings.rows.to_csv(folder / "odometers.csv", index=False, lineterminator="\n")
 
     truth = {
-        "realised": realised_truth(buses),
+        "realised": realised_truth(history, TIMEZONE),
         "data": {
-            "rows_read": len(orders) + sum(map(len, dispatch.months.values())),
+            "rows_read": len(orders) + len(readings.rows) + sum(map(len, dispatch.months.values())),
             "rows_duplicate": dispatch.rows_duplicate,
             "rows_ignored": dispatch.rows_ignored,
             "rows_rejected": dispatch.rows_rejected,
         },
-        "parameters": asdict(parameters),
+        "odometers": {"readings": len(readings.rows), "wrong": readings.wrong},
+        "parameters": {
+            "days": days,
+            "seed": seed,
+            "worst_buses": numbers(pd.Series(bad_buses(depot), dtype=int)).tolist(),
+            **asdict(depot),
+        },
     }
     (folder / "truth.toml").write_text(TRUTH_HEADER + tomli_w.dumps(truth), "utf-8", newline="\n")
-    (folder / "fleet.toml").write_text(_config(parameters), "utf-8", newline="\n")
+    (folder / "fleet.toml").write_text(_config(depot, days), "utf-8", newline="\n")
     return folder / "fleet.toml"
 
 
-def _config(parameters: Parameters) -> str:
-    """The sample's `fleet.toml`, with the window and the peak of this fleet."""
+def _config(depot: Depot, days: int) -> str:
+    """The sample's `fleet.toml`, with the window, the peak and the bays of this fleet."""
     text = Path(__file__).with_name("fleet.toml").read_text("utf-8")
-    text = re.sub(r"(?m)^end = [\d-]+", f"end = {START + dt.timedelta(days=parameters.days)}", text)
-    return re.sub(r"(?m)^required = \d+", f"required = {round(PEAK_SHARE * parameters.vehicles)}", text)
+    text = re.sub(r"(?m)^end = [\d-]+", f"end = {START + dt.timedelta(days=days)}", text)
+    text = re.sub(r"(?m)^required = \d+", f"required = {depot.peak}", text)
+    # The workshop's own bays come first, and then the scenario with one more.
+    bays = itertools.count(depot.bays)
+    return re.sub(r"(?m)^bays = \d+", lambda _: f"bays = {next(bays)}", text)
 
 
 if __name__ == "__main__":

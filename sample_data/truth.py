@@ -1,40 +1,34 @@
-"""What really happened to the simulated fleet, counted from its histories and not from its exports."""
+"""What really happened to the simulated fleet, counted from its history and not from its exports."""
 
-from collections import Counter
 from typing import Any
 
-from .simulation import Bus, Stay
-from .timetable import local_minute
+import pandas as pd
 
-DOWN_STATES = ("breakdown", "repair", "inspection")
+from .depot import DOWN_STATES, History
+from .exports import stays
 
 
-def realised_truth(buses: list[Bus]) -> dict[str, Any]:
-    """Hours by state, availability, and failures by kind, overall and by component."""
-    minutes: Counter[str] = Counter()
-    secondary_minutes = 0
-    for bus in buses:
-        end = local_minute(bus.days.stop)
-        minutes["depot"] += end - local_minute(bus.days.start)
-        for stay in bus.stays:
-            length = min(stay.end, end) - stay.start
-            minutes[stay.state] += length
-            minutes["depot"] -= length
-            secondary_minutes += length * stay.secondary
-    failures = [stay for bus in buses for stay in bus.stays if stay.state == "breakdown"]
+def realised_truth(history: History, timezone: str) -> dict[str, Any]:
+    """Hours by state, availability, distance, and failures by kind, overall and by component."""
+    log = stays(history)
+    last = pd.Timestamp(history.depot.start) + pd.Timedelta(days=history.days)
+    # The simulation goes by the wall clock, on which a night can have an hour more or less than it shows.
+    start, end = (
+        times.dt.tz_localize(timezone, ambiguous=[False] * len(log), nonexistent="shift_forward")
+        for times in (log["time"], log["end"].fillna(last))
+    )
+    hours = ((end - start) / pd.Timedelta(hours=1)).groupby(log["state"]).sum()
+    failures = log[(log["state"] == "breakdown") & log["before"].notna()]
     return {
-        "availability": round(1 - sum(minutes[state] for state in DOWN_STATES) / minutes.total(), 6),
+        "availability": round(float(1 - hours[hours.index.isin(DOWN_STATES)].sum() / hours.sum()), 6),
+        "km": round(history.buses["km"].sum()),
         **_count(failures),
-        "secondary_down_hours": round(secondary_minutes / 60, 3),
-        "hours": {state: round(total / 60, 3) for state, total in sorted(minutes.items())},
-        "components": {
-            name: _count([stay for stay in failures if stay.component == name])
-            for name in sorted({stay.component for stay in failures})
-        },
+        "hours": {state: round(total, 3) for state, total in hours.items()},
+        "components": {name: _count(own) for name, own in failures.groupby("component")},
     }
 
 
-def _count(failures: list[Stay]) -> dict[str, float]:
-    secondary = sum(stay.secondary for stay in failures)
-    share = {"secondary_share": round(secondary / len(failures), 6)} if failures else {}
+def _count(failures: pd.DataFrame) -> dict[str, float]:
+    secondary = int(failures["secondary"].sum())
+    share = {"secondary_share": round(secondary / len(failures), 6)} if len(failures) else {}
     return {"failures": len(failures), "secondary_failures": secondary, **share}

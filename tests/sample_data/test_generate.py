@@ -53,12 +53,13 @@ def test_painting_the_exports_minute_by_minute_gives_the_truth():
     used = wanted.drop_duplicates()
     orders = pd.read_parquet(SAMPLE / "work_orders.parquet")
     assert truth["data"] == {
-        "rows_read": len(log) + len(orders),
+        "rows_read": len(log) + len(orders) + truth["odometers"]["readings"],
         "rows_rejected": len(log) - len(readable),
         "rows_ignored": len(readable) - len(wanted),
         "rows_duplicate": len(wanted) - len(used),
     }
     assert orders.closed.isna().any()
+    orders["opened"] = orders.opened.clip(lower=pd.Timestamp(config["fleet"]["start"]))
 
     end = pd.Timestamp(config["fleet"]["end"])
     used = used.assign(minute=minutes_since_start(used.time), state=used.state.map(states.index))
@@ -80,14 +81,24 @@ def test_painting_the_exports_minute_by_minute_gives_the_truth():
     assert moves.count(("service", "breakdown")) == truth["realised"]["failures"]
 
 
-def test_without_faulty_repairs_the_same_fleet_keeps_its_primary_failures(tmp_path):
+def test_the_odometers_give_the_true_distance_apart_from_their_few_errors():
+    truth = read_toml(SAMPLE / "truth.toml")
+    readings = pd.read_csv(SAMPLE / "odometers.csv")
+    steps = readings.groupby("Bus").Meter.diff().dropna()
+    plausible = steps.between(1, 2000)
+    # A wrong reading spoils the step to it and may spoil the next. One meter rolls over, and one is replaced.
+    assert truth["odometers"]["wrong"] + 2 <= (~plausible).sum() <= 2 * truth["odometers"]["wrong"] + 2
+    assert steps[plausible].sum() == pytest.approx(truth["realised"]["km"], rel=0.01)
+
+
+def test_without_faulty_repairs_there_are_no_secondary_failures(tmp_path):
     for name, probability in (("faulty", 0.3), ("sound", 0.0)):
-        write_fleet(tmp_path / name, vehicles=20, days=90, faulty_repair_probability=probability)
+        write_fleet(tmp_path / name, vehicles=35, days=120, faulty_repair_probability=probability)
     faulty, sound = (read_toml(tmp_path / name / "truth.toml")["realised"] for name in ("faulty", "sound"))
     assert sound["secondary_failures"] == 0
     assert faulty["secondary_share"] == pytest.approx(0.3, abs=0.08)
-    # The sound fleet is on the road a little longer, so it can only reach more of the same failures.
-    assert 1 <= sound["failures"] / (faulty["failures"] - faulty["secondary_failures"]) < 1.06
+    primary = faulty["failures"] - faulty["secondary_failures"]
+    assert abs(sound["failures"] - primary) < 3 * np.sqrt(2 * primary)
     assert sound["availability"] > faulty["availability"]
 
 
@@ -95,7 +106,8 @@ def test_a_shorter_fleet_replaces_a_longer_one(tmp_path):
     write_fleet(tmp_path, vehicles=10, days=40)
     config = read_toml(write_fleet(tmp_path, vehicles=10, days=20))
     assert [path.name for path in tmp_path.glob("dispatch/*")] == ["2026-01.csv"]
-    assert (str(config["fleet"]["end"]), config["tasks"]["peak"]["required"]) == ("2026-01-21", 9)
+    assert (str(config["fleet"]["end"]), config["tasks"]["peak"]["required"]) == ("2026-01-21", 8)
+    assert (config["workshop"]["bays"], config["scenarios"]["one_more_bay"]["bays"]) == (1, 2)
 
 
 @pytest.mark.parametrize("bad", [{"vehicles": 1}, {"days": 0}, {"faulty_repair_probability": 1.5}])
