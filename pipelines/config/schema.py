@@ -77,6 +77,7 @@ class Fleet(TomlTable):
 class Failures(TomlTable):
     window_days: Days = 30
     related: Mapping[str, Names] = {}
+    merge_within_hours: Annotated[NonNegative, Field(le=720)] | None = None
 
 
 class Thresholds(TomlTable):

@@ -4,7 +4,7 @@ from ...models.errors import InputError
 from ..config import Config
 from ..config.schema import BASE_STATE_NEEDED
 from ..hashes import fingerprint
-from ..instants import EARLIEST_US
+from ..instants import EARLIEST_US, HOUR_US
 from ..run import Run
 from ..warehouse.connection import Connection, recall, remember, run_sql, value
 from ..warehouse.store.stays import STAYS
@@ -19,8 +19,10 @@ def reconstruct(run: Run, changed_us: int) -> Window:
     with run.connect() as con:
         _require_available_rows(con, config)
         window = find_window(con, config)
+        merge_us = round((config.failures.merge_within_hours or 0) * HOUR_US)
         rules = fingerprint(
             config.fleet.base_state,
+            merge_us,
             config.intervals_are_history,
             con.execute(
                 "SELECT * EXCLUDE (label, unwelcome, cost_per_hour) FROM store.states ORDER BY 1"
@@ -35,7 +37,8 @@ def reconstruct(run: Run, changed_us: int) -> Window:
         remember(con, "stays", None)
         since = EARLIEST_US
         if built and built["rules"] == rules and changed_us > EARLIEST_US:
-            since = min(changed_us, built["end_us"], window.end_us)
+            # A new order may join one that closed before it.
+            since = min(changed_us, built["end_us"], window.end_us) - merge_us
         else:
             STAYS.clear(con)
         bounds = {"start_us": window.start_us, "end_us": window.end_us, "limit_us": window.limit_us}
@@ -55,7 +58,7 @@ def reconstruct(run: Run, changed_us: int) -> Window:
                 con, "reconstruct/changes", first_vehicle=first, last_vehicle=last, base_id=config.base_id
             )
             if any(source.has_intervals for source in config.sources):
-                run_sql(con, "reconstruct/overlay")
+                run_sql(con, "reconstruct/overlay", merge_us=merge_us)
             run_sql(con, "reconstruct/stays")
             STAYS.insert_query(con, "FROM new_stays")
         if not value(con, "SELECT max(end_us - start_us) FROM store.stays"):

@@ -1,4 +1,5 @@
--- Inputs: records, restarts, changes. Variable: intervals_are_history. Lays the intervals over the change log, as `steps`.
+-- Inputs: records, restarts, changes. Variables: intervals_are_history, merge_us.
+-- Lays the intervals over the change log, as `steps`.
 
 -- One row is an interval, up to where a later one of its priority and end takes over for good. Without that cut,
 -- a vehicle's thousands of never-closed records would each have to be weighed at every later instant.
@@ -8,7 +9,19 @@ WITH logged AS (
     FROM records JOIN restarts USING (vehicle_id) JOIN store.states USING (state_id)
     WHERE has_intervals AND coalesce(end_us >= restart_us, true)
         AND vehicle_id BETWEEN getvariable('first_vehicle') AND getvariable('last_vehicle')
+), reopenings AS (
+    -- A failure's order that opens soon after the last one closed is the same visit, which lasts through the gap.
+    SELECT vehicle_id, start_us AS opened_us, state_id, priority, place,
+        max(coalesce(end_us, 2305843009213693952)) OVER earlier AS closed_us
+    FROM records JOIN store.states USING (state_id)
+    WHERE getvariable('merge_us') > 0 AND has_intervals AND failure
+        AND vehicle_id BETWEEN getvariable('first_vehicle') AND getvariable('last_vehicle')
+    WINDOW earlier AS (PARTITION BY vehicle_id ORDER BY start_us, place ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    QUALIFY opened_us - closed_us BETWEEN 1 AND getvariable('merge_us')
 ), lasting AS (
+    SELECT vehicle_id, closed_us AS start_us, opened_us AS end_us, state_id, priority, place
+    FROM reopenings JOIN restarts USING (vehicle_id) WHERE opened_us >= restart_us
+    UNION ALL
     SELECT * FROM logged WHERE NOT getvariable('intervals_are_history')
     UNION ALL
     -- Where gaps are unobserved, one of a minute or less is closed: a log may end a stay at 05:59 and start the next at 06:00.
