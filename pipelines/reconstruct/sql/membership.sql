@@ -16,9 +16,10 @@ WITH spans AS (
 -- One that is silent at an edge for so long joined one usual gap before its first record, or left one after its last.
 SELECT vehicle_id,
     CASE WHEN first_us - getvariable('start_us') > silence_us THEN first_us - gap_us END AS start_us,
-    CASE WHEN getvariable('end_us') - last_us > silence_us THEN last_us + gap_us + 1 END AS end_us
+    CASE WHEN getvariable('end_us') - last_us > silence_us THEN last_us + gap_us + 1 END AS end_us,
+    last_us + silence_us AS missed_us -- when its silence first shows that it has left
 FROM gaps;
 
 -- One row is a time in which a vehicle is known to have belonged to the fleet.
 CREATE OR REPLACE TEMP VIEW membership AS
-SELECT vehicle_id, start_us, end_us FROM store.roster UNION ALL FROM presence;
+SELECT vehicle_id, start_us, end_us FROM store.roster UNION ALL SELECT vehicle_id, start_us, end_us FROM presence;
