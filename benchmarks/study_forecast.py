@@ -7,20 +7,25 @@ The method was worked out on seeds below 200, where these start.
 
 import datetime as dt
 import sys
+import tempfile
 from collections import defaultdict
 from dataclasses import replace
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 from depots import CASES, START, STATES, Case, change_log, independent
 
+from roadcall import sample_data
 from roadcall.estimators.forecast import OPEN_US, DownStays, History, Membership, Need, forecast_pull_outs
 from roadcall.estimators.forecast.history import DAY_US, HOUR_US
 from roadcall.estimators.forecast.returns import vehicles_down
 from roadcall.estimators.forecast.scores import calibration, task_record
+from roadcall.pipelines import run_fleet
 
 FIRST_SEED = 200
+LANL = Path(__file__).absolute().parents[2] / "shared" / "real" / "lanl-nodes" / "fleet.toml"
 START_US = START.value // 1000
 DOWN = [name for name, state in STATES.items() if not state.available]
 LEADS = " | ".join(f"day {lead}" for lead in range(7))
@@ -88,6 +93,23 @@ def table(header: str, rows: list[str]) -> None:
     print("".join(f"| {row} |\n" for row in rows), flush=True)
 
 
+def whole_runs() -> None:
+    """The sample and, where it is at hand, a real log of computer repairs, through the whole pipeline."""
+    configs = {"the sample": Path(sample_data.__file__).parent / "fleet.toml", "lanl-nodes": LANL}
+    rows = []
+    for name, config in configs.items():
+        if not config.exists():
+            print(f"{name} is not at {config}, and is skipped.")
+            continue
+        with tempfile.TemporaryDirectory() as out:
+            for task, record in run_fleet(config, out)["forecast"]["backtest"]["tasks"].items():
+                ratios = " | ".join(f"{lead['crps_ratio']:.2f}" for lead in record["leads"])
+                rows.append(
+                    f"{name}, {task} | {record['days']} | {ratios} | {100 * record['range_held']:.1f}"
+                )
+    table(f"log | days | {LEADS} | range held, %", rows)
+
+
 def main(seeds: int = 2) -> None:
     runs, found = {days: defaultdict(list) for days in (730, 182)}, defaultdict(list)
     for name, cases in groups().items():
@@ -127,4 +149,5 @@ def main(seeds: int = 2) -> None:
 
 
 if __name__ == "__main__":
+    whole_runs()
     main(*map(int, sys.argv[1:]))
