@@ -59,7 +59,7 @@ def history_of(log: pd.DataFrame, *, orders: bool) -> History:
     state = pd.Index(DOWN).get_indexer(log["state"])
     stays = DownStays(*(column[down] for column in (vehicle, state, start, end, returned)))
     buses = vehicle.max() + 1
-    fleet = Membership(*(np.full(buses, time_us) for time_us in (START_US, OPEN_US, START_US)))
+    fleet = Membership.constant(buses, START_US)
     names = {number: str(number) for number in range(buses)}
     return History(stays, fleet, names, dict(enumerate(DOWN)), START_US, int(start.max()), ZoneInfo("UTC"))
 

@@ -10,8 +10,8 @@ from ..estimators.forecast import Forecast
 from ..models.errors import InputError
 from ..models.findings import Finding, by_severity
 from .analysis.forecast.analysis import make_forecast
-from .analysis.forecast.findings import forecast_findings, staleness
-from .analysis.forecast.history import read_history
+from .analysis.forecast.findings import staleness
+from .analysis.guards.durations import count_unknown_lengths
 from .config import Config
 from .instants import EARLIEST_US, from_us, to_us
 from .last_run import last_run
@@ -19,7 +19,7 @@ from .publish.tables import RELATIONS
 from .reconstruct import reconstruct
 from .run import Run
 from .summary import Summary
-from .warehouse.connection import Connection, value
+from .warehouse.connection import Connection, run_sql, value
 from .warehouse.folder import OutputFolder
 from .warehouse.schema import prepare
 
@@ -70,8 +70,10 @@ def _from_cut_history(folder: OutputFolder, config: Config, time_us: int) -> tup
         fleet = config.fleet.model_copy(update={"end": from_us(limit_us)})
         window = reconstruct(replace(run, config=config.model_copy(update={"fleet": fleet})), EARLIEST_US)
         with run.connect() as con:
-            made = make_forecast(con, config, window, read_history(con, config, window).until(time_us))
-    return made.forecast, list(forecast_findings(config, made))
+            run_sql(con, "reconstruct/records")
+            down_time_known = count_unknown_lengths(con, config, window).down_time_known
+            made = make_forecast(con, config, window, time_us, down_time_known)
+    return made.forecasted.forecast, list(made.findings)
 
 
 def _cut_rows(con: Connection, config: Config, time_us: int) -> int:

@@ -52,7 +52,9 @@ class Forecasted:
     share_none_down: float
 
 
-def forecast_pull_outs(history: History, needs: Mapping[str, Need]) -> Forecasted:
+def forecast_pull_outs(
+    history: History, needs: Mapping[str, Need], withheld: str | None = None
+) -> Forecasted:
     """Forecast the vehicles available at each need's times in the next seven days, and score a year of past days.
 
     Parameters
@@ -61,11 +63,13 @@ def forecast_pull_outs(history: History, needs: Mapping[str, Need]) -> Forecaste
         The fleet's history. Whatever it holds from after its as-of time is ignored.
     needs
         The tasks, by name.
+    withheld
+        A reason to give in place of figures, where the caller knows that the history would mislead.
     """
     history = history.until(history.as_of_us)
     nights = Nights.of(history)
     fleet_size = int(history.fleet.count(nights.times_us[-1:])[0])
-    reason = _reason(history, nights, fleet_size)
+    reason = withheld or _reason(history, nights, fleet_size)
     tasks, recent, backtests = {}, {}, {}
     if reason is None:
         found = Found.of(history.down, nights.times_us)

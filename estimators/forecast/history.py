@@ -90,20 +90,30 @@ class Membership:
     end_us
         The end, or `OPEN_US`.
     known_us
-        When the stretch became known. With no roster, that is the vehicle's first record.
+        When the start became known, which is not before it. With no roster, that is the vehicle's first record.
+    end_known_us
+        When the end became known. A vehicle that leaves without a word is missed only after a silence.
     """
 
     start_us: Ints
     end_us: Ints
     known_us: Ints
+    end_known_us: Ints
+
+    @classmethod
+    def constant(cls, size: int, start_us: int) -> Self:
+        """A fleet that has been known to have this size from the start."""
+        start, never = np.full(size, start_us), np.full(size, OPEN_US)
+        return cls(start, never, start, never)
 
     def until(self, time_us: int) -> Self:
         """The stretches as they were known at that time."""
-        known = np.maximum(self.start_us, self.known_us) <= time_us
-        ends = self.end_us[known]
-        return type(self)(
-            self.start_us[known], np.where(ends <= time_us, ends, OPEN_US), self.known_us[known]
+        known = self.known_us <= time_us
+        ended = self.end_known_us[known] <= time_us
+        end_us, end_known_us = (
+            np.where(ended, ends[known], OPEN_US) for ends in (self.end_us, self.end_known_us)
         )
+        return type(self)(self.start_us[known], end_us, self.known_us[known], end_known_us)
 
     def count(self, times_us: Ints) -> Ints:
         """The vehicles in the fleet at each of these times."""
@@ -111,8 +121,8 @@ class Membership:
 
     def count_known(self, times_us: Ints) -> Ints:
         """The vehicles that were known, at each of these times, to be in the fleet."""
-        known = np.clip(self.known_us, self.start_us, self.end_us)
-        return _running(np.sort(known), np.sort(self.end_us), times_us)
+        known = np.minimum(self.known_us, self.end_known_us)
+        return _running(np.sort(known), np.sort(self.end_known_us), times_us)
 
 
 @dataclass(frozen=True)

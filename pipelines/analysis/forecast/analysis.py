@@ -2,37 +2,65 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from ....estimators.forecast import Forecasted, History, Need, forecast_pull_outs
+from ....estimators.forecast import OPEN_US, Forecasted, History, Need, forecast_pull_outs
+from ....models.findings import Finding
 from ....models.week import WEEKDAYS
 from ...config import Config
 from ...reconstruct import Window
 from ...warehouse.connection import Connection
 from ..base import Analysis, Context, Outcome
+from ..guards.analysis import Guarded
 from . import tables
 from .figures import ForecastPart
 from .findings import forecast_findings
-from .history import read_history, with_components
+from .history import read_history, vehicles_owned, with_components
 
 # The time of a task that names none, and of the count that is forecast where there is no task.
 _MORNING = dt.time(6)
 
 
+@dataclass(frozen=True)
+class Made:
+    """A forecast with its backtest's rows, what it was made from, and its findings."""
+
+    forecasted: Forecasted
+    history: History
+    findings: tuple[Finding, ...]
+
+
 def forecast_week(context: Context) -> Outcome[ForecastPart]:
-    config = context.config
+    down_time_known = context.earlier(Guarded).figures.down_time_known
     with context.run.connect() as con:
-        history = read_history(con, config, context.window)
-        made = make_forecast(con, config, context.window, history)
-        tables.store_backtests(con, made.backtests)
-        tables.keep_forecast(con, made.forecast, context.run.run_id)
-        tables.observe_kept(con, history)
-    return Outcome(
-        figures=ForecastPart(forecast=made.forecast), findings=tuple(forecast_findings(config, made))
-    )
+        made = make_forecast(con, context.config, context.window, context.window.end_us, down_time_known)
+        tables.store_backtests(con, made.forecasted.backtests)
+        tables.keep_forecast(con, made.forecasted.forecast, context.run.run_id)
+        tables.observe_kept(con, made.history)
+    return Outcome(figures=ForecastPart(forecast=made.forecasted.forecast), findings=made.findings)
 
 
-def make_forecast(con: Connection, config: Config, window: Window, history: History) -> Forecasted:
+def make_forecast(
+    con: Connection, config: Config, window: Window, as_of_us: int, down_time_known: bool
+) -> Made:
+    """The forecast from the stays. Nothing is stored."""
+    history = read_history(con, config, window).until(as_of_us)
+    owned, observed = vehicles_owned(con, config, window), int((history.fleet.end_us == OPEN_US).sum())
+    withheld = None
+    if not down_time_known:
+        withheld = "Most failures have no duration, so the logs do not show which vehicles are down."
+    elif 2 * observed < owned:
+        withheld = (
+            f"The logs show the state of only {observed:,} of {owned:,} vehicles at the end of the data. "
+            "Export the records that are still open too, or set `fleet.end` to an earlier time."
+        )
+    made = forecast_pull_outs(history, _needs(config), withheld)
+    down = with_components(con, config, window, made.forecast.down)
+    made = replace(made, forecast=replace(made.forecast, down=down))
+    return Made(made, history, tuple(forecast_findings(config, made, owned)))
+
+
+def _needs(config: Config) -> dict[str, Need]:
     needs = {
         name: Need(
             at=_MORNING if task.at is None else task.at.replace(tzinfo=None),
@@ -42,9 +70,7 @@ def make_forecast(con: Connection, config: Config, window: Window, history: Hist
         )
         for name, task in config.tasks.items()
     }
-    made = forecast_pull_outs(history, needs or {"morning": Need(_MORNING)})
-    down = with_components(con, config, window, made.forecast.down)
-    return replace(made, forecast=replace(made.forecast, down=down))
+    return needs or {"morning": Need(_MORNING)}
 
 
 def _breaches(config: Config, figures: ForecastPart) -> Iterator[str]:

@@ -10,11 +10,13 @@ from ...config import Config
 _FRESH = dt.timedelta(days=1)
 # The share of nights with no vehicle down, under which such a night is worth a note, and a warning.
 _UNUSUAL, _RARE = 0.5, 0.02
+# The share of the fleet left out of the forecast, above which that is a warning.
+_FLEET_GAP = 0.02
 _NAMED = 5
 
 
-def forecast_findings(config: Config, made: Forecasted) -> Iterator[Finding]:
-    """Those that follow from the data alone."""
+def forecast_findings(config: Config, made: Forecasted, owned: int) -> Iterator[Finding]:
+    """Those that follow from the data alone. The fleet has `owned` vehicles."""
     forecast = made.forecast
     if forecast.reason:
         return
@@ -26,12 +28,13 @@ def forecast_findings(config: Config, made: Forecasted) -> Iterator[Finding]:
             "the forecast is too hopeful: export those too."
         )
         yield Finding("no_open_orders", "warning" if made.share_none_down < _RARE else "note", None, message)
-    if config.fleet.size not in (None, forecast.fleet_size):
+    if owned != forecast.fleet_size:
         message = (
-            f"The forecast counts the {forecast.fleet_size} vehicles that are observed at the end of the data, "
-            f"but `fleet.size` is {config.fleet.size}. A roster with each vehicle's dates settles the fleet."
+            f"The fleet has {owned:,} vehicles, but the forecast counts the {forecast.fleet_size:,} whose state is "
+            "known at the end of the data. Check `fleet.size`, the roster, and vehicles that have fallen silent."
         )
-        yield Finding("forecast_fleet_differs", "warning" if config.tasks else "note", None, message)
+        matters = config.tasks and abs(owned - forecast.fleet_size) > _FLEET_GAP * owned
+        yield Finding("forecast_fleet_differs", "warning" if matters else "note", None, message)
     if longest := [one.vehicle for one in forecast.down if one.longest_seen]:
         more = f" and {len(longest) - _NAMED} more" if len(longest) > _NAMED else ""
         message = (

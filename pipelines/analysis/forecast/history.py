@@ -9,7 +9,7 @@ from ....estimators.forecast import OPEN_US, DownStays, DownVehicle, History, Me
 from ...config import Config
 from ...instants import to_us
 from ...reconstruct import Window
-from ...warehouse.connection import Connection, look_up, run_sql
+from ...warehouse.connection import Connection, look_up, run_sql, value
 
 
 def read_history(con: Connection, config: Config, window: Window) -> History:
@@ -17,21 +17,36 @@ def read_history(con: Connection, config: Config, window: Window) -> History:
     has_base = config.base_id is not None
     run_sql(con, "analysis/forecast/first_records", has_base=has_base, limit_us=window.limit_us)
     down = DownStays(**_columns(run_sql(con, "analysis/forecast/down_stays", end_us=window.end_us)))
-    if has_base and config.fleet.size and not config.roster:
-        # Such a log shows who was down, not who was there: the rest of the fleet was available.
-        start = np.full(config.fleet.size, window.start_us)
-        fleet = Membership(start, np.full_like(start, OPEN_US), start)
-    else:
-        fleet = Membership(**_columns(run_sql(con, "analysis/forecast/membership", end_us=window.end_us)))
     return History(
         down=down,
-        fleet=fleet,
+        fleet=_membership(con, config, window),
         vehicles=dict(con.execute("SELECT vehicle_id, vehicle FROM store.vehicles").fetchall()),
         states=dict(con.execute("SELECT state_id, state FROM store.states").fetchall()),
         start_us=window.start_us,
         as_of_us=window.end_us,
         zone=config.fleet.zone,
-    ).until(window.end_us)
+    )
+
+
+def _membership(con: Connection, config: Config, window: Window) -> Membership:
+    bounds = {"start_us": window.start_us, "end_us": window.end_us, "limit_us": window.limit_us}
+    run_sql(con, "reconstruct/records")
+    run_sql(con, "reconstruct/membership", by_records=config.fleet.presence == "first_to_last", **bounds)
+    fleet = Membership(**_columns(run_sql(con, "analysis/forecast/membership", **bounds)))
+    size = None if config.knows_membership else config.fleet.size
+    # With a base state, a log shows who was down and not who was there: the rest of the fleet was available.
+    # And vehicles beyond the fleet's size have replaced others.
+    if size and (config.fleet.base_state or size < (fleet.end_us == OPEN_US).sum()):
+        return Membership.constant(size, window.start_us)
+    return fleet
+
+
+def vehicles_owned(con: Connection, config: Config, window: Window) -> int:
+    """Those that belong to the fleet at the window's end, whether or not their state is known then."""
+    still_there = """
+        SELECT count(DISTINCT vehicle_id) FROM store.observed_periods
+        WHERE end_us >= ? AND vehicle_id NOT IN (SELECT vehicle_id FROM first_records WHERE known_us > ?)"""
+    return config.fleet.size or value(con, still_there, window.end_us, window.end_us)
 
 
 def with_components(

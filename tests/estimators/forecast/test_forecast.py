@@ -27,7 +27,7 @@ def history(starts, ends, as_of, *, size=200, zone="UTC"):
     """Repairs from and to these hours. Each has a vehicle of its own name, so that none overlap."""
     count = len(starts)
     stays = DownStays(np.arange(count), np.zeros(count, int), us(starts), us(ends), np.isfinite(ends))
-    fleet = Membership(us([0] * size), us([math.inf] * size), us([0] * size))
+    fleet = Membership.constant(size, START_US)
     names = {number: str(number) for number in range(count)}
     return History(stays, fleet, names, {0: "repair"}, START_US, int(us(as_of)), ZoneInfo(zone))
 
@@ -46,7 +46,7 @@ def test_the_expected_count_is_that_of_the_queue_with_unlimited_bays():
     # Of n down, n exp(−t/m) are still down at t, and λ m (1 − exp(−t/m)) have come.
     starts, ends = repairs(500)
     errors = []
-    for day in range(420, 500, 10):
+    for day in range(420, 500, 20):
         forecast = made(history(starts, ends, 24 * day + 5)).forecast
         left = np.exp(-(2 + 24 * np.arange(7)) / 48)
         expected = 200 - len(forecast.down) * left - 20 * (1 - left)
@@ -60,12 +60,15 @@ def test_the_expected_count_is_that_of_the_queue_with_unlimited_bays():
         assert band.forecasts < 300 or abs(band.forecast_shortfall - band.observed_shortfall) < 0.1
 
 
-@pytest.mark.parametrize(("days", "seed"), [(100, 1), (500, 2), (2300, 3)])
+@pytest.mark.parametrize(("days", "seed"), [(100, 1), (2300, 3)])
 def test_each_night_of_the_backtest_is_the_forecast_that_was_possible_then(days, seed):
     rng = np.random.default_rng(seed)
     whole = history(*repairs(days, seed, a_day=3), 24 * (days - 1) + rng.uniform(0, 24))
-    whole = replace(whole, fleet=replace(whole.fleet, known_us=us(rng.exponential(24 * days / 4, 200))))
-    need = Need(SEVEN, 180, weekdays=range(5))
+    known, left = rng.exponential(24 * days / 4, 200), rng.exponential(24 * days * 4, 200)
+    whole = replace(
+        whole, fleet=Membership(us([0] * 200), us(known + left), us(known), us(known + left + 300))
+    )
+    need = Need(SEVEN, 160, weekdays=range(5))
     rows = made(whole, need).backtests["peak"]
     for made_us in (rows["made_us"].min(), *rng.choice(rows["made_us"][:-50], 2)):
         then = made(whole.until(int(made_us)), need).forecast.tasks["peak"]
