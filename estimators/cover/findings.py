@@ -12,13 +12,27 @@ def cover_findings(name: str, cover: Cover) -> list[Finding]:
         severity = "note" if cover.doubt == "under_a_year" else "warning"
         findings.append(Finding("cover_unsettled", severity, name, message))
     if not cover.smallest_fleet == cover.largest_fleet == cover.fleet_size:
-        logged = " to ".join(f"{n:,}" for n in sorted({cover.smallest_fleet, cover.largest_fleet}))
-        message = (
-            f"Task '{name}': the log's fleet had {logged} vehicles. The number down at each time was scaled in "
-            f"proportion to today's fleet of {cover.fleet_size:,}."
-        )
-        findings.append(Finding("cover_rescaled", "note", name, message))
+        findings.append(_rescaled(name, cover))
     return findings
+
+
+def _rescaled(name: str, cover: Cover) -> Finding:
+    """A warning, if the scaling moved the least fleet by a vehicle or more."""
+    logged = " to ".join(f"{n:,}" for n in sorted({cover.smallest_fleet, cover.largest_fleet}))
+    message = (
+        f"Task '{name}': the log's fleet had {logged} vehicles. The number down at each time was scaled in "
+        f"proportion to today's fleet of {cover.fleet_size:,}."
+    )
+    least, ratio = cover.required_fleet_size.estimate or 0, cover.required_spare_ratio.estimate or 0
+    spares = least * ratio / (1 + ratio)
+    moved = spares * (cover.mean_fleet / cover.fleet_size - 1)
+    if abs(moved) < 1:
+        return Finding("cover_rescaled", "note", name, message)
+    message += (
+        " That is right if the service changed with the fleet. If only the spares changed, the least fleet is about "
+        f"{least + moved:,.0f}, not {least:,}. `fleet.window_days` can limit the estimate to the time since the change."
+    )
+    return Finding("cover_rescaled", "warning", name, message)
 
 
 def _why_unsettled(cover: Cover) -> str | None:

@@ -78,6 +78,7 @@ def estimate_cover(counts: DownCounts, task: Task, fleet_size: int, zone: dt.tzi
         days=len(days),
         smallest_fleet=int(present.min()),
         largest_fleet=int(present.max()),
+        mean_fleet=float(np.average(present, weights=times.weight)),
         doubt=_doubt(days, least, fleet_size, backlog),
         backlog=backlog,
         by_weekday={

@@ -42,8 +42,8 @@ class Cover:
 
     `probability` is the share of the task's times with enough vehicles, and `required_fleet_size` the least fleet
     that reaches `target`. `required_spare_ratio` is that fleet's spares over the vehicles required. The history's
-    fleet ran from `smallest_fleet` to `largest_fleet`. `doubt` says why the history cannot settle the least fleet,
-    and is None where it can.
+    fleet ran from `smallest_fleet` to `largest_fleet`, around `mean_fleet`. `doubt` says why the history cannot
+    settle the least fleet, and is None where it can.
     """
 
     probability: Estimate
@@ -55,6 +55,7 @@ class Cover:
     days: int
     smallest_fleet: int
     largest_fleet: int
+    mean_fleet: float
     doubt: Doubt | None
     backlog: Backlog | None
     by_weekday: Mapping[str, WeekdayCover]

@@ -75,6 +75,8 @@ def test_a_fleet_that_grew_is_judged_at_todays_size():
     cover = estimate_cover(daily(present // 10, present), PEAK, 100)
     assert (cover.probability.estimate, cover.required_fleet_size.estimate) == (1, 95)
     assert (cover.smallest_fleet, cover.largest_fleet, codes(cover)) == (60, 100, ["cover_rescaled"])
+    (finding,) = cover_findings("peak", cover)
+    assert (finding.severity, "about 93, not 95" in finding.message) == ("warning", True)
 
 
 def test_days_with_a_fraction_of_the_fleet_are_left_out():
