@@ -138,6 +138,13 @@ class _Turns:
     jobs_follow: Flags
 
 
+def _none_held_back(arrivals: Arrivals, lengths: Ints) -> bool:
+    """Whether outages of fixed lengths can all happen, which is quicker to see than to play."""
+    ends = np.sort(arrivals.time + np.maximum(lengths, 1))
+    out = np.arange(len(ends)) - np.searchsorted(ends, arrivals.time, side="right")
+    return bool((out < arrivals.limit).all())
+
+
 def _serve(
     arrivals: Arrivals, route: _Route, turns: _Turns, bays: Bays | None
 ) -> tuple[Flags, Ints, Ints, Ints]:
@@ -145,6 +152,8 @@ def _serve(
 
     This is the one loop over all jobs, so it works on plain lists and reads the clock itself.
     """
+    if not len(turns.work) and _none_held_back(arrivals, route.lead):
+        return np.ones(len(route.lead), dtype=bool), turns.work, turns.work, turns.work
     work, waited, after, jobs_follow = (
         a.tolist() for a in (turns.work, turns.waited, turns.after, turns.jobs_follow)
     )

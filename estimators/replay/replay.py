@@ -22,7 +22,7 @@ from .service import STEP_US
 
 # A short history is played several times over, so that it matters little which failures chance takes out.
 _MOST_ROUNDS = 8
-_OUTAGES_IN_ALL_ROUNDS = 60_000
+_OUTAGES_IN_ALL_ROUNDS = 40_000
 _NO_SECONDARY = Changes(remove_secondary=1)
 
 

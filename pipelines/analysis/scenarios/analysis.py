@@ -9,7 +9,7 @@ from ....estimators.chain.scenarios import lever_scenario
 from ....models.definitions import Scenario
 from ....models.findings import messages
 from ...config import Config
-from ...instants import to_us
+from ...instants import from_us, to_us
 from ...warehouse.connection import Connection, recall
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import Estimated
@@ -19,7 +19,7 @@ from ..guards.analysis import Guarded
 from ..headcount.analysis import Counted
 from . import tables
 from .figures import ScenarioFigures, ScenariosPart
-from .ranking import rank_changes
+from .ranking import RANKED_STAYS, rank_changes
 from .replaying import Logged, Replayer
 
 
@@ -34,15 +34,21 @@ def evaluate_scenarios(context: Context) -> Outcome[ScenariosPart]:
         has_turnover=guarded.has_turnover,
     )
     with context.run.connect() as con:
-        replayer = Replayer(con, config, logged)
+        ranker = replayer = Replayer(con, config, logged, RANKED_STAYS)
+        asked = bool(config.scenarios or config.workshop)
+        if ranker.shortened and asked:
+            replayer = Replayer(con, config, logged)
         scenarios = {name: evaluate(con, chain, replayer, one) for name, one in config.scenarios.items()}
     findings = [
         finding.about(f"scenarios.{name}") for name, one in scenarios.items() for finding in one.findings
     ]
     figures = ScenariosPart(
-        scenarios=scenarios, ranked_changes=rank_changes(replayer, scenarios), workshop=replayer.use
+        scenarios=scenarios,
+        ranked_changes=() if replayer.why_withheld else rank_changes(ranker, scenarios),
+        ranked_from=from_us(ranker.history.start_us),
+        workshop=replayer.use,
     )
-    return Outcome(figures=figures, findings=(*replayer.findings, *findings))
+    return Outcome(figures=figures, findings=(*(replayer.findings if asked else ()), *findings))
 
 
 def evaluate(

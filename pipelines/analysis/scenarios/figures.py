@@ -11,6 +11,7 @@ from ....estimators.cover import Cover
 from ....estimators.replay import WorkshopUse
 from ....models.definitions import Scenario
 from ....models.estimate import Estimate
+from ....models.serialising import Instant
 from ....models.tasks import TaskStatus
 from ..tasks.figures import ObservedTask
 
@@ -61,10 +62,11 @@ class ScenarioFigures(ScenarioEstimate):
 
 @dataclass(frozen=True, kw_only=True)
 class ScenariosPart:
-    """`ranked_changes` has the largest gain in vehicles available first."""
+    """`ranked_changes` has the largest gain in vehicles available first, over the history from `ranked_from` on."""
 
     scenarios: Mapping[str, ScenarioFigures]
     ranked_changes: tuple[RankedChange, ...] = ()
+    ranked_from: Instant | None = None
     workshop: WorkshopUse | None = None
 
 

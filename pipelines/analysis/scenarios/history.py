@@ -9,17 +9,14 @@ from ....models.week import WEEKDAYS
 from ...config import Config
 from ...warehouse.connection import Connection, run_sql, value
 
-# The memory and the time of a replay grow with its stays, so a longer history is replayed from a later start.
-MOST_STAYS = 1_000_000
 
-
-def replayed_counts(con: Connection, counts: DownCounts) -> DownCounts:
-    """The part of the counts that is replayed: all, or the newest part that holds `MOST_STAYS` down stays."""
+def replayed_counts(con: Connection, counts: DownCounts, most_stays: int) -> DownCounts:
+    """The part of the counts that is replayed: all, or the newest part that holds `most_stays` down stays."""
     down = "FROM store.stays JOIN store.states USING (state_id) WHERE (failure OR NOT available) AND start_us > ?"
     start, end = counts.times_us[[0, -1]].tolist()
-    if value(con, f"SELECT count(*) {down}", start) <= MOST_STAYS:
+    if value(con, f"SELECT count(*) {down}", start) <= most_stays:
         return counts
-    start = value(con, f"SELECT start_us {down} ORDER BY start_us DESC LIMIT 1 OFFSET {MOST_STAYS}", start)
+    start = value(con, f"SELECT start_us {down} ORDER BY start_us DESC LIMIT 1 OFFSET {most_stays}", start)
     times = np.append(min(start, end - 1), counts.times_us[counts.times_us > min(start, end - 1)])
     steps = counts.steps_at(times)
     return DownCounts(times, counts.down[steps], counts.present[steps])
@@ -50,14 +47,12 @@ def _available_states(config: Config) -> tuple[list[str], list[str]]:
 def _read_service(con: Connection, config: Config, counts: DownCounts, fleet_size: int) -> Service:
     start, end = counts.times_us[[0, -1]].tolist()
     times = sampling_times(start, end)
-    operating_ids, ready_ids = (
-        [*map(list(config.states).index, names)] for names in _available_states(config)
-    )
+    on_road, standing = _available_states(config)
     operating, ready = np.zeros((2, len(times)), dtype=np.int64)
-    if operating_ids and ready_ids:
-        variables = {"operating_ids": operating_ids, "ready_ids": ready_ids}
+    if on_road and standing:
+        kinds = [1 if name in on_road else 2 if name in standing else 0 for name in config.states]
         steps = run_sql(
-            con, "analysis/scenarios/service", first_us=int(times[0]), step_us=STEP_US, **variables
+            con, "analysis/scenarios/service", first_us=int(times[0]), step_us=STEP_US, kinds=kinds
         ).df()
         operating, ready = (
             np.bincount(steps["place"], steps[name], len(times)).cumsum()[: len(times)].astype(np.int64)

@@ -10,6 +10,8 @@ from ....models.definitions import Scenario
 from .figures import RankedChange, Replayed, ScenarioFigures
 from .replaying import Replayer
 
+# Every run makes the ranking, with a replay for each row, so it takes fewer stays than a scenario does.
+RANKED_STAYS = 100_000
 _CUT = 0.1
 _LONGEST_STATES = 3
 
@@ -18,11 +20,14 @@ def rank_changes(replayer: Replayer, scenarios: Mapping[str, ScenarioFigures]) -
     """The largest gain in vehicles available comes first. Money cannot rank them, as their own costs are unknown."""
     if replayer.why_withheld:
         return ()
-    ranked = [
-        RankedChange(name, is_scenario=True, replayed=_brief(scenario.replayed))
-        for name, scenario in scenarios.items()
-        if scenario.replayed and not scenario.replayed.withheld
-    ]
+    ranked = []
+    for name, scenario in scenarios.items():
+        if scenario.replayed and not scenario.replayed.withheld:
+            # All rows must come from the same history.
+            replayed = replayer.scenario(scenario.levers)[0] if replayer.shortened else scenario.replayed
+            ranked += (
+                [] if replayed.withheld else [RankedChange(name, is_scenario=True, replayed=_brief(replayed))]
+            )
     ranked += [
         RankedChange(name, is_scenario=False, replayed=_brief(replayer.measure(replayer.replay, changes)))
         for name, changes in _standard_changes(replayer)

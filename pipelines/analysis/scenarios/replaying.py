@@ -13,7 +13,10 @@ from ...config import Config
 from ...instants import from_us
 from ...warehouse.connection import Connection
 from .figures import Replayed
-from .history import MOST_STAYS, read_history, read_moves, read_prices, replayed_counts
+from .history import read_history, read_moves, read_prices, replayed_counts
+
+# The memory and the time of a replay grow with its stays, so a longer history is replayed from a later start.
+MOST_STAYS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -33,9 +36,10 @@ class Logged:
 class Replayer:
     """Reads the history once, checks the workshop against it, and then replays any number of changes."""
 
-    def __init__(self, con: Connection, config: Config, logged: Logged) -> None:
+    def __init__(self, con: Connection, config: Config, logged: Logged, most_stays: int = MOST_STAYS) -> None:
         self.config, self.logged = config, logged
-        self._counts = replayed_counts(con, logged.counts)
+        self._counts = replayed_counts(con, logged.counts, most_stays)
+        self.shortened = self._counts is not logged.counts
         self.history = read_history(con, config, self._counts, logged.fleet_size)
         self._moves, self._prices = read_moves(con), read_prices(con, config, self.history)
         self.use: WorkshopUse | None = None
@@ -45,10 +49,10 @@ class Replayer:
             replay = self._replay(through_workshop=True)
             self.use, self.findings = workshop_use(replay)
             self._through_workshop = replay if self.use.tells_waiting else None
-        if self._counts is not logged.counts:
+        if self.shortened:
             message = (
                 f"Replays begin on {from_us(self.history.start_us, config.fleet.zone):%Y-%m-%d}, since they take "
-                f"at most the newest {MOST_STAYS:,} stays out of action."
+                f"at most the newest {most_stays:,} stays out of action, and give no cover."
             )
             self.findings.append(Finding("replay_shortened", "note", None, message))
 
@@ -88,7 +92,8 @@ class Replayer:
         """The gain from some changes, and the cover of each task under them."""
         gain, config = replay.gain(changes), self.config
         size, covers = self.logged.fleet_size + changes.more_vehicles, {}
-        if config.tasks:
+        # Cover turns on every season, and is set beside that of the whole log.
+        if config.tasks and not self.shortened:
             counts = gain.counts(self._counts, changes.more_vehicles)
             found = {
                 name: estimate_cover(counts, task, size, config.fleet.zone)

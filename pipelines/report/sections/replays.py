@@ -9,7 +9,7 @@ from ..badges import TASK_BADGES, Badge
 from ..blocks import Cell, Column, Panel, Section, badge, compared, estimate, table
 from ..charts.bars import BarScale
 from ..numbers import duration, money, number, percent, signed
-from ..reading import Reading, period, quoted
+from ..reading import Reading, local, quoted
 
 _DOWN_TIME = {
     "waiting": "Waiting for a bay",
@@ -42,8 +42,9 @@ def _ranking(summary: Summary) -> Panel:
             [estimate(row.yearly_gain, signed(money)) for row in rows],
         ),
     )
+    first = local(summary, summary.ranked_from or summary.data.estimated_from)
     note = (
-        f"The history of {period(summary)}, played again with each change. The order is by how many more vehicles "
+        f"The history from {first.day} {first:%b %Y} on, played again with each change. The order is by how many more vehicles "
         f"are available on average. {cautions(summary, rows)}"
     )
     if any(row.yearly_gain.estimate is not None for row in rows):
@@ -67,7 +68,8 @@ def cover_columns(summary: Summary, rows: Sequence[Replayed], *, with_status: bo
 def cautions(summary: Summary, rows: Sequence[Replayed]) -> str:
     """What a reader must know to read a table of replays."""
     sentences = []
-    if (task := _largest_task(summary)) and (now := summary.tasks[task].logged):
+    task = _largest_task(summary)
+    if task and any(row.tasks for row in rows) and (now := summary.tasks[task].logged):
         sentences.append(
             f"Cover is that of {quoted(task)}: today {percent(now.probability.estimate)}, "
             f"with a least fleet of {number(now.required_fleet_size.estimate)}."

@@ -201,3 +201,20 @@ def test_work_orders_alone_are_replayed_without_queues(tmp_path):
     assert "queues_left_out" in codes(quick) and "waiting_not_logged" in codes(summary)
     with pytest.raises(InputError, match="needs a log that tells waiting from work"):
         what_if(Scenario(scale_work=0.8), fleet.out)
+
+
+def test_a_long_history_is_ranked_on_its_newest_part(tmp_path, monkeypatch):
+    monkeypatch.setattr("roadcall.pipelines.analysis.scenarios.analysis.RANKED_STAYS", 10)
+    config = f'[fleet]\nbase_state = "service"\nstart = 2026-01-01\nend = 2026-02-20\n{STATES}{ORDERS}cost = "cost"\n'
+    fleet = Fleet(tmp_path, config + '[scenarios.none]\nscale_rate = { "service -> breakdown" = 0 }\n')
+    early, late = range(10, 610, 60), range(610, 1200, 40)
+    fleet.orders([("A", hour, hour + 4, "breakdown", 30) for hour in (*early, *late)], extra=",cost")
+    summary = fleet.run()
+    whole, (newest,) = (
+        summary["scenarios"]["none"],
+        [one for one in summary["ranked_changes"] if one["is_scenario"]],
+    )
+    assert whole["replayed"]["availability_change"]["estimate"] == pytest.approx(25 * 4 / 1200)
+    assert whole["replayed"]["yearly_gain"]["estimate"] == pytest.approx(25 * (4 * 100 + 30) * 8760 / 1200)
+    assert summary["ranked_from"].startswith("2026-02-02T02")  # hour 770
+    assert newest["replayed"]["availability_change"]["estimate"] == pytest.approx(11 * 4 / 430)
