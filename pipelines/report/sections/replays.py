@@ -44,8 +44,8 @@ def _ranking(summary: Summary) -> Panel:
     )
     first = local(summary, summary.ranked_from or summary.data.estimated_from)
     note = (
-        f"The history from {first.day} {first:%b %Y} on, played again with each change. The order is by how many more vehicles "
-        f"are available on average. {cautions(summary, rows)}"
+        f"The history from {first.day} {first:%b %Y} on, played again with each change. "
+        f"The order is by how many more vehicles are available on average. {cautions(summary, rows)}"
     )
     if any(row.yearly_gain.estimate is not None for row in rows):
         note += " The gain is before the price of the change itself, such as a vehicle or a bay."

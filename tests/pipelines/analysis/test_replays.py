@@ -12,6 +12,7 @@ from roadcall.pipelines.report import render_report
 from roadcall.sample_data.depot import Depot, simulate
 
 DEPOT = Depot(buses=40, peak=30, bays=2, short_first=0, parts=0)
+FIFTY_DAYS = '[fleet]\nbase_state = "service"\nstart = 2026-01-01\nend = 2026-02-20\n'
 WORKSHOP = """
 [workshop]
 bays = 2
@@ -188,7 +189,7 @@ def test_gains_are_withheld_where_the_workshop_does_not_fit_the_log(tmp_path):
 
 
 def test_work_orders_alone_are_replayed_without_queues(tmp_path):
-    config = f'[fleet]\nbase_state = "service"\nstart = 2026-01-01\nend = 2026-02-20\nwindow_days = 40\n{STATES}{ORDERS}'
+    config = f'{FIFTY_DAYS}window_days = 40\n{STATES}{ORDERS}'
     fleet = Fleet(
         tmp_path,
         config + '[workshop]\nbays = 1\nwork = "repair"\n[scenarios.quick]\nscale_mean.repair = 0.5\n',
@@ -205,7 +206,7 @@ def test_work_orders_alone_are_replayed_without_queues(tmp_path):
 
 def test_a_long_history_is_ranked_on_its_newest_part(tmp_path, monkeypatch):
     monkeypatch.setattr("roadcall.pipelines.analysis.scenarios.analysis.RANKED_STAYS", 10)
-    config = f'[fleet]\nbase_state = "service"\nstart = 2026-01-01\nend = 2026-02-20\n{STATES}{ORDERS}cost = "cost"\n'
+    config = f'{FIFTY_DAYS}{STATES}{ORDERS}cost = "cost"\n'
     fleet = Fleet(tmp_path, config + '[scenarios.none]\nscale_rate = { "service -> breakdown" = 0 }\n')
     early, late = range(10, 610, 60), range(610, 1200, 40)
     fleet.orders([("A", hour, hour + 4, "breakdown", 30) for hour in (*early, *late)], extra=",cost")
