@@ -50,6 +50,7 @@ class RankedChange:
     name: str
     is_scenario: bool
     replayed: Replayed
+    adds_vehicles: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

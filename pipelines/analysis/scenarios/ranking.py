@@ -29,7 +29,12 @@ def rank_changes(replayer: Replayer, scenarios: Mapping[str, ScenarioFigures]) -
                 [] if replayed.withheld else [RankedChange(name, is_scenario=True, replayed=_brief(replayed))]
             )
     ranked += [
-        RankedChange(name, is_scenario=False, replayed=_brief(replayer.measure(replayer.replay, changes)))
+        RankedChange(
+            name,
+            is_scenario=False,
+            replayed=_brief(replayer.measure(replayer.replay, changes)),
+            adds_vehicles=changes.more_vehicles > 0,
+        )
         for name, changes in _standard_changes(replayer)
     ]
     return tuple(sorted(ranked, key=lambda change: -(change.replayed.vehicles_gained.estimate or 0)))
