@@ -46,8 +46,9 @@ def changes_of(
             raise NotReplayable(
                 f"'{source} -> {target}' would be {factor:.3g} times as frequent, and a replay allows {MOST_RATE}."
             )
+    changed = workshop and workshop.changed_by(scenario)
     return Changes(
-        workshop=workshop.changed_by(scenario) if workshop and scenario.workshop_levers else None,
+        workshop=None if changed == workshop else changed,
         scale_work=scenario.scale_work or 1.0,
         scale_stays=_stay_factors(scenario, history),
         scale_outages=rates,

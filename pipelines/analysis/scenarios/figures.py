@@ -45,12 +45,16 @@ class Replayed:
 
 @dataclass(frozen=True)
 class RankedChange:
-    """One of the config's scenarios by its name, or a standard change in words."""
+    """One of the config's scenarios by its name, or a standard change in words.
+
+    A scenario that is the `same_as` a standard change takes its place.
+    """
 
     name: str
     is_scenario: bool
     replayed: Replayed
     adds_vehicles: bool = False
+    same_as: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,23 +20,23 @@ def rank_changes(replayer: Replayer, scenarios: Mapping[str, ScenarioFigures]) -
     """The largest gain in vehicles available comes first. Money cannot rank them, as their own costs are unknown."""
     if replayer.why_withheld:
         return ()
-    ranked = []
+    ranked, standard = [], dict(_standard_changes(replayer))
     for name, scenario in scenarios.items():
-        if scenario.replayed and not scenario.replayed.withheld:
-            # All rows must come from the same history.
-            replayed = replayer.scenario(scenario.levers)[0] if replayer.shortened else scenario.replayed
-            ranked += (
-                [] if replayed.withheld else [RankedChange(name, is_scenario=True, replayed=_brief(replayed))]
+        replayed = scenario.replayed
+        if replayed and not replayed.withheld and replayer.shortened:
+            replayed, _ = replayer.scenario(scenario.levers)  # all rows must come from the same history
+        if replayed and not replayed.withheld:
+            own = replayer.changes(scenario.levers)
+            same_as = next((words for words, changes in standard.items() if changes == own), None)
+            ranked.append(RankedChange(name, is_scenario=True, replayed=_brief(replayed), same_as=same_as))
+    for name, changes in standard.items():
+        if not any(change.same_as == name for change in ranked):
+            replayed = _brief(replayer.measure(replayer.replay, changes))
+            ranked.append(
+                RankedChange(
+                    name, is_scenario=False, replayed=replayed, adds_vehicles=changes.more_vehicles > 0
+                )
             )
-    ranked += [
-        RankedChange(
-            name,
-            is_scenario=False,
-            replayed=_brief(replayer.measure(replayer.replay, changes)),
-            adds_vehicles=changes.more_vehicles > 0,
-        )
-        for name, changes in _standard_changes(replayer)
-    ]
     return tuple(sorted(ranked, key=lambda change: -(change.replayed.vehicles_gained.estimate or 0)))
 
 

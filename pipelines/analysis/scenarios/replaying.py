@@ -77,8 +77,7 @@ class Replayer:
     def scenario(self, scenario: Scenario) -> tuple[Replayed, list[Finding]]:
         """A scenario's replayed figures, with its own findings."""
         try:
-            replay = self._replay_for(scenario)
-            changes = changes_of(scenario, self.history, replay.workshop, self._moves)
+            replay, changes = self._replay_for(scenario), self.changes(scenario)
         except NotReplayable as reason:
             # Other levers still have the model's figures.
             severity = "warning" if scenario.workshop_levers else "note"
@@ -87,6 +86,10 @@ class Replayer:
             ]
         replayed = self.measure(replay, changes, scenario.annual_cost or 0)
         return replayed, self._cautions(replayed)
+
+    def changes(self, scenario: Scenario) -> Changes:
+        """What a scenario changes in this history. Raises NotReplayable."""
+        return changes_of(scenario, self.history, self.replay.workshop, self._moves)
 
     def measure(self, replay: Replay, changes: Changes, annual_cost: float = 0) -> Replayed:
         """The gain from some changes, and the cover of each task under them."""

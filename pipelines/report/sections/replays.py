@@ -31,7 +31,10 @@ def replays(summary: Summary) -> Section:
 
 def _ranking(summary: Summary) -> Panel:
     changes = summary.ranked_changes
-    names = [Cell(change.name, "Your scenario" if change.is_scenario else None) for change in changes]
+    names = [
+        Cell(change.name, change.same_as or ("Your scenario" if change.is_scenario else None))
+        for change in changes
+    ]
     rows = [change.replayed for change in changes]
     ranked = table(
         Column("Change", names, "words"),

@@ -79,7 +79,8 @@ def _side_by_side(fleet: Reading) -> Panel:
         Column("Scenario", [name for name, _ in rows], "words"),
         *compared("Availability", [s.availability for s in sides], summary.availability.estimate, percent),
         Column(
-            f"Risk, {fleet.money_unit('per vehicle hour')}", [estimate(s.risk_per_hour, money) for s in sides]
+            f"Cost of disruption, {fleet.money_unit('per vehicle hour')}",
+            [estimate(s.risk_per_hour, money) for s in sides],
         ),
     ]
     note = f"{_IF_ACHIEVED} The model is of one average vehicle, with no queue and no timetable."
@@ -97,7 +98,7 @@ def _side_by_side(fleet: Reading) -> Panel:
 def _described(fleet: Reading, levers: Scenario) -> str:
     parts = [f"as measured from {levers.since}"] if levers.since else []
     if levers.remove_secondary:
-        parts.append(f"{levers.remove_secondary * 100:g}% of secondary failures removed")
+        parts.append(f"{levers.remove_secondary * 100:g}% of repeat repairs prevented")
     for settings, text in (
         (levers.scale_mean, "stays in {place} × {value:g}"),
         (levers.mean_hours, "stays in {place} last {value:g} h"),

@@ -108,7 +108,8 @@ def test_changes_are_ranked_in_the_summary_the_tables_and_the_report(depot):
         one["name"]: one["replayed"]["vehicles_gained"]["estimate"] for one in summary["ranked_changes"]
     }
     assert list(ranked.values()) == sorted(ranked.values(), reverse=True)
-    assert ranked["One more bay"] == ranked["third_bay"]
+    assert [one["same_as"] for one in summary["ranked_changes"] if one["same_as"]] == ["One more bay"]
+    assert "One more bay" not in ranked and "third_bay" in ranked
     assert ranked["One more vehicle"] == pytest.approx(1, abs=0.2)
     assert [name for (name,) in fleet.sql("SELECT change FROM latest_changes ORDER BY rank")] == list(ranked)
     assert fleet.sql("SELECT basis FROM latest_tasks WHERE scenario = 'third_bay'") == [("replay",)]
@@ -189,7 +190,7 @@ def test_gains_are_withheld_where_the_workshop_does_not_fit_the_log(tmp_path):
 
 
 def test_work_orders_alone_are_replayed_without_queues(tmp_path):
-    config = f'{FIFTY_DAYS}window_days = 40\n{STATES}{ORDERS}'
+    config = f"{FIFTY_DAYS}window_days = 40\n{STATES}{ORDERS}"
     fleet = Fleet(
         tmp_path,
         config + '[workshop]\nbays = 1\nwork = "repair"\n[scenarios.quick]\nscale_mean.repair = 0.5\n',
