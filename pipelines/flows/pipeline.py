@@ -33,12 +33,12 @@ def run_pipeline(
             config_path.absolute(), load_config(config_path), folder, run_id, spread, withdrawal, RELATIONS
         )
         ingested = runner.stage("ingest", lambda: ingest(run))
-        analysed = earlier_results(run, ingested)
-        if analysed:
-            runner.say("Nothing is new in the logs or the config, so the last run's figures stand.")
-        return runner.stage(
-            "publish", partial(publish, run, ingested, analysed or _analyse(run, ingested, runner))
-        )
+        # While one connection is open, the stages' own cost nothing, and closing them writes no checkpoint.
+        with run.connect():
+            if analysed := earlier_results(run, ingested):
+                runner.say("Nothing is new in the logs or the config, so the last run's figures stand.")
+            analysed = analysed or _analyse(run, ingested, runner)
+        return runner.stage("publish", partial(publish, run, ingested, analysed))
 
 
 def _analyse(run: Run, ingested: Ingested, runner: Runner) -> Analysed:
