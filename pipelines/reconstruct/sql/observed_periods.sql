@@ -64,11 +64,6 @@ DELETE FROM store.stays USING restarts WHERE stays.vehicle_id = restarts.vehicle
 DELETE FROM store.observed_periods;
 INSERT INTO store.observed_periods FROM new_periods;
 
--- One row is a vehicle's last kept stay, which its new stays continue.
-CREATE OR REPLACE TEMP TABLE anchors AS
-SELECT * FROM store.stays
-SEMI JOIN (SELECT vehicle_id, max(position) AS position FROM store.stays GROUP BY vehicle_id) USING (vehicle_id, position);
-
 DELETE FROM store.groups;
 INSERT INTO store.groups
 WITH named AS (
