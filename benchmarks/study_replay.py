@@ -7,6 +7,7 @@ import datetime as dt
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from replay_logs import MACHINE_REPAIR_STATES, MachineRepair, history_of, second
 
 from roadcall.estimators.cover import DownCounts, estimate_cover
 from roadcall.estimators.replay import Changes, History, Prices, Replay, workshop_use
-from roadcall.models import State, Task
+from roadcall.models import Scenario, State, Task
 from roadcall.models.week import WEEKDAYS
 from roadcall.models.workshop import Workshop
 
@@ -29,16 +30,26 @@ def logged_counts(history: History, vehicles: int) -> DownCounts:
     return whole.with_down(history.stays.start, history.stays.end)
 
 
-def trials(case: Case, seed: int) -> Iterator[dict[str, object]]:
-    """One row for each of the three changes, replayed on one log."""
-    depot, log = case.depot, change_log(case.depot, DAYS, seed)
+def logged(depot: Any, seed: int) -> tuple[pd.DataFrame, Workshop]:
+    """Two years of a depot's stays, and its workshop as a user would describe it."""
+    log = change_log(depot, DAYS, seed)
     changes = log.assign(
         vehicle=pd.factorize(log["bus"])[0], hour=(log["time"] - START) / pd.Timedelta(hours=1)
     )
-    stays = stays_of(changes, 24 * DAYS)
-    stays["secondary_probability"], error = secondary_probabilities(stays, STATES)
     hours = "{:02}:00-{:02}:00".format(*depot.shift)
     workshop = Workshop(bays=depot.bays, hours=hours, days=WEEKDAYS[:5], work=("repair",), queue=("queue",))
+    return stays_of(changes, 24 * DAYS), workshop
+
+
+def one_more_bay(workshop: Workshop) -> Changes:
+    return Changes(workshop=workshop.changed_by(Scenario(bays=workshop.bays + 1)))
+
+
+def trials(case: Case, seed: int) -> Iterator[dict[str, object]]:
+    """One row for each of the three changes, replayed on one log."""
+    depot = case.depot
+    stays, workshop = logged(depot, seed)
+    stays["secondary_probability"], error = secondary_probabilities(stays, STATES)
     replay = Replay(history_of(stays, STATES, depot.peak), workshop, prices=PRICES, secondary_error=error)
     # What the replay can make of a log that does not tell a vehicle on the road from one that stands ready.
     blind = Replay(history_of(stays, STATES | {"depot": State(operating=True)}, depot.peak), workshop)
@@ -47,7 +58,7 @@ def trials(case: Case, seed: int) -> Iterator[dict[str, object]]:
         ("20% less work", Changes(scale_work=0.8), replace(depot, labour=depot.labour * 0.8)),
         (
             "one more bay",
-            Changes(workshop=workshop.model_copy(update={"bays": depot.bays + 1})),
+            one_more_bay(workshop),
             replace(depot, bays=depot.bays + 1),
         ),
         ("no secondary failures", Changes(remove_secondary=1), replace(depot, faulty=0)),
@@ -60,7 +71,7 @@ def trials(case: Case, seed: int) -> Iterator[dict[str, object]]:
         met = [target for target in TARGETS if cover >= target and use.replay_is_near]
         yield {
             "change": name,
-            "depot": case.name,
+            "size": f"{depot.buses} buses",
             "simulator": case.simulator,
             "kind": ("congested" if case.congested else "roomy") + ", winters" * case.winters,
             "replay_error": use.replay_error,
@@ -80,14 +91,16 @@ def is_near(found: float, true: float) -> bool:
     return abs(found - true) <= max(0.3 * abs(true), 0.0015)
 
 
-def depots(logs: int, first_seed: int) -> pd.DataFrame:
+def depots(logs: int, first_seed: int) -> None:
     """A gain that is withheld counts as a miss."""
     cases = [case for case in CASES if case.depot.buses >= 60]
     seeds = [(case, first_seed + logs * n + k) for n, case in enumerate(cases) for k in range(logs)]
     rows = pd.DataFrame([row for case, seed in seeds for row in trials(case, seed)])
     print("| | gains | within 30% or 0.15 points | the same, from work orders | median over truth ", end="")
     print("| interval holds truth | money within 30% | withheld |\n" + "| --- " * 8 + "|")
-    groups = [group for key in ("change", "kind", "simulator") for group in rows.groupby(key, sort=False)]
+    groups = [
+        group for key in ("change", "size", "kind", "simulator") for group in rows.groupby(key, sort=False)
+    ]
     for name, part in [*groups, ("all", rows)]:
         near, blind, covered, money, withheld = (
             f"{part[key].mean():.0%}" for key in ("near", "near_blind", "covered", "money_near", "withheld")
@@ -96,8 +109,33 @@ def depots(logs: int, first_seed: int) -> pd.DataFrame:
         print(f"| {name} | {len(part)} | {near} | {blind} | {ratio:.2f} | {covered} | {money} | {withheld} |")
     print(f"\nCalled met: {rows['met'].sum()}. Of them, over 3 points short: {rows['missed'].sum()}.")
     for name, errors in rows.groupby("simulator")["replay_error"]:
-        print(f"Unchanged replay against the log, {name}: {errors.min():+.1%} to {errors.max():+.1%}")
-    return rows
+        print(
+            f"Unchanged replay against the log, {name}: {errors.min():+.1%} to {errors.max():+.1%}",
+            flush=True,
+        )
+
+
+def unruly_workshops(logs: int, first_seed: int) -> None:
+    """Workshops far from first come, first served: how far off the replay is, and what it would say of a bay."""
+    (usual,) = [c.depot for c in CASES if c.name == "own, 100 buses, congested"]
+    print(
+        "\n| workshop | unchanged replay against the log | gain of a bay over truth | withheld |\n"
+        + "| --- " * 4
+        + "|"
+    )
+    for name, depot in {
+        "always the shortest job first": replace(usual, short_first=1.0),
+        "bays without a mechanic on 5% of days": replace(usual, absence=0.05),
+        "on 15% of days": replace(usual, absence=0.15),
+    }.items():
+        true, rows = truth(replace(depot, bays=depot.bays + 1)).availability - truth(depot).availability, []
+        for seed in range(first_seed, first_seed + logs):
+            stays, workshop = logged(depot, seed)
+            replay = Replay(history_of(stays, STATES, depot.peak), workshop)
+            use, gain = workshop_use(replay)[0], replay.gain(one_more_bay(workshop)).availability_change
+            rows.append((use.replay_error, gain.estimate / true, not use.replay_is_near))
+        error, ratio, withheld = np.mean(rows, axis=0)
+        print(f"| {name} | {error:+.0%} | {ratio:.2f} | {withheld:.0%} |", flush=True)
 
 
 def machine_repair(first_seed: int, logs: int = 8, years: int = 25) -> None:
@@ -116,8 +154,9 @@ def machine_repair(first_seed: int, logs: int = 8, years: int = 25) -> None:
         print(f"| {logged} | {asked} | {np.mean(covers):.4f} | {error:.4f} | {exact:.4f} |", flush=True)
 
 
-def main(logs: int = 5, first_seed: int = 5000) -> None:
+def main(logs: int = 3, first_seed: int = 5000) -> None:
     depots(logs, first_seed)
+    unruly_workshops(logs, first_seed)
     machine_repair(first_seed)
 
 

@@ -25,9 +25,9 @@ class Workshop(TomlTable):
     queue: _States = ()
 
     @property
-    def hours_a_day(self) -> float:
+    def weekly_open_hours(self) -> float:
         opens, closes = opening_minutes(self.hours)
-        return (closes - opens) / 60
+        return len(self.days) * (closes - opens) / 60
 
     def changed_by(self, scenario: Scenario) -> Self:
         """The workshop with a scenario's bays, hours and days."""

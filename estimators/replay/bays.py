@@ -60,6 +60,7 @@ def play(history: History, jobs: Jobs, lengths: Ints, arrivals: Arrivals, bays: 
     logged = np.arange(len(owner)) + (history.outages.first[arrivals.outage] - firsts)[owner]
     state, length = history.stays.state[logged], lengths[logged]
     begins, ends, in_job = jobs.begins[logged], jobs.ends[logged], (jobs.waits | jobs.works)[logged]
+    pauses = jobs.pauses[logged]
 
     # A leg is the time outside the workshop before an outage's first job, or after any job.
     leg_begins = np.roll(ends, 1)
@@ -84,6 +85,7 @@ def play(history: History, jobs: Jobs, lengths: Ints, arrivals: Arrivals, bays: 
             waited,
             leg_length[leg[last_stays] + 1] * stays_follow,
             jobs_follow,
+            np.roll(pauses, -1)[last_stays],
         ),
         bays,
     )
@@ -92,6 +94,7 @@ def play(history: History, jobs: Jobs, lengths: Ints, arrivals: Arrivals, bays: 
     leg_start = np.where(leg == leg[firsts][owner], arrivals.time[owner], leg_start)
     end = leg_start + _running_sums(outside, leg_begins)
     start = end - outside
+    end[pauses] = came[job[pauses] + 1]
     keep = happened[owner] & ~in_job
     pieces = [(state[keep], start[keep], end[keep])]
     if bays:
@@ -130,12 +133,16 @@ class _Route:
 
 @dataclass(frozen=True, eq=False)
 class _Turns:
-    """For each job: its work, its logged wait, the time that follows it, and whether another job comes then."""
+    """For each job: its work, its logged wait, the time that follows it, and whether another job comes then.
+
+    If it `pauses`, the time that follows it is open time.
+    """
 
     work: Ints
     waited: Ints
     after: Ints
     jobs_follow: Flags
+    pauses: Flags
 
 
 def _none_held_back(arrivals: Arrivals, lengths: Ints) -> bool:
@@ -154,8 +161,8 @@ def _serve(
     """
     if not len(turns.work) and _none_held_back(arrivals, route.lead):
         return np.ones(len(route.lead), dtype=bool), turns.work, turns.work, turns.work
-    work, waited, after, jobs_follow = (
-        a.tolist() for a in (turns.work, turns.waited, turns.after, turns.jobs_follow)
+    work, waited, after, jobs_follow, pauses = (
+        a.tolist() for a in (turns.work, turns.waited, turns.after, turns.jobs_follow, turns.pauses)
     )
     opens, closes, readings = (
         (a.tolist() for a in (bays.clock.opens, bays.clock.closes, bays.clock.readings))
@@ -183,7 +190,13 @@ def _serve(
             heapreplace(free, reading)
             last_shift = bisect_left(readings, reading, shift + 1) - 1
             left[job] = end = opens[last_shift] + reading - readings[last_shift]
-            if jobs_follow[job]:
+            if pauses[job]:
+                reading += after[job]
+                last_shift = bisect_left(readings, reading, last_shift + 1) - 1
+                heappush(
+                    coming, (opens[last_shift] + reading - readings[last_shift], waited[job + 1], job + 1)
+                )
+            elif jobs_follow[job]:
                 heappush(coming, (end + after[job], waited[job + 1], job + 1))
             else:
                 heappush(returns, end + after[job])

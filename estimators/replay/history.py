@@ -16,8 +16,10 @@ from ...models.chain import flags
 from ...models.definitions import State
 from ...models.elimination import Flags, Floats
 from ...models.workshop import Workshop
-from .clock import Ints
+from .clock import Ints, WorkshopClock
 from .service import Service
+
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,15 +163,19 @@ class Jobs:
     """The part of each stay in the workshop: it `waits` for a bay, `works` in one, or does neither.
 
     A job is a run of waits and then of work. It `begins` at its first stay and `ends` at its last.
+    A stay `pauses` the work if it lies between two jobs, and nearly all such stays of its state end in open
+    hours: a wait for parts that a van brings. It runs on the workshop's clock, so that it ends in open hours in
+    any replay.
     """
 
     waits: Flags
     works: Flags
     begins: Flags
     ends: Flags
+    pauses: Flags
 
     @classmethod
-    def of(cls, history: History, workshop: Workshop | None) -> Self:
+    def of(cls, history: History, workshop: Workshop | None, clock: WorkshopClock | None) -> Self:
         """Find the jobs. Without a workshop there are none.
 
         A wait that ends in something other than work was not for a bay, and belongs to no job.
@@ -182,4 +188,9 @@ class Jobs:
         waits = (np.bincount(run, served) > 0)[run]
         joined = continues & ((works & np.roll(works | waits, 1)) | (waits & np.roll(waits, 1)))
         inside = waits | works
-        return cls(waits, works, inside & ~joined, inside & ~np.roll(joined, -1))
+        pauses = ~inside & continues & np.roll(inside, 1) & np.roll(inside & continues, -1)
+        if clock:
+            state, in_hours = stays.state[pauses], clock.is_open(stays.end[pauses])
+            usually = np.bincount(state, in_hours) >= _NEARLY_ALL * np.bincount(state)
+            pauses[pauses] = usually[state]
+        return cls(waits, works, inside & ~joined, inside & ~np.roll(joined, -1), pauses)

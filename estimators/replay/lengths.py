@@ -12,7 +12,7 @@ from .history import History, Jobs
 
 @dataclass(frozen=True, eq=False)
 class Lengths:
-    """Each stay's length in microseconds: open time for work, none for a wait, and clock time for the rest.
+    """Each stay's length in microseconds: open time for work and pauses, none for a wait, and clock time for the rest.
 
     An `endless` stay lasts to the end of the history, whatever the levers.
     """
@@ -43,4 +43,8 @@ class Lengths:
             endless[rows[~known]] = True
         if (worked := jobs.works & stays.whole).any():
             length[stays.open & jobs.waits] = np.median(length[worked])
+        if clock:
+            length[jobs.pauses] = clock.reading(stays.end[jobs.pauses]) - clock.reading(
+                stays.start[jobs.pauses]
+            )
         return cls(length, endless)

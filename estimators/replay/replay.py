@@ -90,9 +90,9 @@ class Replay:
     ) -> None:
         self.history, self.workshop = history, workshop
         self._prices, self._secondary_error = prices, secondary_error
-        self.jobs = Jobs.of(history, workshop)
         self._clocks: dict[tuple[str, tuple[str, ...]], WorkshopClock] = {}
         self.clock = self._clock(workshop) if workshop else None
+        self.jobs = Jobs.of(history, workshop, self.clock)
         self._lengths = Lengths.of(history, self.jobs, self.clock)
         self._exposure = Exposure(history)
         outages = len(history.outages.start)
@@ -185,6 +185,9 @@ class Replay:
     def _scaled_lengths(self, changes: Changes) -> Floats:
         by_state = np.array([changes.scale_stays.get(name, 1.0) for name in self.history.states])
         factors = by_state[self.history.stays.state] * np.where(self._in_jobs, changes.scale_work, 1.0)
+        if changes.workshop and self.workshop:
+            # A pause lasts as many days as it did, however many of their hours the workshop is open.
+            factors[self.jobs.pauses] *= changes.workshop.weekly_open_hours / self.workshop.weekly_open_hours
         return self._lengths.microseconds.astype(float) * factors
 
     def _rates(self, changes: Changes) -> Floats:

@@ -61,7 +61,6 @@ def workshop_use(replay: Replay) -> tuple[WorkshopUse, list[Finding]]:
     assert workshop and clock
     stays, count = history.stays, int(jobs.begins.sum())
     open_hours = clock.open_between(history.start_us, history.end_us) / HOUR_US
-    weekly = len(workshop.days) * workshop.hours_a_day
     in_bays, lasted = _occupancy(history, jobs.works, clock)
     if reason := _why_waiting_is_unknown(workshop, jobs.waits, jobs.works, int(in_bays.max(initial=0))):
         message = (
@@ -69,7 +68,7 @@ def workshop_use(replay: Replay) -> tuple[WorkshopUse, list[Finding]]:
             "lever can be replayed. That needs the time at which each vehicle enters a bay: log the wait before it "
             "as a state of its own, and name the two under `queue` and `work`."
         )
-        use = WorkshopUse(workshop.bays, weekly, count, tells_waiting=False)
+        use = WorkshopUse(workshop.bays, workshop.weekly_open_hours, count, tells_waiting=False)
         return use, [Finding("waiting_not_logged", "warning", "workshop", message)]
 
     hours = (stays.end - stays.start) / HOUR_US
@@ -80,7 +79,7 @@ def workshop_use(replay: Replay) -> tuple[WorkshopUse, list[Finding]]:
     error = replayed / logged - 1 if logged else 0.0
     use = WorkshopUse(
         bays=workshop.bays,
-        weekly_open_hours=weekly,
+        weekly_open_hours=workshop.weekly_open_hours,
         jobs=count,
         tells_waiting=True,
         load=known(worked.sum() / workshop.bays / open_hours) if open_hours else None,

@@ -196,6 +196,14 @@ def test_a_job_leaves_its_bay_for_parts_and_queues_again():
     assert hours_saved(Replay(log, shop()), workshop=shop(bays=2)) == pytest.approx((16 - 12) + (15 - 13))
 
 
+def test_parts_that_come_in_open_hours_do_so_in_a_replay_too():
+    """An hour sooner by the clock would be before the workshop opens, and the hour gained would be lost again."""
+    log = history("queue 9 repair 9 parts 13 repair 32.5 service 34.5")
+    assert hours_saved(Replay(log, shop()), scale_work=0.75) == pytest.approx(34.5 - 33)
+    at_night = history("queue 9 repair 9 parts 13 queue 30 repair 32 service 34")
+    assert hours_saved(Replay(at_night, shop()), scale_work=0.75) == pytest.approx(34 - 33.5)
+
+
 def test_the_closed_form_of_the_machine_repair_queue():
     covers = [MachineRepair(bays).chances()[:21].sum() for bays in (4, 5)]
     assert covers == pytest.approx([0.9756, 0.9995], abs=5e-5)
