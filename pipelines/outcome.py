@@ -1,11 +1,10 @@
 """A summary in a few lines, for the console and for Prefect's artifact."""
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 from ..models.findings import Finding, by_severity
-from .report.badges import TASK_BADGES
-from .report.numbers import money, number, percent, plural, with_interval
+from .report.badges import TASK_BADGES, TRUST_BADGES
+from .report.numbers import against_target, plural, rough_percent, with_interval
 
 if TYPE_CHECKING:
     from ..models.tasks import TaskFigures
@@ -15,41 +14,33 @@ _WARNINGS_SHOWN = 8
 
 
 def headline(summary: "Summary") -> list[str]:
-    data, failures = summary.data, summary.failures
-    lines = [
-        f"{data.vehicles:,} vehicles, {data.rows_used:,} of {data.rows_read:,} rows used",
-        f"Availability: {with_interval(summary.availability, percent)}; "
-        f"observed {percent(summary.observed_availability)}",
+    """The answers of the report's first screen."""
+    # Imported here, since `roadcall solve` needs only the other functions and must start quickly.
+    from .report.answers import answers
+    from .report.reading import Reading
+
+    data = summary.data
+    return [
+        f"{plural(summary.fleet_size, 'vehicle')}, {data.rows_used:,} of {data.rows_read:,} rows used",
+        *(line for answer in answers(Reading(summary)) for line in answer.lines),
+        f"Trust: {TRUST_BADGES[summary.trust.level].text.lower()}",
     ]
-    if summary.risk_per_hour.estimate is not None:
-        in_money = partial(money, currency=summary.currency)
-        lines.append(f"Risk per vehicle hour: {with_interval(summary.risk_per_hour, in_money)}")
-    if failures.secondary_share.estimate is not None:
-        lines.append(
-            f"Secondary failures: {with_interval(failures.secondary_share, percent)} of {failures.count:,}"
-        )
-    lines += [task_line(name, task) for name, task in summary.tasks.items()]
-    lines += [
-        f"Scenario {name}: availability {with_interval(scenario.availability, percent)}"
-        for name, scenario in summary.scenarios.items()
-    ]
-    return lines
 
 
 def task_line(name: str, task: "TaskFigures") -> str:
-    line = f"Task {name}: {task.required} of {task.fleet_size} with probability {percent(task.probability)}"
-    if task.observed_probability is not None:
-        line += f" (observed {percent(task.observed_probability)})"
-    if task.status == "unknown":
+    line = f"Task {name}: {task.required:,} of {task.fleet_size:,}, {TASK_BADGES[task.status].text.lower()}"
+    if task.cover.estimate is not None:
+        line += " ({} against a target of {})".format(*against_target(task.cover.estimate, task.target))
+    if (least := task.least_fleet.estimate) is None:
         return line
-    status = TASK_BADGES[task.status].text.lower()
-    return f"{line}; target {percent(task.target)}: {status}; least fleet {number(task.required_fleet_size)}"
+    spare_ratio = rough_percent((least - task.required) / task.required)
+    line += f"; fleet needed {with_interval(task.least_fleet)}, spare ratio {spare_ratio}"
+    return line + (", which tends to be too low" if task.basis == "binomial" else "")
 
 
 def findings_told(summary: "Summary") -> tuple[Finding, ...]:
-    """A run's findings, the serious first, with those grave reasons for doubt that are no findings of their own."""
-    grave = (reason for reason in summary.trust.reasons if reason.severity == "serious")
-    return by_severity([*grave, *summary.findings])
+    """A run's findings and its other reasons for doubt, the serious first."""
+    return by_severity([*summary.findings, *summary.trust.reasons])
 
 
 def finding_lines(summary: "Summary") -> list[str]:

@@ -20,13 +20,13 @@ class Badge:
 # From the least trouble to the most.
 TASK_BADGES: Mapping["TaskStatus", Badge] = {
     "met": Badge("Covered", "good"),
-    "unknown": Badge("No estimate"),
+    "unknown": Badge("Not known"),
     "probably_met": Badge("Covered, but too close to be sure", "care"),
     "probably_not_met": Badge("Not covered, but too close to be sure", "care"),
     "not_met": Badge("Not covered", "bad"),
 }
 TRUST_BADGES: Mapping["TrustLevel", Badge] = {
-    "sound": Badge("Yes, as long-run averages", "good"),
-    "care": Badge("With care", "care"),
-    "doubtful": Badge("Not as they stand", "bad"),
+    "sound": Badge("Sound", "good"),
+    "care": Badge("Use with care", "care"),
+    "doubtful": Badge("Do not act on these figures yet", "bad"),
 }

@@ -69,8 +69,8 @@ def record_sentence(forecast: Forecast, task: str) -> str:
     if day_before is None:
         return "The history is too short to show how good this forecast is."
     return (
-        f"On {plural(day_before.forecasts, 'past day')}, the forecast made a day before was off by "
-        f"{day_before.absolute_error:,.1f} vehicles on average, and its range held on {day_before.range_held:.0%}."
+        f"Over {plural(day_before.forecasts, 'past day')}, the next-day forecast was off by "
+        f"{day_before.absolute_error:,.1f} vehicles on average."
     )
 
 

@@ -10,6 +10,7 @@ MISSING = "n/a"
 MINUS = "−"
 _NO_BREAK = "\N{NO-BREAK SPACE}"
 _MOST_EXTRA_DIGITS = 6
+_WIDE_SHARE = 0.1
 
 Formatter = Callable[..., str]
 
@@ -62,12 +63,11 @@ def money(x: float | None, currency: str | None = None, *, extra: int = 0) -> st
         return MISSING
     if x == 0:
         text = "0"
-    elif abs(x) >= 999_500:
-        size, word = (1e9, "billion") if abs(x) >= 999_500_000 else (1e6, "million")
-        text = f"{number(x / size, extra=extra)} {word}"
+    elif abs(rounded := round(x, _decimals(x, 3 + extra))) >= 1e6:
+        size, word = (1e9, "billion") if abs(rounded) >= 1e9 else (1e6, "million")
+        text = f"{number(rounded / size, extra=extra)} {word}"
     elif abs(x) >= 100:
-        decimals = _decimals(x, 3 + extra)
-        text = _fixed(round(x, decimals), decimals)
+        text = _fixed(rounded, _decimals(x, 3 + extra))
     else:
         text = _fixed(x, max(2, _decimals(x, 2)) + extra)
     return f"{text} {currency}" if currency else text
@@ -89,6 +89,47 @@ def duration(hours: float | None, *, extra: int = 0) -> str:
     if 0 < hours < 1:
         return f"{number(hours * 60.0, extra=extra)}{_NO_BREAK}min"
     return f"{number(float(hours), extra=extra)}{_NO_BREAK}h"
+
+
+def rough(x: float | None, *, extra: int = 0) -> str:
+    """For a headline: two significant digits under 100, and three from there on."""
+    if (x := known(x)) is None or abs(x) < 99.5:
+        return number(x, extra=extra - 1)
+    decimals = _decimals(x, 3 + extra)
+    return _fixed(round(x, decimals), decimals)
+
+
+def rough_percent(x: float | None, *, extra: int = 0) -> str:
+    """For a headline: whole per cent, but never 0% or 100% by rounding."""
+    if (x := known(x)) is None or extra or x in (0, 1):
+        return percent(x, extra=max(extra - 1, 0))
+    return "<1%" if x < 0.01 else ">99%" if x > 0.99 else f"{x:.0%}"
+
+
+def against_target(share: float | None, target: float) -> tuple[str, str]:
+    """Both in per cent, with the fewest digits that tell them apart: 94.96% must not read as a target of 95%."""
+    aim = f"{target * 100:.4g}%" if target < 0.9999 else percent(target)
+    for extra in range(_MOST_EXTRA_DIGITS):
+        text = rough_percent(share, extra=extra)
+        if share is None or share == target:
+            return (aim if share else text), aim
+        read, read_aim = (float(shown.strip("<>%")) for shown in (text, aim))
+        if read != read_aim and (read > read_aim) == (share > target):
+            return text, aim
+    return percent(share, extra=_MOST_EXTRA_DIGITS), percent(target, extra=_MOST_EXTRA_DIGITS)
+
+
+def rough_money(x: float | None, *, extra: int = 0) -> str:
+    """For a headline: a large amount to two significant digits."""
+    return money(x, extra=extra - 1 if x and abs(x) >= 100 else extra)
+
+
+def rough_duration(hours: float | None, *, extra: int = 0) -> str:
+    """For a headline: minutes under an hour, and days from 1,000 hours on."""
+    if (hours := known(hours)) is None:
+        return MISSING
+    size, unit = (1 / 60, "min") if 0 < hours < 1 else (1, "hours") if hours < 1000 else (24, "days")
+    return f"{rough(hours / size, extra=extra)}{_NO_BREAK}{unit}"
 
 
 def p_value(p: float | None) -> str:
@@ -116,6 +157,9 @@ def interval_parts(figure: Estimate | None, formatter: Formatter = number) -> tu
     texts = [formatter(x) for x in (estimate, lower, upper)]
     if lower is None or upper is None:
         return texts[0], f"at most {texts[2]}" if lower is None else f"at least {texts[1]}"
+    if formatter is percent and upper - lower >= _WIDE_SHARE:
+        # So wide an interval leaves no meaning in the digits of a share near 0 or 100%.
+        texts = [(percent if 0.01 <= x <= 0.99 else rough_percent)(x) for x in (estimate, lower, upper)]
     if not math.isclose(lower, upper, rel_tol=1e-9):
         for extra in range(1, _MOST_EXTRA_DIGITS + 1):
             if texts[1] != texts[2]:

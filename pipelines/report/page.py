@@ -10,6 +10,7 @@ from ...models.findings import by_severity
 from ..outcome import findings_told
 from ..summary import Summary
 from .answers import answers
+from .answers.trust import trust
 from .numbers import plural
 from .reading import Reading, local, period
 from .sections import sections
@@ -40,6 +41,7 @@ def render(summary: Summary | ModelSummary) -> str:
             note=fleet.model and fleet.model.note,
             is_run=fleet.run is not None,
             breaches=fleet.run.breaches if fleet.run else (),
+            trust=trust(fleet),
             answers=answers(fleet),
             serious=[one.message for one in findings if one.severity == "serious"],
             warnings=[one.message for one in findings if one.severity == "warning"],
@@ -55,5 +57,4 @@ def _facts(summary: Summary | ModelSummary) -> list[str]:
     if isinstance(summary, ModelSummary):
         return ["A solved model", plural(len(summary.states), "state"), *size]
     made = local(summary, summary.provenance.started_at)
-    first = [] if summary.changes else ["first run, so no changes to show"]
-    return [period(summary), *size, f"made {made.day} {made:%b %Y, %H:%M}", *first]
+    return [period(summary), *size, f"made {made.day} {made:%b %Y, %H:%M}"]

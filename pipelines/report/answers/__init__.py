@@ -1,24 +1,28 @@
-"""The first screen: six questions, each answered from the figures."""
+"""The first screen: up to six questions. One that the log cannot answer is left out."""
 
 from dataclasses import replace
 
 from ..badges import Badge
 from ..reading import Reading
-from .advice import best_change
 from .answer import Answer
-from .cover import cover
-from .headlines import availability, disruption, repeats
-from .trust import trust
+from .best_change import best_change
+from .disruption import disruption
+from .fleet_needed import fleet_needed
+from .pull_out import pull_out
+from .reliability import reliability
+from .repeats import repeats
+
+_QUESTIONS = (pull_out, reliability, fleet_needed, disruption, repeats, best_change)
 
 
 def answers(fleet: Reading) -> list[Answer]:
-    """The last is the answer on trust. Where that is no, no other answer keeps a green badge."""
-    found = [ask(fleet) for ask in (availability, cover, disruption, repeats, best_change, trust)]
+    found = [answer for ask in _QUESTIONS if (answer := ask(fleet))]
     if fleet.run and fleet.run.trust.level == "doubtful":
-        return [
-            replace(answer, badge=Badge(f"{answer.badge.text}, on doubtful data", "care"))
-            if answer.badge and answer.badge.tone == "good"
-            else answer
-            for answer in found
-        ]
+        return [_without_green(answer) for answer in found]
     return found
+
+
+def _without_green(answer: Answer) -> Answer:
+    if answer.badge and answer.badge.tone == "good":
+        return replace(answer, badge=Badge(f"{answer.badge.text}, on doubtful data", "care"))
+    return answer

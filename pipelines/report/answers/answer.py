@@ -9,6 +9,8 @@ from .. import numbers
 from ..badges import Badge
 from ..charts.bars import Bar, BarScale
 from ..charts.colours import GREY
+from ..charts.plot import Plot
+from ..charts.trend import Trend
 
 _MOST_PARTS = 3
 
@@ -19,6 +21,9 @@ class Figure:
     unit: str = ""
     interval: str | None = None
 
+    def __str__(self) -> str:
+        return f"{self.value} {self.unit}" + (f" ({self.interval})" if self.interval else "")
+
 
 def figure(estimate: Estimate, formatter: numbers.Formatter, unit: str = "") -> Figure:
     value, interval = numbers.interval_parts(estimate, formatter)
@@ -26,17 +31,15 @@ def figure(estimate: Estimate, formatter: numbers.Formatter, unit: str = "") -> 
 
 
 def since_last_run(change: Change | None, formatter: numbers.Formatter, unit: str = "") -> str | None:
+    """Long-run figures hardly move in a night, so only a change that chance does not explain is told."""
     if not change or change.change is None or change.previous is None:
         return None
     before = formatter(change.previous)
-    if before == formatter(change.previous + change.change) and not change.beyond_noise:
-        text = "Unchanged since the last run"
-    else:
-        noise = {True: ", beyond noise", False: ", within noise", None: ""}[change.beyond_noise]
-        text = f"{'▲ Up' if change.change > 0 else '▼ Down'} from {before}{unit} at the last run{noise}"
-    if change.differs_from_run and not change.beyond_noise:
-        text += ", but it has drifted beyond noise from an earlier run"
-    return text + "."
+    if change.beyond_noise:
+        return (
+            f"{'▲ Up' if change.change > 0 else '▼ Down'} from {before}{unit} at the last run, beyond chance."
+        )
+    return "It has drifted beyond chance since an earlier run." if change.differs_from_run else None
 
 
 @dataclass(frozen=True)
@@ -61,14 +64,37 @@ def largest_parts(
 
 
 @dataclass(frozen=True)
+class Measure:
+    """A figure over the whole period, month by month, and in the latest month."""
+
+    name: str
+    meaning: str
+    overall: str
+    trend: Trend | None
+    latest: str
+
+
+@dataclass(frozen=True)
+class Measures:
+    rows: Sequence[Measure]
+    months: Sequence[str]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Answer:
-    """`anchor` names the section with the detail."""
+    """A card: one figure, and at most two short sentences.
+
+    `anchor` names the section with the detail. `lines` give the same answer in the terminal.
+    """
 
     anchor: str
     question: str
-    sentences: Sequence[str]
-    figures: Sequence[Figure] = ()
-    badge: Badge | None = None
-    change: str | None = None
     headline: str | None = None
+    figure: Figure | None
+    badge: Badge | None = None
+    sentences: Sequence[str]
     parts: Sequence[Part] = ()
+    measures: Measures | None = None
+    chart: Plot | None = None
+    footer: str | None = None
+    lines: Sequence[str] = ()

@@ -1,33 +1,30 @@
-"""Can these figures be trusted? The run has judged that; this shows its level and its first reasons."""
+"""The one line on trust. The run has judged it, and the reasons stand among the findings."""
+
+from dataclasses import dataclass
 
 from ..badges import TRUST_BADGES, Badge
-from ..numbers import percent, plural
+from ..numbers import plural
 from ..reading import Reading
-from .answer import Answer
-
-_MOST_TOLD = 3
 
 
-def trust(fleet: Reading) -> Answer:
-    question, run = "Can these figures be trusted?", fleet.run
+@dataclass(frozen=True)
+class TrustLine:
+    badge: Badge
+    sentence: str
+
+
+def trust(fleet: Reading) -> TrustLine:
+    run = fleet.run
     if run is None:
-        sentences = [
-            "They follow from the model's inputs. No log was read, so there are no intervals or checks."
-        ]
-        if count := sum(finding.severity != "note" for finding in fleet.summary.findings):
-            sentences.append(f"Read the {plural(count, 'warning')} on this page.")
-        return Answer("fits", question, sentences, badge=Badge("As far as the inputs hold"))
-    # A finding's own message stands in the list of warnings, and is not told twice.
-    own = [reason for reason in run.trust.reasons if reason not in run.findings]
-    sentences = [reason.message for reason in own[:_MOST_TOLD]]
-    if listed := len(run.trust.reasons) - len(own):
-        sentences.append(f"Read the {plural(listed, 'warning')} on this page.")
-    if run.trust.level == "sound":
-        sentences.insert(
-            0,
-            f"They rest on {plural(run.data.rows_used, 'row')}, with {run.data.rows_rejected:,} rejected. "
-            f"A plain count of the hours gives {percent(run.observed_availability)} availability.",
+        return TrustLine(Badge("A model, not a log"), "These figures hold as far as the model's inputs do.")
+    if run.trust.level != "sound" and not run.trust.reasons:
+        return TrustLine(
+            Badge("Not checked"), "This summary is from an earlier release. Run the fleet again."
         )
-    elif not run.trust.reasons:
-        sentences = ["This summary is from a release that did not judge that. Run the fleet again."]
-    return Answer("fits", question, sentences, badge=TRUST_BADGES[run.trust.level])
+    basis = f"These figures rest on {plural(run.data.rows_used, 'row')}"
+    sentence = {
+        "sound": f"{basis}, and no check puts them in doubt.",
+        "care": f"{basis}. Some may be off: read the warnings below.",
+        "doubtful": f"{basis}, and at least one is probably wrong:",
+    }[run.trust.level]
+    return TrustLine(TRUST_BADGES[run.trust.level], sentence)

@@ -30,7 +30,7 @@ def fits(summary: Summary | ModelSummary) -> Section:
     if isinstance(summary, ModelSummary):
         panels = [_transitions(fleet, summary.transitions)] if summary.transitions else []
         absent = ["Checks, fits and groups need a run on a fleet's logs."]
-        return Section("fits", "The model", panels, absent=absent)
+        return Section("fits", "Transitions", panels, absent=absent)
     section = Section("fits", "Checks and fits", [_checks(fleet, summary.checks)])
     transitions = sorted(summary.transitions, key=lambda t: -t.count)
     if transitions:

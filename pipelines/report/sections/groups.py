@@ -23,10 +23,10 @@ def groups(summary: Summary) -> Section:
         *compared("Availability", [g.availability for g in rows], summary.availability.estimate, percent),
         Column("Observed", [percent(group.observed_availability) for group in rows]),
         Column("Vehicles", [number(group.vehicles) for group in rows]),
-        Column("Between failures", [estimate(g.mean_hours_between_failures, duration) for g in rows]),
-        Column("Down per failure", [estimate(group.mean_down_hours, duration) for group in rows]),
+        Column("MTBF", [estimate(g.mean_hours_between_failures, duration) for g in rows]),
+        Column("MTTR", [estimate(group.mean_down_hours, duration) for group in rows]),
         Column(
-            f"Risk, {Reading(summary).money_unit('per vehicle hour')}",
+            f"Cost of disruption, {Reading(summary).money_unit('per vehicle hour')}",
             [estimate(group.risk_per_hour, money) for group in rows],
         ),
     )

@@ -3,31 +3,27 @@
 import datetime as dt
 import math
 
-from ....models.figures import ModelSummary, StateFigures, TransitionFigures
-from ...analysis.chain.figures import FittedTransition
+from ....models.figures import ModelSummary, StateFigures
 from ...analysis.model.figures import ObservedState
 from ...summary import Summary
 from ..blocks import Cell, Column, Panel, Section, estimate, table
 from ..charts.axes import Axis, linear
 from ..charts.bars import BarScale
 from ..charts.colours import BLUE, GREY, INK, kind_of
-from ..charts.graph import graph
 from ..charts.plot import Series, level, plot
 from ..charts.timeline import timeline
 from ..numbers import duration, number, percent
 from ..reading import Reading, local
 
-_MOST_BOXES, _MOST_ARROWS = 12, 24
 _MOST_MONTH_DOTS, _MONTH_LABELS = 36, 4
 
 
 def time_use(summary: Summary | ModelSummary) -> Section:
     fleet = Reading(summary)
+    if fleet.run and not fleet.run.down_time_known:
+        needs = "Availability and down time need an `end` or a `duration` for the failures."
+        return Section("time", "Where the time goes", absent=[needs])
     section = Section("time", "Where the time goes", [_shares(fleet)])
-    if any(t.probability.estimate for t in fleet.summary.transitions):
-        section.panels.append(_graph(fleet))
-    elif fleet.model:
-        section.absent.append("The state graph needs transitions; this model gives time shares only.")
     if isinstance(summary, ModelSummary):
         return section
     if summary.hours_of_day:
@@ -52,12 +48,12 @@ def _share(state: StateFigures) -> float:
     return state.share.estimate or observed or 0.0
 
 
-def _largest_first(fleet: Reading) -> list[str]:
+def largest_first(fleet: Reading) -> list[str]:
     return sorted(fleet.states, key=lambda name: -_share(fleet.states[name]))
 
 
 def _shares(fleet: Reading) -> Panel:
-    states = {name: fleet.states[name] for name in _largest_first(fleet)}
+    states = {name: fleet.states[name] for name in largest_first(fleet)}
     rows = states.values()
     observed = [state for state in rows if isinstance(state, ObservedState)]
     scale = BarScale([0, *map(_share, rows)])
@@ -74,27 +70,6 @@ def _shares(fleet: Reading) -> Panel:
     if fleet.run:
         note += " The model should come close to what was observed. Small figures are 95% intervals."
     return Panel("Time in each state", note, [shares])
-
-
-def _graph(fleet: Reading) -> Panel:
-    kept = set(_largest_first(fleet)[:_MOST_BOXES])
-    known = [t for t in fleet.summary.transitions if t.probability.estimate]
-
-    def flow(t: TransitionFigures) -> float:
-        if isinstance(t, FittedTransition):
-            return t.count
-        return (fleet.states[t.source].embedded_probability or 0) * (t.probability.estimate or 0)
-
-    drawn = sorted((t for t in known if {t.source, t.target} <= kept), key=flow, reverse=True)[:_MOST_ARROWS]
-    labels = {name: state.label for name, state in fleet.states.items() if name in kept}
-    chart = graph(labels, fleet.colours, {(t.source, t.target): t.probability.estimate or 0 for t in drawn})
-    note = "Each arrow starts with the probability that a stay ends that way."
-    if len(drawn) < len(known) or len(kept) < len(fleet.states):
-        note += (
-            f" Drawn: the {len(kept)} largest of {len(fleet.states)} states and {len(drawn)} of "
-            f"{len(known):,} transitions. The table of transitions has them all."
-        )
-    return Panel("How vehicles move between states", note, [chart], wide=False)
 
 
 def _by_hour(summary: Summary) -> Panel:

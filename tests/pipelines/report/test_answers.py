@@ -1,11 +1,16 @@
 """The first screen says what the figures say, and changes when they do."""
 
+import re
+
 import pytest
 
+from roadcall.pipelines.outcome import headline
 from roadcall.pipelines.report.answers import answers
-from roadcall.pipelines.report.answers.advice import best_change
-from roadcall.pipelines.report.answers.cover import cover
-from roadcall.pipelines.report.answers.headlines import availability, disruption, repeats
+from roadcall.pipelines.report.answers.best_change import best_change
+from roadcall.pipelines.report.answers.disruption import disruption
+from roadcall.pipelines.report.answers.fleet_needed import fleet_needed
+from roadcall.pipelines.report.answers.reliability import reliability
+from roadcall.pipelines.report.answers.repeats import repeats
 from roadcall.pipelines.report.answers.trust import trust
 from roadcall.pipelines.report.reading import Reading
 from roadcall.pipelines.summary import read_summary
@@ -23,69 +28,101 @@ def said(answer):
     return " ".join(answer.sentences)
 
 
-def task(summary, modelled, observed, status, disagrees=False):
-    figures = {
+def task(summary, cover, status, **logged):
+    """100 vehicles needed of 105. The log's least fleet is 110, and the binomial's 103."""
+    peak = summary["tasks"]["peak"]
+    own = {"probability": e(cover), "required_fleet_size": e(110, 108, 114), "doubt": None} | logged
+    return peak | {
+        "required": 100,
+        "fleet_size": 105,
+        "target": 0.95,
         "status": status,
-        "model_disagrees": disagrees,
-        "probability": modelled[0],
-        "probability_interval": e(*modelled),
-        "observed_probability": observed,
+        "basis": "log",
+        "required_fleet_size_interval": e(103, 102, 104),
+        "logged": peak["logged"] | own,
     }
-    return summary["tasks"]["peak"] | figures | {"target": 0.95, "met": modelled[0] >= 0.95}
+
+
+def test_the_first_screen_is_short_and_names_no_method(summary):
+    cards = answers(read(summary))
+    assert len(cards) <= 6
+    for card in cards:
+        assert len(re.findall(r"\.(?: |$)", said(card))) <= 2
+        assert all(len(sentence.split()) <= 24 for sentence in card.sentences)
+        assert not re.search("binomial|markov|secondary|bootstrap|p-value", repr(card), re.IGNORECASE)
+
+
+def test_the_terminal_gives_the_figures_of_the_cards(summary):
+    told = "\n".join(headline(read_summary(summary)))
+    for card in answers(read(summary)):
+        assert card.figure.value in told
+    assert "MTBF" in told
 
 
 @pytest.mark.parametrize(
-    ("modelled", "observed", "status", "text", "disagree"),
+    ("status", "text", "tone"),
     [
-        ((0.99, 0.98, 0.995), 0.99, "met", "Covered", False),
-        ((0.5, 0.4, 0.6), 0.52, "not_met", "Not covered", False),
-        ((0.5, 0.4, 0.6), 0.9, "not_met", "Not covered", True),
-        ((0.96, 0.93, 0.98), 0.97, "probably_met", "Covered, but too close to be sure", False),
-        ((0.945, 0.9, 0.97), 0.99, "met", "Covered", True),
-        ((0.99, 0.98, 0.995), 0.8, "not_met", "Not covered", True),
+        ("met", "covered", "good"),
+        ("not_met", "not covered", "bad"),
+        ("probably_met", "covered, but too close to be sure", "care"),
     ],
 )
-def test_cover_shows_the_status_that_the_run_gave(summary, modelled, observed, status, text, disagree):
-    summary["tasks"] = {"peak": task(summary, modelled, observed, status, disagree)}
-    answer = cover(read(summary))
-    assert answer.badge.text == text
-    assert ("disagree" in said(answer)) == disagree
-    assert [figure.unit for figure in answer.figures] == ["in the log", "by the model"]
+def test_the_fleet_needed_is_the_logs_with_the_status_that_the_run_gave(summary, status, text, tone):
+    summary["tasks"] = {"peak": task(summary, 0.9, status)}
+    answer = fleet_needed(read(summary))
+    assert (answer.badge.text, answer.badge.tone) == (f"With 105: {text}", tone)
+    assert str(answer.figure) == "110 vehicles, a spare ratio of 10% (108 to 114)"
+    assert "too low" not in said(answer)
+
+
+def test_the_binomials_fleet_is_said_to_be_too_low(summary):
+    summary["tasks"] = {"peak": task(summary, 0.9, "met") | {"basis": "binomial"}}
+    answer = fleet_needed(read(summary))
+    assert answer.figure.value == "103"
+    assert "too low" in said(answer)
+    assert "too low" in answer.lines[0]
+
+
+def test_a_log_that_cannot_settle_the_fleet_is_said_to(summary):
+    summary["tasks"] = {"peak": task(summary, 0.9, "met", doubt="under_a_year")}
+    answer = fleet_needed(read(summary))
+    assert "year" in said(answer)
+    assert "year" in " ".join(answer.lines)
 
 
 def test_a_near_miss_does_not_read_as_the_target(summary):
-    summary["tasks"] = {"peak": task(summary, (0.9497, None, None), None, "not_met")}
-    assert cover(read(summary)).figures[0].value == "94.970%"
+    summary["tasks"] = {"peak": task(summary, 0.9497, "not_met")}
+    assert "94.97%" in said(fleet_needed(read(summary)))
 
 
 def test_the_task_in_most_trouble_is_the_one_shown(summary):
-    night = task(summary, (0.5, 0.4, 0.6), 0.5, "not_met") | {"required": 10}
-    summary["tasks"] = {"peak": task(summary, (0.99, 0.98, 0.995), 0.99, "met"), "night": night}
-    assert "night" in cover(read(summary)).question
+    night = task(summary, 0.5, "not_met") | {"required": 10}
+    summary["tasks"] = {"peak": task(summary, 0.99, "met"), "night": night}
+    answer = fleet_needed(read(summary))
+    assert "night" in answer.question
+    assert [line.split(":")[0] for line in answer.lines] == ["Task peak", "Task night"]
 
 
 def test_a_target_that_moves_with_the_fleet_is_said_to(summary):
-    assert "default" not in said(cover(read(summary)))
+    assert "default" not in said(fleet_needed(read(summary)))
     summary["tasks"]["peak"]["default_target"] = True
-    assert "default" in said(cover(read(summary)))
+    assert "default" in said(fleet_needed(read(summary)))
 
 
 def test_no_green_badge_on_figures_that_cannot_be_trusted(summary):
-    summary["tasks"] = {"peak": task(summary, (0.99, 0.98, 0.995), 0.99, "met")}
-    assert answers(read(summary))[1].badge.tone == "good"
-    assert (
-        answers(read(summary | {"trust": {"level": "doubtful", "reasons": []}}))[1].badge.text
-        == "Covered, on doubtful data"
-    )
+    def tones(level):
+        cards = answers(read(summary | {"trust": {"level": level, "reasons": []}}))
+        return {card.badge.tone for card in cards if card.badge}
+
+    summary["tasks"] = {"peak": task(summary, 0.99, "met")}
+    assert "good" in tones("sound")
+    assert "good" not in tones("doubtful")
 
 
-def test_risk_is_given_per_vehicle_hour_and_per_fleet_year(summary):
+def test_disruption_is_given_per_fleet_year_and_per_vehicle_hour(summary):
     answer = disruption(read(summary | {"fleet_size": 100, "risk_per_hour": e(10.0, 9.0, 12.0)}))
-    assert (answer.figures[0].value, answer.figures[0].interval) == (
-        "8.76 million",
-        "7.88 million to 10.5 million",
-    )
-    assert "10.00 (9.00 to 12.00) PLN per vehicle hour" in said(answer)
+    assert str(answer.figure) == "8.8 million PLN a year (7.9 million to 11 million)"
+    assert "10.00 PLN per vehicle hour" in said(answer)
 
 
 def test_the_cost_of_repeats_is_put_on_the_same_yearly_footing(summary):
@@ -95,57 +132,57 @@ def test_the_cost_of_repeats_is_put_on_the_same_yearly_footing(summary):
     assert "400,000 PLN a year" in said(repeats(read(summary | {"fleet_size": 100})))
 
 
-def test_repeats_that_chance_explains_are_said_to_be(summary):
+def test_repeats_that_chance_explains_get_only_a_bound(summary):
     assert repeats(read(summary)).badge is None
-    summary["failures"]["excess_p_value"] = 0.4
-    assert "chance" in repeats(read(summary)).badge.text
+    summary["failures"] |= {"excess_p_value": 0.4, "secondary_share": e(0.00086, 0.0, 0.78)}
+    answer = repeats(read(summary))
+    assert "chance" in answer.badge.text
+    assert (answer.figure.value, "cost" in said(answer)) == ("At most 78%", False)
 
 
 def test_a_log_of_delays_is_not_taken_for_readiness(summary):
-    assert "delays" not in said(availability(read(summary)))
+    assert "delays" not in said(reliability(read(summary)))
     summary |= {"availability": e(0.99979, 0.99977, 0.9998), "mean_down_hours": e(0.6)}
-    assert "delays" in said(availability(read(summary)))
+    assert "delays" in said(reliability(read(summary)))
+
+
+def test_the_trend_ends_in_the_last_month_that_the_log_mostly_holds(summary):
+    months = [("2026-01", 744, 200.0), ("2026-02", 672, 150.0), ("2026-03", 20, 9.0)]
+    summary["months"] = [
+        summary["months"][0]
+        | {"month": month, "observed_hours": hours, "mean_hours_between_failures": e(mtbf)}
+        for month, hours, mtbf in months
+    ]
+    measures = reliability(read(summary)).measures
+    assert measures.months == ["Jan 2026", "Feb 2026"]
+    assert {row.name: row.latest.split() for row in measures.rows}["MTBF"] == ["150", "hours"]
 
 
 @pytest.mark.parametrize(
     ("change", "beyond", "drift", "text"),
     [
-        (-0.02, True, "a", "▼ Down from 97.0% at the last run, beyond noise."),
-        (0.002, False, None, "▲ Up from 97.0% at the last run, within noise."),
-        (0.0, False, None, "Unchanged since the last run."),
-        (
-            0.0,
-            False,
-            "a",
-            "Unchanged since the last run, but it has drifted beyond noise from an earlier run.",
-        ),
+        (-0.02, True, "a", "▼ Down from 97.0% at the last run, beyond chance."),
+        (0.02, True, "a", "▲ Up from 97.0% at the last run, beyond chance."),
+        (0.002, False, None, None),
+        (0.0, False, "a", "It has drifted beyond chance since an earlier run."),
     ],
 )
 def test_the_change_since_the_last_run(summary, change, beyond, drift, text):
     moved = {"previous": 0.97, "change": change, "beyond_noise": beyond, "differs_from_run": drift}
     changes = dict.fromkeys(("availability", "risk_per_hour", "secondary_share"), moved | {"history": []})
     changes |= {"previous_run_id": "b", "tasks": {}}
-    assert availability(read(summary | {"changes": changes})).change == text
+    assert reliability(read(summary | {"changes": changes})).footer == text
 
 
 def test_the_best_change_is_one_a_depot_can_make(summary):
     for effect in summary["sensitivity"]:
         effect["cost_change"] = {"service": -9.0, "depot": -8.0, "repair": -1.0}.get(effect["name"], -0.1)
     answer = best_change(read(summary | {"fleet_size": 100}))
-    assert answer.headline == "10% shorter stays in “In the workshop”"
-    assert answer.figures[0].value == "+876,000"
-
-
-@pytest.mark.parametrize(
-    ("net", "text"), [(e(-5e4, -9e4, -1e4), ": no gain."), (e(5e4, -1e4, 9e4), "may be no gain at all.")]
-)
-def test_a_scenario_that_may_not_pay_is_said_to(summary, net, text):
-    summary["scenarios"]["M2"]["net_yearly_gain"] = net
-    assert said(best_change(read(summary))).endswith(text)
+    assert answer.headline == "10% less time in “In the workshop”"
+    assert answer.figure.value == "+880,000"
 
 
 @pytest.mark.parametrize(("level", "tone"), [("sound", "good"), ("care", "care"), ("doubtful", "bad")])
 def test_trust_is_shown_as_the_run_judged_it(summary, level, tone):
     reason = {"code": "odd", "severity": "note", "subject": None, "message": "The reason."}
-    answer = trust(read(summary | {"trust": {"level": level, "reasons": [reason]}}))
-    assert (answer.badge.tone, "The reason." in said(answer)) == (tone, True)
+    assert trust(read(summary | {"trust": {"level": level, "reasons": [reason]}})).badge.tone == tone

@@ -76,11 +76,9 @@ def test_the_sample_shows_its_figures_and_fits_the_screen(visit, sample_run):
     for figure in (
         "{estimate:.1%}".format(**summary["availability"]),
         "{lower:.1%} to {upper:.1%}".format(**summary["availability"]),
-        "{estimate:.2f} ({lower:.2f} to {upper:.2f}) PLN per vehicle hour".format(**summary["risk_per_hour"]),
-        "{estimate:.1%}".format(**summary["failures"]["secondary_share"]),
-        f"{peak['probability']:.1%}",
-        f"of {peak['observed_days']} days",
-        f"a fleet of {peak['required_fleet_size']}",
+        "{estimate:.2f} PLN per vehicle hour".format(**summary["risk_per_hour"]),
+        "{estimate:.0%}".format(**summary["failures"]["secondary_share"]),
+        "{estimate} vehicles, a spare ratio".format(**peak["logged"]["required_fleet_size"]),
     ):
         assert figure in first_screen
     assert summary["provenance"]["config_sha256"] in page.inner_text("#provenance")

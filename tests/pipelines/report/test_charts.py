@@ -1,4 +1,5 @@
 import datetime as dt
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -6,11 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binom
 
+from roadcall.models.estimate import Estimate
 from roadcall.pipelines.analysis.headcount.figures import Timeline
 from roadcall.pipelines.report.charts.axes import linear, logarithmic
 from roadcall.pipelines.report.charts.bars import BarScale
 from roadcall.pipelines.report.charts.plot import Series, plot
 from roadcall.pipelines.report.charts.timeline import timeline
+from roadcall.pipelines.report.charts.trend import trend
+from roadcall.pipelines.report.sections.model import model
 from roadcall.pipelines.report.sections.tasks import tasks
 from roadcall.pipelines.summary import read_summary
 
@@ -32,6 +36,18 @@ def test_points_are_placed_from_the_top_left_and_unplaceable_ones_dropped():
     points = [(1, 0), (10, 2.5), (100, 10), (0, 1), (5, None)]
     chart = plot(logarithmic("", [1, 100]), linear("", [0, 10]), Series("", "line", "", points))
     assert chart.marks[0].path == "M0 100L50 75L100 0"
+
+
+def test_a_trend_breaks_where_a_month_is_missing_and_its_band_sets_the_scale():
+    drawn = trend([Estimate(1, 0, 2), Estimate(2, 1, 4), Estimate(), Estimate(3), Estimate(3)])
+    assert drawn.line == "M0.0 75.0L0.0 75.0L25.0 50.0M75.0 25.0L75.0 25.0L100.0 25.0"
+    assert drawn.band == "M0.0 50.0L25.0 0.0L25.0 75.0L0.0 100.0Z"
+    assert trend([Estimate(1), Estimate(2), *[Estimate()] * 3]) is None
+
+
+def test_availability_over_time_is_drawn_without_jumps(summary):
+    (curve,) = (m for m in model(read_summary(summary)).panels[-1].parts[0].marks if m.style == "line")
+    assert max(abs(after[1] - before[1]) for before, after in pairwise(curve.places)) < 10
 
 
 def test_bars_grow_both_ways_from_zero():

@@ -7,7 +7,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from roadcall.models.estimate import Estimate
-from roadcall.pipelines.report.numbers import money, number, percent, points, signed, with_interval
+from roadcall.pipelines.report.numbers import (
+    against_target,
+    money,
+    number,
+    percent,
+    points,
+    rough,
+    rough_duration,
+    rough_money,
+    rough_percent,
+    signed,
+    with_interval,
+)
 
 
 @pytest.mark.parametrize(
@@ -27,6 +39,15 @@ from roadcall.pipelines.report.numbers import money, number, percent, points, si
         (partial(money, currency="PLN"), -4_544_600.0, "−4.54 million PLN"),
         (signed(points), 0.0041223, "+0.41"),
         (signed(points), 0.0, "0"),
+        (rough, 3.42, "3.4"),
+        (rough, 13_617.0, "13,600"),
+        (rough_money, 4_544_600.0, "4.5 million"),
+        (rough_money, 996_000.0, "1.0 million"),
+        (rough_percent, 0.2097, "21%"),
+        (rough_percent, 0.9996, ">99%"),
+        (rough_duration, 9.22, "9.2\N{NO-BREAK SPACE}hours"),
+        (rough_duration, 0.5, "30\N{NO-BREAK SPACE}min"),
+        (rough_duration, 2400.0, "100\N{NO-BREAK SPACE}days"),
     ],
 )
 def test_formats(formatter, x, text):
@@ -50,6 +71,16 @@ def test_the_ends_of_an_interval_differ():
         with_interval(Estimate(2e6, 1.9999e6, 2.0001e6), money)
         == "2.0000 million (1.9999 million to 2.0001 million)"
     )
+
+
+def test_a_share_has_no_more_digits_than_a_wide_interval_allows():
+    assert with_interval(Estimate(0.00086, 0.0, 0.78), percent) == "<1% (0% to 78.0%)"
+
+
+@given(st.integers(0, 10_000), st.integers(1, 9_999))
+def test_a_share_reads_on_its_own_side_of_the_target(share, target):
+    shown, aim = (float(text.strip("<>%")) for text in against_target(share / 10_000, target / 10_000))
+    assert (shown > aim, shown < aim) == (share > target, share < target)
 
 
 def test_intervals_without_both_bounds():

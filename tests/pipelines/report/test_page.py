@@ -44,7 +44,10 @@ def sections_of(page):
 
 def test_the_sample_has_every_section_and_is_small(sample_run, summary, text_of):
     page = render_report(summary)
-    assert " ".join(sections_of(page)) == "time tasks risk failures scenarios groups fits quality provenance"
+    assert (
+        " ".join(sections_of(page))
+        == "time tasks risk failures scenarios groups model fits quality provenance"
+    )
     assert len(page.encode()) < 2_000_000
     assert "Do not act" not in page
     assert not LEAKS.search(text_of(page))
@@ -69,6 +72,7 @@ def test_every_breach_and_warning_is_on_the_page_once(summary, text_of):
 
 
 def test_serious_findings_come_first_and_notes_are_folded(summary):
+    summary["trust"]["reasons"] = []
     summary["findings"] = [finding(kind, f"A {kind} thing.") for kind in ("note", "warning", "serious")]
     page = render_report(summary)
     order = ["A serious thing.", 'id="answers"', "A warning thing.", '<details id="notes">', "A note thing."]
@@ -80,11 +84,17 @@ def test_serious_findings_come_first_and_notes_are_folded(summary):
     ]
 
 
+def test_backticks_mark_code_and_nothing_else(summary, text_of):
+    assert "`" not in text_of(render_report(summary))
+    page = render_report(summary | {"findings": [finding("warning", "Set `<b>` for bus O`Hare.")]})
+    assert "Set <code>&lt;b&gt;</code> for bus O`Hare." in page
+
+
 @pytest.mark.parametrize("name", published_models())
 def test_a_published_model(name, text_of):
     solved = solve(load_model(name)).to_dict()
     text = text_of(render_report(solved))
-    assert f"{solved['availability']['estimate']:.1%} of the time" in text
+    assert f"{solved['availability']['estimate']:.1%} available" in text
     assert solved["note"] is None or solved["note"] in text
     assert "95% interval" not in text
     assert not LEAKS.search(text)
@@ -112,7 +122,6 @@ def test_a_run_on_too_little_says_so(fleet, text_of, states, reason):
     fleet.configure(CONFIG)
     fleet.changes([("1", 24 * day, state) for day, state in enumerate(states.split())])
     text = text_of(render_report(fleet.run()))
-    assert "Not as they stand" in text
     assert reason in text
     assert "Do not act on these figures yet" in text
     assert not LEAKS.search(text)

@@ -1,0 +1,49 @@
+"""What does disruption cost? In money where costs are given, and else in hours."""
+
+from ...summary import Summary
+from ..numbers import money, plural, rough, rough_money
+from ..reading import Reading, days_estimated
+from .answer import Answer, Figure, figure, largest_parts, since_last_run
+
+_QUESTION = "What does disruption cost?"
+
+
+def disruption(fleet: Reading) -> Answer | None:
+    risk, run, hours = fleet.summary.risk_per_hour, fleet.run, fleet.fleet_hours
+    if not risk.estimate:
+        return _in_hours(run) if run else None
+    hourly = fleet.money_unit("per vehicle hour")
+    if hours:
+        shown = figure(risk.scaled(hours), rough_money, fleet.money_unit("a year"))
+        sentences = [f"That is {money(risk.estimate)} {hourly}, day and night."]
+    else:
+        shown = figure(risk, money, hourly)
+        sentences = ["Give a fleet_size for the fleet's yearly total."]
+    if unpriced := sum(state.unwelcome and state.cost_per_hour is None for state in fleet.states.values()):
+        sentences.append(f"It leaves out {plural(unpriced, 'unwelcome state')} with no cost.")
+    costs = [
+        (state.label, (state.risk_part or 0) * (hours or 1), fleet.colours[name])
+        for name, state in fleet.states.items()
+    ]
+    return Answer(
+        anchor="risk",
+        question=_QUESTION,
+        figure=shown,
+        sentences=sentences,
+        parts=largest_parts(costs, rough_money if hours else money),
+        footer=since_last_run(run and run.changes and run.changes.risk_per_hour, money, f" {hourly}"),
+        lines=[f"Cost of disruption: {shown}"],
+    )
+
+
+def _in_hours(run: Summary) -> Answer | None:
+    if not run.down_time_known or not run.failures.down_hours:
+        return None
+    shown = Figure(rough(run.failures.down_hours), f"vehicle hours in {plural(days_estimated(run), 'day')}")
+    return Answer(
+        anchor="failures",
+        question=_QUESTION,
+        figure=shown,
+        sentences=[f"That is the down time of {plural(run.failures.count, 'failure')}."],
+        lines=[f"Lost to failures: {shown}"],
+    )

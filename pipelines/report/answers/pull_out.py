@@ -1,0 +1,51 @@
+"""Will there be enough vehicles at the next pull-out?"""
+
+from ....estimators.forecast import PullOut
+from .. import forecast_words as words
+from ..badges import Badge
+from ..numbers import number
+from ..reading import Reading, quoted
+from ..sections.forecast import forecast_chart
+from .answer import Answer, Figure
+from .reliability import looks_like_delays
+
+
+def pull_out(fleet: Reading) -> Answer | None:
+    run = fleet.run
+    if run is None or run.forecast is None or (looks_like_delays(fleet) and not run.tasks):
+        return None
+    forecast = run.forecast
+    upcoming = {task: week[0] for task, week in forecast.tasks.items() if week}
+    if not upcoming:
+        return None
+    # Of the tasks on the first day, the one at most risk speaks for all.
+    task = min(upcoming, key=lambda name: (upcoming[name].time.date(), upcoming[name].probability or 0))
+    first = upcoming[task]
+    is_stale = any(finding.code == "forecast_stale" for finding in run.findings)
+    made_from = f"data up to {words.as_of(forecast)}"
+    if first.required is None:
+        question, sentences = f"How many vehicles on {words.when(first.time)}?", []
+        shown = Figure(words.expected(first), "available", words.likely_range(first))
+    else:
+        question = f"Enough vehicles on {words.when(first.time)}?"
+        shown = Figure(words.chance(first.probability), "chance of enough")
+        sentences = [_expected(first, task if len(forecast.tasks) > 1 else None)]
+    about = f" (out of date: {made_from})" if is_stale else ""
+    return Answer(
+        anchor="forecast",
+        question=question,
+        figure=shown,
+        badge=Badge(f"Out of date: {made_from}", "care") if is_stale else None,
+        sentences=[*sentences, words.record_sentence(forecast, task)],
+        chart=forecast_chart(forecast, task),
+        footer=None if is_stale else f"From {made_from}.",
+        lines=[
+            f"Pull-out{f' for {name}' if run.tasks else ''}, {words.pull_out_sentence(one)}{about}"
+            for name, one in upcoming.items()
+        ],
+    )
+
+
+def _expected(one: PullOut, task: str | None) -> str:
+    needed = f"{quoted(task)} needs {number(one.required)}" if task else f"{number(one.required)} are needed"
+    return f"Expect {words.expected(one)} available ({words.likely_range(one)}); {needed}."

@@ -1,0 +1,115 @@
+"""How available and how reliable is the fleet? Availability, MTBF, MTTR and MDBF, each with its trend."""
+
+import datetime as dt
+from collections.abc import Sequence
+from statistics import median
+
+from ....models.estimate import Estimate
+from ...analysis.chain.figures import MonthFigures
+from ...summary import Summary
+from ..charts.trend import trend
+from ..numbers import Formatter, percent, plural, rough, rough_duration, with_interval
+from ..reading import Reading, days_estimated
+from .answer import Answer, Figure, Measure, Measures, figure, since_last_run
+
+_MOST_MONTHS = 24
+# A log of service delays gives such figures; one of workshop stays hardly does.
+_BRIEF_HOURS, _NEARLY_ALWAYS = 2, 0.995
+
+
+def reliability(fleet: Reading) -> Answer | None:
+    summary, run = fleet.summary, fleet.run
+    if run and not run.down_time_known:
+        return _rates_only(fleet, run)
+    share, observed = summary.availability, run and run.observed_availability
+    if share.estimate is not None:
+        shown = figure(share, percent, "available")
+        line = f"Availability: {with_interval(share, percent)}"
+    elif observed is not None:
+        shown = Figure(percent(observed), "of the hours logged")
+        line = f"Availability: {percent(observed)} of the hours logged"
+    else:
+        return None
+    measures = _measures(fleet)
+    means = ", ".join(f"{row.name} {row.overall}" for row in measures.rows if row.meaning)
+    return Answer(
+        anchor="time",
+        question="How available and reliable is the fleet?" if means else "How available is the fleet?",
+        figure=shown,
+        sentences=_sentences(fleet),
+        measures=measures if means else None,
+        footer=since_last_run(run and run.changes and run.changes.availability, percent),
+        lines=[line, means] if means else [line],
+    )
+
+
+def _rates_only(fleet: Reading, run: Summary) -> Answer:
+    """For a log that says when vehicles failed, and not for how long."""
+    measures = _measures(fleet)
+    shown = figure(run.mean_hours_between_failures, rough_duration, "between failures")
+    lines = [f"MTBF: {shown}"]
+    return Answer(
+        anchor="failures",
+        question="How reliable is the fleet?",
+        figure=shown if measures.rows else None,
+        sentences=[
+            f"The log has {plural(run.failures.count, 'failure')} in {plural(days_estimated(run), 'day')}.",
+            "It does not say how long they lasted, so availability is not known.",
+        ],
+        measures=measures,
+        lines=[
+            *(lines if measures.rows else ()),
+            "Availability: not known, as the failures have no duration",
+        ],
+    )
+
+
+def looks_like_delays(fleet: Reading) -> bool:
+    share, down = fleet.summary.availability.estimate, fleet.summary.mean_down_hours.estimate
+    if fleet.run is None or share is None or down is None:
+        return False
+    return down < _BRIEF_HOURS and share > _NEARLY_ALWAYS
+
+
+def _sentences(fleet: Reading) -> list[str]:
+    share = fleet.summary.availability.estimate
+    if share is None:
+        return ["This is a plain count. The log gives no long-run figure."]
+    if looks_like_delays(fleet):
+        return ["If the log holds service delays and not workshop time, true availability is lower."]
+    if size := fleet.summary.fleet_size:
+        return [f"On average, {rough(size * (1.0 - share))} of {plural(size, 'vehicle')} are down."]
+    return []
+
+
+def _measures(fleet: Reading) -> Measures:
+    summary, months = fleet.summary, _full_months(fleet.run.months if fleet.run else ())
+    counted = [Estimate(m.observed_availability, m.availability.lower, m.availability.upper) for m in months]
+    between, down = [m.mean_hours_between_failures for m in months], [m.mean_down_hours for m in months]
+    rows = [
+        _measure("Availability", "", summary.availability, counted, percent),
+        _measure("MTBF", "between failures", summary.mean_hours_between_failures, between, rough_duration),
+        _measure("MTTR", "down per failure", summary.mean_down_hours, down, rough_duration),
+    ]
+    names = [f"{dt.date.fromisoformat(f'{m.month}-01'):%b %Y}" for m in months]
+    return Measures([row for row in rows if row], names)
+
+
+def _measure(
+    name: str, meaning: str, overall: Estimate, monthly: Sequence[Estimate], formatter: Formatter
+) -> Measure | None:
+    if overall.estimate is None:
+        return None
+    drawn = trend(monthly)
+    latest = formatter(monthly[-1].estimate) if drawn else ""
+    return Measure(name, meaning, formatter(overall.estimate), drawn, latest)
+
+
+def _full_months(months: Sequence[MonthFigures]) -> Sequence[MonthFigures]:
+    """The latest months, without a first or last one of which the log holds less than half."""
+    if not months:
+        return ()
+    half = median(month.observed_hours for month in months) / 2
+    first = int(months[0].observed_hours < half)
+    last = len(months) - int(months[-1].observed_hours < half)
+    return months[first:last][-_MOST_MONTHS:]

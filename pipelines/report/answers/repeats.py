@@ -1,0 +1,63 @@
+"""How many failures are repeat repairs?"""
+
+from ....models.repairs import RepairFigures
+from ...summary import Summary
+from ..badges import Badge
+from ..numbers import percent, plural, rough, rough_duration, rough_money, rough_percent
+from ..reading import Reading, days_estimated
+from .answer import Answer, Figure, figure, since_last_run
+
+_QUESTION = "How many failures are repeat repairs?"
+_LEVEL = 0.05
+
+
+def repeats(fleet: Reading) -> Answer | None:
+    if fleet.model:
+        return fleet.model.repairs and _of_a_model(fleet.model.repairs)
+    run = fleet.run
+    if run is None or run.failures.secondary_share.estimate is None:
+        return None
+    found, share = run.failures, run.failures.secondary_share
+    unit, badge = f"of {plural(found.count, 'failure')}", None
+    if found.excess_p_value is not None and found.excess_p_value >= _LEVEL:
+        # The estimate is then noise, and only its upper bound tells anything.
+        bound = "None seen" if share.upper is None else f"At most {rough_percent(share.upper)}"
+        shown, badge = Figure(bound, unit), Badge("No more than chance explains")
+        sentences = ["The log shows no clear sign that failures come back after a repair."]
+    else:
+        shown = figure(share, rough_percent, unit)
+        sentences = ["These failures came back because a repair did not hold.", *_loss(fleet, run)]
+        if any(finding.code == "secondary_share_uncertain" for finding in run.findings):
+            badge = Badge("Uncertain: see the warnings", "care")
+            sentences[0] = "These failures came back soon after a repair."
+    return Answer(
+        anchor="failures",
+        question=_QUESTION,
+        figure=shown,
+        badge=badge,
+        sentences=sentences,
+        footer=since_last_run(run.changes and run.changes.secondary_share, percent),
+        lines=[f"Repeat repairs: {shown}" + (f". {badge.text}" if badge else "")],
+    )
+
+
+def _loss(fleet: Reading, run: Summary) -> list[str]:
+    cost, hours = run.failures.cost_lost.estimate, run.failures.hours_lost.estimate
+    watched = sum(state.observed_hours for state in run.states.values())
+    if cost and fleet.fleet_hours and watched:
+        return [
+            f"They cost about {rough_money(cost * fleet.fleet_hours / watched)} {fleet.money_unit('a year')}."
+        ]
+    if hours:
+        return [f"They took about {rough(hours)} vehicle hours in {plural(days_estimated(run), 'day')}."]
+    return []
+
+
+def _of_a_model(repairs: RepairFigures) -> Answer:
+    per_first = repairs.secondary_per_primary
+    return Answer(
+        anchor="failures",
+        question=_QUESTION,
+        figure=Figure(rough_percent(per_first / (1 + per_first)), "of repairs"),
+        sentences=[f"They add {rough_duration(repairs.secondary_hours_per_primary)} to each first repair."],
+    )
