@@ -31,12 +31,16 @@ def chance(probability: float | None) -> str:
     return "over 99%" if 0.99 < probability < 1 else f"{probability:.0%}"
 
 
+def _count(vehicles: float | None) -> str:
+    return MISSING if vehicles is None else f"{vehicles:,.0f}"
+
+
 def expected(one: PullOut) -> str:
-    return f"{one.available.estimate:,.0f}"
+    return _count(one.available.estimate)
 
 
 def likely_range(one: PullOut) -> str:
-    return f"{one.available.lower:,.0f} to {one.available.upper:,.0f}"
+    return f"{_count(one.available.lower)} to {_count(one.available.upper)}"
 
 
 def time_down(one: DownVehicle) -> str:

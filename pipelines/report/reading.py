@@ -22,7 +22,7 @@ class Reading:
         self.run = summary if isinstance(summary, Summary) else None
         self.model = summary if isinstance(summary, ModelSummary) else None
         self.states: Mapping[str, StateFigures] = summary.states
-        self.has_costs = any(state.cost_per_hour is not None for state in self.states.values())
+        self.has_costs = any(state.is_priced for state in self.states.values())
         self.colours = colours.of_states(self.states)
 
     def money(self, x: float | None, *, extra: int = 0) -> str:

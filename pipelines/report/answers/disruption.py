@@ -1,7 +1,7 @@
 """What does disruption cost? In money where costs are given, and else in hours."""
 
 from ...summary import Summary
-from ..numbers import money, plural, rough, rough_money
+from ..numbers import money, plural, rough, rough_money, rough_percent
 from ..reading import Reading, days_estimated
 from .answer import Answer, Figure, figure, largest_parts, since_last_run
 
@@ -19,10 +19,10 @@ def disruption(fleet: Reading) -> Answer | None:
     else:
         shown = figure(risk, money, hourly)
         sentences = ["Give a fleet_size for the fleet's yearly total."]
-    if unpriced := sum(state.unwelcome and state.cost_per_hour is None for state in fleet.states.values()):
+    if unpriced := sum(state.unwelcome and not state.is_priced for state in fleet.states.values()):
         sentences.append(f"It leaves out {plural(unpriced, 'unwelcome state')} with no cost.")
     costs = [
-        (state.label, (state.risk_part or 0) * (hours or 1), fleet.colours[name])
+        (state.label, (state.risk_part or 0) / risk.estimate, fleet.colours[name])
         for name, state in fleet.states.items()
     ]
     return Answer(
@@ -30,7 +30,7 @@ def disruption(fleet: Reading) -> Answer | None:
         question=_QUESTION,
         figure=shown,
         sentences=sentences,
-        parts=largest_parts(costs, rough_money if hours else money),
+        parts=largest_parts(costs, rough_percent),
         footer=since_last_run(run and run.changes and run.changes.risk_per_hour, money, f" {hourly}"),
         lines=[f"Cost of disruption: {shown}"],
     )

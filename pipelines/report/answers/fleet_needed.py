@@ -4,6 +4,9 @@ from ....models.tasks import TaskFigures
 from ...analysis.tasks.figures import ObservedTask
 from ...outcome import task_line
 from ..badges import TASK_BADGES, Badge
+from ..charts.axes import linear
+from ..charts.colours import BLUE, INK, RED
+from ..charts.plot import Plot, Series, level, plot
 from ..numbers import against_target, number, rough_percent
 from ..reading import Reading, quoted
 from ..sections.tasks import DOUBTS
@@ -29,8 +32,25 @@ def fleet_needed(fleet: Reading) -> Answer | None:
         figure=shown,
         badge=Badge(f"With {task.fleet_size:,}: {status.text.lower()}", status.tone),
         sentences=[_cover(task), *_caution(task)],
+        chart=_chart(task),
         footer=f"Other tasks clearly covered: {others.count('met')} of {len(others)}." if others else None,
         lines=[_line(name, task) for name, task in fleet.summary.tasks.items()],
+    )
+
+
+def _chart(task: TaskFigures) -> Plot | None:
+    if not isinstance(task, ObservedTask) or task.logged is None or task.basis != "log":
+        return None
+    points = [(point.fleet_size, point.probability.estimate) for point in task.logged.by_fleet_size]
+    x = linear("Vehicles in the fleet", [size for size, _ in points], whole=True)
+    # The default target falls as the fleet grows.
+    falling = Series("Target", "dashed", RED, [(size, min(task.required / size, 1)) for size, _ in points])
+    return plot(
+        x,
+        linear("Cover, by size of fleet", [0, 1], share=True),
+        falling if task.default_target else level("Target", RED, x, task.target),
+        Series("From the log", "line", BLUE, points),
+        Series("Today's fleet", "ring", INK, [(task.fleet_size, task.cover.estimate)]),
     )
 
 

@@ -23,7 +23,7 @@ def trust(fleet: Reading) -> TrustLine:
         )
     basis = f"These figures rest on {plural(run.data.rows_used, 'row')}"
     sentence = {
-        "sound": f"{basis}, and no check puts them in doubt.",
+        "sound": f"{basis}, and no warning puts them in doubt.",
         "care": f"{basis}. Some may be off: read the warnings below.",
         "doubtful": f"{basis}, and at least one is probably wrong:",
     }[run.trust.level]

@@ -12,7 +12,9 @@ from ..reading import Reading
 def risk(summary: Summary | ModelSummary) -> Section:
     section, fleet = Section("risk", "Costs"), Reading(summary)
     if not fleet.has_costs:
-        section.absent.append("Costs in money need a `cost_per_hour` on the states.")
+        section.absent.append(
+            "Costs in money need a `cost_per_hour` on the states, or a `cost` column in a source."
+        )
     elif fleet.summary.cost_per_hour.estimate is not None:
         section.panels += [_totals(fleet), _by_state(fleet)]
     return section
@@ -37,7 +39,7 @@ def _totals(fleet: Reading) -> Panel:
         Column(fleet.money_unit("a year, whole fleet"), yearly),
     )
     note = "A vehicle hour is any hour of one vehicle, parked or not, and a year has 8,760 of them."
-    if unpriced := sum(state.cost_per_hour is None for state in fleet.states.values()):
+    if unpriced := sum(not state.is_priced for state in fleet.states.values()):
         note += f" Left out: {plural(unpriced, 'state')} with no cost given."
     if fleet.model and (spread := fleet.model.yearly_cost):
         note += (
@@ -51,16 +53,19 @@ def _totals(fleet: Reading) -> Panel:
 def _by_state(fleet: Reading) -> Panel:
     states = dict(sorted(fleet.states.items(), key=lambda item: -abs(item[1].cost_part or 0)))
     rows = states.values()
-    parts = [None if s.cost_per_hour is None else s.cost_part for s in rows]
+    parts = [s.cost_part if s.is_priced else None for s in rows]
     scale = BarScale([0, *parts])
     by_state = table(
         Column("State", [Cell(s.label, colour=fleet.colours[n]) for n, s in states.items()], "words"),
         Column("", [Cell(bar=scale.stack((x, BLUE if (x or 0) < 0 else RED))) for x in parts], "bar"),
         Column("Cost of an hour in it", [money(s.cost_per_hour) for s in rows]),
+        Column("Cost of a visit", [money(s.cost_per_visit) for s in rows]),
         Column("Part of net cost", [money(x) for x in parts]),
         Column("Part of disruption", [money(s.risk_part) if s.unwelcome else "" for s in rows]),
     )
     note = f"Parts are {fleet.money_unit('per vehicle hour')}: a state's hourly cost times its share of time."
+    if any(s.cost_per_visit is not None for s in rows):
+        note += " The cost of its visits, such as that of the work orders, is added."
     if any((x or 0) < 0 for x in parts):
         note += " Negative costs, to the left, are earnings."
     return Panel("Cost by state", note, [by_state])

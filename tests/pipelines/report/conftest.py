@@ -64,12 +64,14 @@ def crowd(summary):
     for n, vehicle in enumerate(summary["failures"]["worst_vehicles"]):
         vehicle |= {"vehicle": name("vehicle", n), "group": name("group", n)}
     summary["failures"]["components"] = hundred("component", summary["failures"]["components"])
+    for n, down in enumerate(summary["forecast"]["down"]):
+        down |= {"vehicle": name("vehicle", n), "state": names[n], "component": name("component", n)}
     summary["quality"]["silent_vehicles"] = [name("vehicle", n) for n in range(5000)]
     summary["provenance"]["config"]["fleet"]["name"] = HOSTILE
     return summary | {
         "name": HOSTILE,
         "initial": names[0],
-        "states": states,
+        "states": states | summary["states"],
         "groups": hundred("group", summary["groups"]),
         "tasks": {name("task", n): summary["tasks"]["peak"] for n in range(5)},
         "scenarios": {name("scenario", n): summary["scenarios"]["M2"] for n in range(3)},

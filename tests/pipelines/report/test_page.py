@@ -46,7 +46,7 @@ def test_the_sample_has_every_section_and_is_small(sample_run, summary, text_of)
     page = render_report(summary)
     assert (
         " ".join(sections_of(page))
-        == "time tasks risk failures scenarios groups model fits quality provenance"
+        == "forecast time tasks risk failures scenarios groups model fits quality provenance"
     )
     assert len(page.encode()) < 2_000_000
     assert "Do not act" not in page
