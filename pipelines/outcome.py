@@ -4,10 +4,19 @@ from typing import TYPE_CHECKING
 
 from ..models.findings import Finding, by_severity
 from .report.badges import TASK_BADGES, TRUST_BADGES
-from .report.numbers import against_target, plural, rough_percent, with_interval
+from .report.numbers import (
+    against_target,
+    plural,
+    points,
+    rough_money,
+    rough_percent,
+    signed,
+    with_interval,
+)
 
 if TYPE_CHECKING:
     from ..models.tasks import TaskFigures
+    from .analysis.scenarios.figures import ScenarioFigures
     from .summary import Summary
 
 _WARNINGS_SHOWN = 8
@@ -23,8 +32,24 @@ def headline(summary: "Summary") -> list[str]:
     return [
         f"{plural(summary.fleet_size, 'vehicle')}, {data.rows_used:,} of {data.rows_read:,} rows used",
         *(line for answer in answers(Reading(summary)) for line in answer.lines),
+        *(_scenario_line(name, one, summary.currency) for name, one in summary.scenarios.items()),
         f"Trust: {TRUST_BADGES[summary.trust.level].text.lower()}",
     ]
+
+
+def _scenario_line(name: str, scenario: "ScenarioFigures", currency: str | None) -> str:
+    replayed = scenario.replayed
+    if replayed and not replayed.withheld:
+        change, net, basis = replayed.availability_change, replayed.net_yearly_gain, ""
+    else:
+        change, net = scenario.availability_change, scenario.net_yearly_gain
+        basis = "" if scenario.before else ", by the model, which has no workshop queue"
+    if change.estimate is None:
+        return f"Scenario {name}: no figures"
+    line = f"Scenario {name}: {with_interval(change, signed(points))} points of availability"
+    if net.estimate is not None:
+        line += f", net {signed(rough_money)(net.estimate)}{f' {currency}' if currency else ''} a year"
+    return line + basis
 
 
 def task_line(name: str, task: "TaskFigures") -> str:

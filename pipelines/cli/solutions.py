@@ -14,11 +14,12 @@ from ...models.findings import Finding, by_severity
 from ...models.repairs import RepairFigures
 from ...models.solution import summarise
 from ..outcome import labelled, task_line
-from ..report.numbers import Formatter, money, number, percent, points, signed, with_interval
+from ..report.badges import TASK_BADGES
+from ..report.numbers import Formatter, against_target, money, number, percent, points, signed, with_interval
 from .display import lines, table
 
 if TYPE_CHECKING:
-    from ..analysis.scenarios.figures import TriedScenario
+    from ..analysis.scenarios.figures import Replayed, TriedScenario
 
 _SENSITIVITIES_SHOWN = 10
 _FINE_PERCENT = partial(percent, extra=2)
@@ -114,10 +115,44 @@ def print_scenario(tried: "TriedScenario") -> None:
             f"Availability before: {with_interval(before.availability, _FINE_PERCENT)}",
         ]
     )
-    lines(_figure_lines(tried, tried.currency))
+    if tried.replayed and not tried.replayed.withheld:
+        lines(["\nReplayed on the fleet's own history", *_replay_lines(tried, tried.replayed)])
+    if tried.availability.estimate is not None:
+        title = (
+            "From that day on"
+            if tried.before
+            else "In the model, which has no workshop queue and no timetable"
+        )
+        lines([f"\n{title}", *_figure_lines(tried, tried.currency)])
     if tried.exceeds_noise is not None:
         lines([f"The change in availability {'exceeds' if tried.exceeds_noise else 'is within'} noise."])
     _print_findings(tried.findings)
+
+
+def _replay_lines(tried: "TriedScenario", replayed: "Replayed") -> list[str]:
+    in_money = partial(money, currency=tried.currency)
+    told = _known_lines(
+        [
+            ("Change in availability, percentage points", replayed.availability_change, signed(points)),
+            ("More vehicles available", replayed.vehicles_gained, signed(number)),
+            ("Net gain a year", replayed.net_yearly_gain, in_money),
+            ("Workshop load", Estimate(replayed.load), percent),
+        ]
+    )
+    for name, cover in replayed.tasks.items():
+        before = tried.baseline.tasks[name]
+        was, _ = against_target(before.cover.estimate, before.target)
+        becomes, target = against_target(cover.probability.estimate, cover.target)
+        told.append(
+            f"Task {name}: {TASK_BADGES[replayed.statuses[name]].text.lower()} ({was} before, {becomes} after, "
+            f"target {target}); fleet needed {number(before.least_fleet.estimate)} before, "
+            f"{with_interval(cover.required_fleet_size)} after"
+        )
+    return told
+
+
+def _known_lines(figures: Iterable[tuple[str, Estimate, Formatter]]) -> list[str]:
+    return [f"{label}: {with_interval(x, form)}" for label, x, form in figures if x.estimate is not None]
 
 
 def cost_spread_line(spread: CostSpread, currency: str | None) -> str:
@@ -142,7 +177,7 @@ def _figure_lines(figures: "ModelSummary | ModelScenario | TriedScenario", curre
         ]
     return [
         f"Availability: {with_interval(figures.availability, _FINE_PERCENT)}",
-        *(f"{label}: {with_interval(x, form)}" for label, x, form in shown if x.estimate is not None),
+        *_known_lines(shown),
         *(task_line(name, task) for name, task in figures.tasks.items()),
     ]
 

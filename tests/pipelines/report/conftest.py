@@ -75,6 +75,10 @@ def crowd(summary):
         "groups": hundred("group", summary["groups"]),
         "tasks": {name("task", n): summary["tasks"]["peak"] for n in range(5)},
         "scenarios": {name("scenario", n): summary["scenarios"]["M2"] for n in range(3)},
+        "ranked_changes": [
+            summary["ranked_changes"][0] | {"name": name("scenario", n), "is_scenario": True}
+            for n in range(3)
+        ],
         "findings": [
             {"code": "odd", "severity": severity, "subject": None, "message": name(severity, n)}
             for severity in ("serious", "warning", "note")

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from roadcall.models import load_model, solve
 from roadcall.pipelines.outcome import headline
 from roadcall.pipelines.report.answers import answers
 from roadcall.pipelines.report.answers.best_change import best_change
@@ -174,11 +175,47 @@ def test_the_change_since_the_last_run(summary, change, beyond, drift, text):
     assert reliability(read(summary | {"changes": changes})).footer == text
 
 
-def test_the_best_change_is_one_a_depot_can_make(summary):
-    for effect in summary["sensitivity"]:
-        effect["cost_change"] = {"service": -9.0, "depot": -8.0, "repair": -1.0}.get(effect["name"], -0.1)
-    answer = best_change(read(summary | {"fleet_size": 100}))
-    assert answer.headline == "10% less time in “In the workshop”"
+def ranked(name, vehicles, net=None, **fields):
+    replayed = {"vehicles_gained": vehicles, "net_yearly_gain": net or e(None), "through_workshop": True}
+    return {"name": name, "is_scenario": False, "replayed": replayed} | fields
+
+
+def test_the_best_change_is_the_top_of_the_replays_short_of_buying_a_vehicle(summary):
+    summary["ranked_changes"] = [
+        ranked("One more vehicle", e(1.0, 1.0, 1.0), adds_vehicles=True),
+        ranked("One more bay", e(0.8, 0.5, 1.1)),
+        ranked("10% fewer failures", e(0.6, 0.4, 0.8)),
+    ]
+    answer = best_change(read(summary))
+    assert (answer.headline, answer.figure.value) == ("One more bay", "+0.80")
+    assert said(answer) == "Close behind: 10% fewer failures."
+
+
+def test_the_models_levers_do_not_stand_in_for_a_withheld_replay(summary):
+    assert best_change(read(summary | {"ranked_changes": []})) is None
+
+
+@pytest.mark.parametrize(
+    ("net", "text"),
+    [
+        (e(-5e4, -9e4, -1e4), "loses about 50,000 PLN a year after its own cost."),
+        (e(5e4, -1e4, 9e4), "but may gain nothing."),
+    ],
+)
+def test_a_scenario_that_may_not_pay_is_said_to(summary, net, text):
+    summary["ranked_changes"] = [ranked("M2", e(2.0), net, is_scenario=True)]
+    assert said(best_change(read(summary))).endswith(text)
+
+
+def test_a_models_best_change_is_one_a_depot_can_make():
+    model = solve(load_model("B")).to_dict()
+    repair = next(name for name, state in model["states"].items() if not state["available"])
+    for effect in model["sensitivity"]:
+        state = model["states"].get(effect["name"])
+        is_idle = state and state["available"] and not state["failure"] and not state["unwelcome"]
+        effect["cost_change"] = -9.0 if is_idle else -1.0 if effect["name"] == repair else -0.1
+    answer = best_change(read(model | {"fleet_size": 100}))
+    assert answer.headline == f"10% less time in “{model['states'][repair]['label']}”"
     assert answer.figure.value == "+880,000"
 
 

@@ -64,11 +64,12 @@ def test_days_of_the_timeline_follow_the_clock_change():
 
 def test_the_task_curves_are_the_binomial(summary):
     task, share = summary["tasks"]["peak"], summary["availability"]["estimate"]
+    task["basis"] = "binomial"
     by_size, by_share = tasks(read_summary(summary)).panels[1].parts
     for chart, cover in (
         (by_size, lambda size: binom.sf(task["required"] - 1, round(size), share)),
         (by_share, lambda p: binom.sf(task["required"] - 1, task["fleet_size"], p)),
     ):
-        (curve,) = (mark for mark in chart.marks if mark.label == "Model")
+        (curve,) = (mark for mark in chart.marks if mark.style == "line")
         expected = [cover(chart.x.low + x / 100 * (chart.x.high - chart.x.low)) for x, _ in curve.places]
         assert [1 - y / 100 for _, y in curve.places] == pytest.approx(expected, abs=1e-3)

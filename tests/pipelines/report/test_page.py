@@ -46,7 +46,7 @@ def test_the_sample_has_every_section_and_is_small(sample_run, summary, text_of)
     page = render_report(summary)
     assert (
         " ".join(sections_of(page))
-        == "forecast time tasks risk failures scenarios groups model fits quality provenance"
+        == "forecast time tasks risk failures changes scenarios groups model fits quality provenance"
     )
     assert len(page.encode()) < 2_000_000
     assert "Do not act" not in page
@@ -57,7 +57,7 @@ def test_the_sample_has_every_section_and_is_small(sample_run, summary, text_of)
 
 def test_a_section_without_data_says_what_would_bring_it(summary, text_of):
     summary["failures"] |= {"per_vehicle": True, "components": {}}
-    page = render_report(summary | {"tasks": {}, "groups": {}, "scenarios": {}})
+    page = render_report(summary | {"tasks": {}, "groups": {}, "scenarios": {}, "ranked_changes": []})
     assert not {"tasks", "groups", "scenarios"} & set(sections_of(page))
     for hint in ("[tasks.peak]", "[scenarios.M2]", "a group column", "a component column"):
         assert hint in text_of(page)

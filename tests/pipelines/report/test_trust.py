@@ -1,9 +1,9 @@
 """From a run's figures, through the judgement on trust, to the badge."""
 
 import pytest
+from fleets import CHANGES, STATES
 
 from roadcall.models.findings import Finding
-from roadcall.pipelines.analysis.quality.findings import _about_rejects
 from roadcall.pipelines.config import load_config
 from roadcall.pipelines.publish.trust import judge_trust
 from roadcall.pipelines.report.badges import TRUST_BADGES
@@ -27,16 +27,15 @@ def test_trust_weighs_a_failed_check_by_its_size(summary, tone_of, ratio, tone):
     assert tone_of(summary) == tone
 
 
-@pytest.mark.parametrize(("rejected", "tone"), [(1, "good"), (30, "care"), (300, "bad")])
-def test_trust_weighs_rejects_against_the_rows_that_count(summary, tone_of, rejected, tone):
-    summary["data"] |= {
-        "rows_used": 1000,
-        "rows_rejected": rejected,
-        "rows_ignored": 10**6,
-        "rows_read": 10**6,
-    }
-    run = read_summary(summary)
-    assert tone_of(summary, _about_rejects(run.data, run.quality)) == tone
+@pytest.mark.parametrize(("rejected", "severity"), [(1, "note"), (30, "warning"), (300, "serious")])
+def test_trust_weighs_rejects_against_the_rows_that_count(fleet, rejected, severity):
+    fleet.configure(
+        STATES + CHANGES + 'codes = { service = "service", breakdown = "breakdown", fuel = "ignore" }\n'
+    )
+    used = [("A", hour, ["service", "breakdown"][hour % 2]) for hour in range(1000)]
+    fleet.changes(used + [("B", hour, "fuel" if hour >= rejected else "typo") for hour in range(5000)])
+    (found,) = [one for one in fleet.run()["findings"] if one["code"] == "rejects"]
+    assert found["severity"] == severity
 
 
 def test_any_warning_lowers_trust(summary, tone_of):
@@ -46,9 +45,12 @@ def test_any_warning_lowers_trust(summary, tone_of):
 @pytest.mark.parametrize(
     ("figures", "tone"),
     [
-        ({"availability": {"estimate": 0.95, "lower": 0.85, "upper": 0.99}}, "care"),
+        (
+            {"availability": {"estimate": 0.95, "lower": 0.85, "upper": 0.99}, "observed_availability": 0.95},
+            "care",
+        ),
         ({"availability": {"estimate": 0.95}}, "bad"),
-        ({"observed_availability": 0.9}, "bad"),
+        ({"observed_availability": 0.8}, "bad"),
     ],
 )
 def test_trust_falls_with_the_evidence(summary, tone_of, figures, tone):
