@@ -9,6 +9,7 @@ from .failures import failures
 from .fits import fits
 from .forecast import forecast
 from .groups import groups
+from .model import model
 from .quality import provenance, quality
 from .replays import replays
 from .risk import risk
@@ -26,11 +27,20 @@ _OF_A_RUN: Sequence[Callable[[Summary], Section]] = (
     replays,
     scenarios,
     groups,
+    model,
     fits,
     quality,
     provenance,
 )
-_OF_A_MODEL: Sequence[Callable[[ModelSummary], Section]] = (time_use, tasks, risk, spends, scenarios, fits)
+_OF_A_MODEL: Sequence[Callable[[ModelSummary], Section]] = (
+    time_use,
+    tasks,
+    risk,
+    spends,
+    scenarios,
+    model,
+    fits,
+)
 
 
 def sections(summary: Summary | ModelSummary) -> list[Section]:
