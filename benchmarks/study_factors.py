@@ -70,7 +70,7 @@ def worn(fleet: AgeingFleet, seeds: range) -> dict[str, float]:
     return {"false": np.mean(false), "found": np.mean(found)}
 
 
-def main(fleets: int = 400, first_seed: int = 10_000) -> None:
+def main(fleets: int = 300, first_seed: int = 10_000) -> None:
     seeds = range(first_seed, first_seed + fleets)
     for study, cases, heads in (
         (coverage, RATIO_CASES, ["group", "age", "season", "MDBF"]),

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from ...models.elimination import Floats
 from ...models.estimate import Estimate
 
-MOST_POINTS = 50
+_MOST_FAILURE_POINTS, _EVEN_POINTS = 50, 25
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def mean_cumulative_failures(
     failures
         One row for each failure: `vehicle` and `age`. One outside its vehicle's periods is an error of the caller.
     ages
-        Where to give the curve. By default at each failure, or at 50 even steps if there are more, and at the end.
+        Where to give the curve. By default at each failure and at the end; past 50 failures, at 25 even steps.
     """
     owner, vehicles = pd.factorize(periods["vehicle"], sort=True)
     starts, ends = periods["start"].to_numpy(float), periods["end"].to_numpy(float)
@@ -91,8 +91,8 @@ def mean_cumulative_failures(
 
 
 def _default_ages(steps: Floats, first: float, last: float) -> Floats:
-    if len(steps) > MOST_POINTS:
-        return np.linspace(first, last, MOST_POINTS + 1)[1:]
+    if len(steps) > _MOST_FAILURE_POINTS:
+        return np.linspace(first, last, _EVEN_POINTS + 1)[1:]
     return np.union1d(steps, [last])
 
 

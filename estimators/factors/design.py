@@ -44,7 +44,6 @@ class Design:
     terms: tuple[Term, ...]
     confounded: tuple[Confounding, ...]
     pooled_groups: int
-    vehicles_without_age: int
 
     def matrix(self) -> Floats:
         return np.column_stack([np.ones(len(self.rows)), *(term.values for term in self.terms)])
@@ -76,8 +75,7 @@ def design(cells: pd.DataFrame, southern: bool) -> Design:
         if mixed or seasons_repeat:
             terms.append(age)
     terms, aliased = _independent(terms, len(rows))
-    without_age = cells["vehicle"].nunique() - used["vehicle"].nunique()
-    return Design(rows, tuple(terms), tuple(dict.fromkeys(confounded + aliased)), pooled, without_age)
+    return Design(rows, tuple(terms), tuple(dict.fromkeys(confounded + aliased)), pooled)
 
 
 def _builds_differ(built: "pd.api.typing.SeriesGroupBy") -> bool:

@@ -38,15 +38,12 @@ class RateRatios:
         Pairs of factors that the log cannot tell apart.
     pooled_groups
         How many groups were too small for a ratio, or beyond the largest twenty, and were taken as one.
-    vehicles_without_age
-        How many vehicles were left out, because the others have an age and they have none.
     """
 
     ratios: tuple[RateRatio, ...] = ()
     adjusted_for: tuple[Factor, ...] = ()
     confounded: tuple[Confounding, ...] = ()
     pooled_groups: int = 0
-    vehicles_without_age: int = 0
 
     @property
     def per_year(self) -> float:
@@ -58,7 +55,7 @@ def rate_ratios(cells: pd.DataFrame, *, southern: bool = False) -> RateRatios:
     """Fit log(failures / exposure) = group + season + β × age by Poisson regression, with errors clustered by vehicle.
 
     Groups are compared with the one that has most exposure, and seasons with summer. A fleet of fewer than
-    5 vehicles or 30 failures gets no ratios.
+    5 vehicles or 30 failures gets no ratios. If age is known for half of the exposure, the rest is left out.
 
     Parameters
     ----------
@@ -89,7 +86,6 @@ def rate_ratios(cells: pd.DataFrame, *, southern: bool = False) -> RateRatios:
         adjusted_for=tuple(dict.fromkeys(term.factor for term in plan.terms)),
         confounded=plan.confounded,
         pooled_groups=plan.pooled_groups,
-        vehicles_without_age=plan.vehicles_without_age,
     )
 
 

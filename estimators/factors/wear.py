@@ -21,7 +21,7 @@ Trend = Literal["wears out", "improves", "no sign of wear", "cannot tell"]
 class Wear:
     """One component's trend with age. `p_value` is None where there is too little to test."""
 
-    component: str
+    component: str | None
     failures: int
     trend: Trend
     p_value: float | None

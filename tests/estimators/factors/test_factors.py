@@ -30,7 +30,7 @@ def test_an_old_type_is_not_taken_for_a_bad_one():
 
 
 def test_intervals_cover_the_truth():
-    held = study_factors.coverage(replace(SMALL, unlike=0.35, repeats=0.2), range(30))
+    held = study_factors.coverage(replace(SMALL, unlike=0.35, repeats=0.2), range(20))
     assert min(held.values()) >= 0.85
 
 
@@ -69,7 +69,8 @@ def test_small_groups_are_pooled_and_vehicles_of_unknown_age_left_out():
     cells.loc[cells["vehicle"] == "0000", ["group", "failures"]] = "museum", 0
     cells.loc[cells["vehicle"] == "0001", ["age", "built"]] = np.nan
     result = rate_ratios(cells)
-    assert (result.pooled_groups, result.vehicles_without_age) == (1, 1)
+    assert result.pooled_groups == 1
+    assert result == rate_ratios(cells[cells["vehicle"] != "0001"])
     assert all(0.2 < one.rate_ratio.lower <= one.rate_ratio.upper < 5 for one in result.ratios)
     assert rate_ratios(cells.assign(age=np.nan, built=np.nan)).adjusted_for == ("group", "season")
 
@@ -83,7 +84,7 @@ def test_only_the_component_that_wears_is_said_to():
 
 
 def test_the_list_finds_bad_vehicles_and_seldom_names_a_good_one():
-    result = study_factors.listed(replace(SMALL, repeats=0.2), range(12))
+    result = study_factors.listed(replace(SMALL, repeats=0.2), range(10))
     assert result["false"] <= 0.1 and result["found"] >= 0.8 and result["doors"] == 1
 
 

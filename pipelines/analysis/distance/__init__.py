@@ -1,0 +1,1 @@
+"""Distance run, and failures by distance."""

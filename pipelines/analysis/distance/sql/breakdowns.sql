@@ -1,0 +1,25 @@
+-- Inputs: store.distances, store.failure_distances, store.failures.
+-- One row is a vehicle's part in one MDBF. Sums are of decimals, so that threads cannot reorder them.
+WITH months AS (
+    SELECT vehicle, group_name, strftime(month, '%Y-%m') AS month, failures, cost::DECIMAL(28, 6) AS cost,
+        end_distance::DECIMAL(18, 3) - start_distance::DECIMAL(18, 3) AS distance
+    FROM store.distances JOIN store.vehicles USING (vehicle_id) LEFT JOIN store.groups USING (vehicle_id)
+), counted AS (
+    SELECT vehicle, episode, component, state, cost::DECIMAL(28, 6) AS cost
+    FROM store.failures SEMI JOIN store.failure_distances USING (vehicle_id, episode)
+    JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
+), parts AS (
+    SELECT 'vehicle' AS breakdown, vehicle AS name, vehicle, sum(distance) AS distance, sum(failures) AS failures,
+        sum(cost) AS cost
+    FROM months GROUP BY ALL
+    UNION ALL SELECT 'month', month, vehicle, sum(distance), sum(failures), sum(cost) FROM months GROUP BY ALL
+    UNION ALL SELECT 'group', group_name, vehicle, sum(distance), sum(failures), sum(cost)
+    FROM months WHERE group_name IS NOT NULL GROUP BY ALL
+    UNION ALL SELECT 'component', component, vehicle, NULL, count(*), sum(cost)
+    FROM counted WHERE component IS NOT NULL GROUP BY ALL
+    UNION ALL SELECT 'state', state, vehicle, NULL, count(DISTINCT episode), sum(cost) FROM counted GROUP BY ALL
+)
+-- A component or a state is exposed to the whole of its vehicle's distance.
+SELECT breakdown, name, coalesce(distance, max(distance) FILTER (breakdown = 'vehicle') OVER (PARTITION BY vehicle))::DOUBLE
+    AS distance, failures::BIGINT AS failures, cost::DOUBLE AS cost
+FROM parts ORDER BY breakdown, name, vehicle;

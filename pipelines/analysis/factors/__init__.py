@@ -1,0 +1,1 @@
+"""What drives failures: group, age, season, wear, and single vehicles."""

@@ -1,0 +1,110 @@
+"""Rate ratios, wear-out and problem vehicles: by distance if readings cover the fleet, or else by operating hours."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib import resources
+
+import pandas as pd
+
+from ....estimators.factors import RateRatios, Wear, problem_vehicles, rate_ratios, wear_out
+from ....estimators.factors.design import has_ages
+from ....models.findings import Finding
+from ...warehouse.connection import run_sql, value
+from ..base import Analysis, Context, Outcome
+from ..distance.analysis import Measured
+from ..distance.findings import ENOUGH_COVERAGE
+from ..distance.timeframe import look_up_months
+from . import tables
+from .curves import YEAR_US, curves_by_age, curves_by_distance
+from .figures import Ageing, FactorBasis, FactorsPart
+
+_CONFOUNDED = {
+    ("group", "age"): (
+        "Each group's vehicles were built within one year, so a bad type cannot be told from an old one. "
+        "There is no rate ratio for group or for age."
+    ),
+    ("age", "calendar"): (
+        "Vehicles that can be compared were built within one year, and the log is shorter than two years, so "
+        "their ageing cannot be told from the time of year. There is no rate ratio for age."
+    ),
+}
+
+
+def explain(context: Context) -> Outcome[FactorsPart]:
+    config, window = context.config, context.window
+    distance = context.earlier(Measured).figures.distance
+    by_distance = distance is not None and distance.observed > 0 and distance.coverage >= ENOUGH_COVERAGE
+    with context.run.connect() as con:
+        if not value(con, "SELECT count(*) FROM store.failures WHERE start_us >= ?", window.estimate_from_us):
+            return Outcome(figures=FactorsPart())
+        look_up_months(con, window, config.fleet.zone)
+        run_sql(con, "analysis/factors/fleet")
+        run_sql(
+            con,
+            f"analysis/factors/by_{'distance' if by_distance else 'hours'}",
+            from_us=window.estimate_from_us,
+        )
+        failures = run_sql(con, "analysis/factors/cells", year_us=YEAR_US).df()
+        cells = con.execute("SELECT * EXCLUDE (cell, vehicle_id) FROM cells ORDER BY cell").df()
+        aged = has_ages(cells)
+        curves = (
+            *(curves_by_age(con, window) if aged else ()),
+            *(curves_by_distance(con) if distance else ()),
+        )
+
+    ratios = rate_ratios(cells, southern=_is_southern(config.fleet.timezone))
+    ageing = Ageing(curves=curves)
+    if aged:
+        ageing = replace(ageing, wear_against="age", wear=_wear(cells, failures))
+    elif by_distance:
+        years = cells["odometer"] / (12 * cells["exposure"].mean())
+        ageing = replace(ageing, wear_against="distance", wear=_wear(cells.assign(age=years), failures))
+    figures = FactorsPart(
+        factors=ratios.ratios,
+        factor_basis=FactorBasis(
+            exposure="distance" if by_distance else "operating_hours",
+            adjusted_for=ratios.adjusted_for,
+            confounded=ratios.confounded,
+        ),
+        ageing=ageing,
+        problem_vehicles=problem_vehicles(cells, failures, ratios.per_year),
+    )
+    return Outcome(figures=figures, findings=tuple(_findings(ratios, cells)))
+
+
+def _wear(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
+    """The trend of all failures together, and then each component's."""
+    together = pd.DataFrame({"cell": cells.index, "component": "", "failures": cells["failures"]})
+    return (*(replace(one, component=None) for one in wear_out(cells, together)), *wear_out(cells, failures))
+
+
+def _is_southern(timezone: str) -> bool:
+    """Whether the time zone's city lies south of the equator, by the tz database's own table."""
+    lines = resources.files("tzdata").joinpath("zoneinfo/zone.tab").read_text(encoding="utf-8").splitlines()
+    rows = (line.split("\t") for line in lines if not line.startswith("#"))
+    return any(row[2] == timezone and row[1].startswith("-") for row in rows)
+
+
+def _findings(ratios: RateRatios, cells: pd.DataFrame) -> Iterator[Finding]:
+    for pair in ratios.confounded:
+        general = (
+            f"In this log {pair.factor} and {pair.other} go together, so there is no rate ratio for either."
+        )
+        yield Finding("factors_confounded", "note", None, _CONFOUNDED.get((pair.factor, pair.other), general))
+    unknown = cells["vehicle"][cells["built"].isna()].nunique()
+    if unknown and cells["built"].notna().any():
+        outcome = (
+            "The rate ratios leave them out" if has_ages(cells) else "Too few have one, so age is not used"
+        )
+        vehicles = cells["vehicle"].nunique()
+        message = f"The roster gives no build date for {unknown:,} of {vehicles:,} vehicles. {outcome}."
+        yield Finding("build_dates_missing", "note", None, message)
+    if ratios.pooled_groups and any(one.factor == "group" for one in ratios.ratios):
+        message = (
+            f"There is no rate ratio for {ratios.pooled_groups:,} of the groups. A ratio needs 3 vehicles and "
+            "5 failures, and only the 20 largest groups get one."
+        )
+        yield Finding("groups_pooled", "note", None, message)
+
+
+FACTORS = Analysis("factors", explain, tables.RELATIONS, tables.rows)
