@@ -45,13 +45,14 @@ def measure(context: Context) -> Measured:
 def _store_distances(con: Connection, context: Context) -> dict[int, float]:
     """Fill the tables of readings and distances. Returns each vehicle's distance between its readings."""
     fleet, window = context.config.fleet, context.window
-    limits = {
+    variables = {
+        "sources_have_meters": any(source.meter for source in context.config.sources),
         "total_from_us": window.estimate_from_us if fleet.start or fleet.window_days else EARLIEST_US,
         "total_until_us": window.end_us if fleet.end else LATEST_US,
     }
     totals: dict[int, float] = {}
     for _ in cleaned_batches(con, fleet.distance_unit):
-        totals.update(run_sql(con, "analysis/distance/interpolate", **limits).fetchall())
+        totals.update(run_sql(con, "analysis/distance/interpolate", **variables).fetchall())
         tables.SET_ASIDE.insert_query(con, "SELECT * FROM set_aside")
         tables.METER_CHANGES.insert_query(con, "SELECT * FROM changed_meters")
         tables.DISTANCES.insert_query(con, "SELECT * FROM new_distances")

@@ -38,8 +38,8 @@ def distance(summary: Summary) -> Section:
         note = "A failure of two components counts for both."
         section.panels.append(Panel("MDBF by component", note, [_rates(reading, found, "Component", ranked)]))
     if len(found.by_month) > 1:
-        listed = _rates(reading, found, "Month", found.by_month[::-1])
-        section.folded.append(Panel("MDBF of each month", "The newest first.", [listed]))
+        listed = _rates(reading, found, "Month", found.by_month[::-1], shown=3)
+        section.panels.append(Panel("MDBF of each month", "The newest first.", [listed]))
     return section
 
 
@@ -73,7 +73,7 @@ def _totals(reading: Reading, found: DistanceFigures) -> Panel:
     }
     figures = {name: cell for name, cell in figures.items() if cell.text != MISSING}
     listed = table(Column("Figure", list(figures), "words"), Column("Value", list(figures.values())))
-    note = "A failure before its vehicle's first reading, or after its last, is left out."
+    note = "Only failures between a vehicle's first and last readings count."
     return Panel("Mean distance between failures (MDBF)", note, [listed], wide=False)
 
 
@@ -106,6 +106,7 @@ def _rates(
     title: str,
     rates: Sequence[FailureRate],
     label: Callable[[str], str] = str,
+    shown: int = 10,
 ) -> Table:
     own_distance = any(abs(rate.distance - found.observed) > 1 for rate in rates)
     return table(
@@ -114,4 +115,5 @@ def _rates(
         Column("Failures", [number(rate.failures) for rate in rates]),
         Column(f"Distance, {found.unit}", [number(rate.distance) if own_distance else "" for rate in rates]),
         Column(f"Cost, {reading.money_unit(f'per 1,000 {found.unit}')}", [_cost(rate) for rate in rates]),
+        shown=shown,
     )

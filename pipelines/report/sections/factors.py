@@ -77,7 +77,8 @@ def _vehicles(found: ProblemVehicles, use: str, by_age: bool) -> Panel:
     shown = f" The worst {len(rows)} are listed." if found.found > len(rows) else ""
     note = (
         f"Vehicles that fail more than their {explained}: {found.found:,} of {found.compared:,}.{shown} "
-        "About one in twenty of those named is there by bad luck. The likely rate discounts luck too."
+        "Up to one in twenty of them is here by bad luck, which the likely rate allows for. A hard route, or "
+        "more use than the logs show, also puts a vehicle here."
     )
     return Panel(title, note, [listed])
 

@@ -1,5 +1,5 @@
--- Inputs: mileage (a batch), periods, months, store.stays, store.failures.
--- Variables: first_vehicle, last_vehicle; total_from_us and total_until_us, the limits that the config sets.
+-- Inputs: mileage (a batch), periods, months, store.stays, store.failures, store.rows.
+-- Variables: first_vehicle, last_vehicle, sources_have_meters; total_from_us and total_until_us, the limits that the config sets.
 
 -- One row is the time between a vehicle's first and last good readings.
 CREATE OR REPLACE TEMP TABLE reading_spans AS
@@ -15,8 +15,16 @@ FROM reading_spans JOIN periods USING (vehicle_id), months WHERE piece_start_us 
 
 -- One row is a failure episode in a piece. One on the border of two counts in the later.
 CREATE OR REPLACE TEMP TABLE placed_failures AS
-WITH episodes AS (
+WITH span_ends AS (
+    SELECT vehicle_id, unnest([first_us, last_us]) AS start_us FROM reading_spans
+), logged_ends AS (
+    SELECT vehicle_id, start_us AS read_us FROM store.rows SEMI JOIN span_ends USING (vehicle_id, start_us)
+    WHERE getvariable('sources_have_meters') AND odometer IS NOT NULL GROUP BY ALL HAVING min(coalesce(state_id, -1)) >= 0
+), episodes AS (
+    -- A span that begins and ends with the readings on two failures' own orders was chosen for those failures.
+    -- Counting them would make MDBF too low, by two failures a vehicle.
     SELECT vehicle_id, episode, start_us, sum(cost::DECIMAL(28, 6))::DOUBLE AS cost FROM store.failures
+    ANTI JOIN logged_ends ON logged_ends.vehicle_id = failures.vehicle_id AND read_us BETWEEN start_us AND end_us
     WHERE vehicle_id BETWEEN getvariable('first_vehicle') AND getvariable('last_vehicle') GROUP BY ALL
 ), latest AS (
     SELECT vehicle_id, piece_start_us, max(period) AS period, max(month) AS month, max(piece_end_us) AS piece_end_us
