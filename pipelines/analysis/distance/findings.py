@@ -75,12 +75,13 @@ def _unobserved(
             f"The readings show {figures.total:,.0f} {figures.unit}. Rates use the {figures.observed:,.0f} "
             f"{figures.unit} that were run while the logs observed the vehicles."
         )
-        if not (config.fleet.start and config.fleet.end):
+        if not config.fleet.start:
             message += (
-                " If the logs are complete for longer than from their first row to their last, "
-                "set fleet.start and fleet.end."
+                " By default that is from their first row to their last. If they are complete for longer, MDBF "
+                "is too low. Set fleet.start to the day from which they are complete, and fleet.end if they have ended."
             )
-        yield Finding("distance_unobserved", "note", None, message)
+        in_doubt = not config.fleet.start and figures.observed < ENOUGH_COVERAGE * figures.total
+        yield Finding("distance_unobserved", "warning" if in_doubt else "note", None, message)
 
 
 def _set_aside(con: Connection, figures: DistanceFigures) -> Iterator[Finding]:
