@@ -14,6 +14,7 @@ SEASONS = ("winter", "spring", "summer", "autumn")
 LEAST_VEHICLES = 3
 LEAST_FAILURES = 5
 MOST_GROUPS = 20
+FALSE_DISCOVERY_RATE = 0.05
 # The level of all groups that get no ratio of their own.
 _POOLED = ""
 

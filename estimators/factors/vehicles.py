@@ -7,7 +7,8 @@ import pandas as pd
 from scipy.special import betainc
 
 from ...models.elimination import Floats
-from .discoveries import discoveries
+from ..false_discoveries import q_values
+from .design import FALSE_DISCOVERY_RATE
 
 MOST_LISTED = 50
 
@@ -81,7 +82,9 @@ def problem_vehicles(cells: pd.DataFrame, failures: pd.DataFrame, per_year: floa
     # One bad vehicle in a large fleet hardly shows in the variance, but is not to be shrunk away.
     prior = 1 / max(variance, 0.05)
     fleet = fleet.assign(expected=due * dispersion, ratio=(own + prior) / (due + prior), p_value=p_values)
-    found = fleet[discoveries(p_values)].sort_values("ratio", ascending=False, kind="stable")
+    found = fleet[q_values(p_values) <= FALSE_DISCOVERY_RATE].sort_values(
+        "ratio", ascending=False, kind="stable"
+    )
     return ProblemVehicles(len(fleet), len(found), _listed(found[:MOST_LISTED], cells, failures))
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.special import ndtr, stdtr
 
 from ...models.elimination import Floats
-from .design import LEAST_VEHICLES
-from .discoveries import discoveries
+from ..false_discoveries import q_values
+from .design import FALSE_DISCOVERY_RATE, LEAST_VEHICLES
 
 LEAST_FAILURES = 10
 # In years. Vehicles bought over one year differ in age by this standard deviation, too little to show wear.
@@ -57,7 +57,7 @@ def wear_out(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
         tested.append((str(component), int(counts.sum()), *_score(counts, expected, older, vehicle)))
     p_values = np.array([p for *_, p in tested])
     found = np.zeros(len(tested), bool)
-    found[~np.isnan(p_values)] = discoveries(p_values[~np.isnan(p_values)])
+    found[~np.isnan(p_values)] = q_values(p_values[~np.isnan(p_values)]) <= FALSE_DISCOVERY_RATE
     wear = [
         Wear(name, count, "cannot tell", None)
         if np.isnan(p)
