@@ -60,7 +60,7 @@ def tasks(summary: Summary | ModelSummary) -> Section:
     if len(named) > _MOST_DRAWN:
         section.absent.append(f"Only the {_MOST_DRAWN} largest tasks have charts.")
     if any(task.basis == "log" for task in named.values()):
-        section.folded.append(_binomial_beside(named))
+        section.panels.append(_binomial_beside(named))
     return section
 
 
