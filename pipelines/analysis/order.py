@@ -8,6 +8,10 @@ from ...models.findings import Finding
 from .base import Analysis, Context
 from .chain.analysis import CHAIN
 from .chain.figures import ChainPart
+from .distance.analysis import DISTANCE
+from .distance.figures import DistancePart
+from .factors.analysis import FACTORS
+from .factors.figures import FactorsPart
 from .failures.analysis import FAILURES
 from .failures.figures import FailuresPart
 from .forecast.analysis import FORECAST
@@ -29,6 +33,8 @@ ANALYSES: Sequence[Analysis[Any]] = (
     GUARDS,
     CHAIN,
     FAILURES,
+    DISTANCE,
+    FACTORS,
     HEADCOUNT,
     MODEL,
     TASKS,
@@ -46,6 +52,8 @@ class Figures(
     TasksPart,
     ModelPart,
     HeadcountPart,
+    FactorsPart,
+    DistancePart,
     FailuresPart,
     ChainPart,
     GuardsPart,

@@ -2,6 +2,7 @@
 
 import json
 
+from ...models.estimate import Estimate
 from ..analysis.order import ANALYSES
 from ..run import Run
 from ..summary import Summary
@@ -31,6 +32,11 @@ RUNS = Table(
         Column("summary", "JSON", "The whole of its summary.json."),
         Column("config", "JSON", "The config that it ran with."),
         Column("trust", "VARCHAR", "How far its figures can be trusted: sound, care or doubtful."),
+        *estimate_columns(
+            "mdbf", "Mean distance between failures, in `distance_unit`; null with no readings."
+        ),
+        *estimate_columns("mtbf_hours", "Mean time between failures, on the clock."),
+        *estimate_columns("mttr_hours", "Mean down time of a failure."),
     ],
 )
 FAILED_RUNS = Table(
@@ -136,4 +142,7 @@ def _run_row(run: Run, summary: Summary, number: int, summary_json: str) -> Row:
         "summary": summary_json,
         "config": json.dumps(summary.provenance.config),
         "trust": summary.trust.level,
+        **estimate_cells("mdbf", summary.distance.between_failures if summary.distance else Estimate()),
+        **estimate_cells("mtbf_hours", summary.mean_hours_between_failures),
+        **estimate_cells("mttr_hours", summary.mean_down_hours),
     }

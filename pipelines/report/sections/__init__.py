@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from ....models.figures import ModelSummary
 from ...summary import Summary
 from ..blocks import Section
+from .distance import distance
+from .factors import factors
 from .failures import failures
 from .fits import fits
 from .forecast import forecast
@@ -25,6 +27,8 @@ _OF_A_RUN: Sequence[Callable[[Summary], Section]] = (
     risk,
     failures,
     replays,
+    distance,
+    factors,
     scenarios,
     groups,
     model,
