@@ -23,7 +23,13 @@ from .warehouse.connection import Connection, run_sql, value
 from .warehouse.folder import OutputFolder
 from .warehouse.schema import prepare
 
-_OF_THE_FORECAST = ("no_open_orders", "forecast_fleet_differs", "down_longer_than_seen", "feed_stopped")
+_OF_THE_FORECAST = (
+    "no_open_orders",
+    "forecast_fleet_differs",
+    "forecast_fleet_incomplete",
+    "down_longer_than_seen",
+    "feed_stopped",
+)
 
 
 def forecast_again(out: Path, as_of: dt.date | str | None) -> tuple[Forecast, tuple[Finding, ...]]:

@@ -119,6 +119,10 @@ class Membership:
         """The vehicles in the fleet at each of these times."""
         return _running(np.sort(self.start_us), np.sort(self.end_us), times_us)
 
+    def count_unknown(self, times_us: Ints) -> Ints:
+        """The vehicles that hindsight puts in the fleet at each of these times, before any record showed them."""
+        return _running(np.sort(self.start_us), np.sort(self.known_us), times_us)
+
     def count_known(self, times_us: Ints) -> Ints:
         """The vehicles that were known, at each of these times, to be in the fleet."""
         known = np.minimum(self.known_us, self.end_known_us)
@@ -158,6 +162,14 @@ class History:
     def available(self, times_us: Ints) -> Ints:
         """The vehicles available at each of these times."""
         return self.fleet.count(times_us) - self.down.count(times_us)
+
+    def outcome(self, made_us: Ints, times_us: Ints) -> Ints:
+        """What forecasts made at some times for others are scored on.
+
+        Vehicles that no record had shown when a forecast was made are left out. They may have been bought since, and
+        in a growing fleet with no roster they would swamp every score.
+        """
+        return self.available(times_us) - self.fleet.count_unknown(made_us)
 
     def until(self, time_us: int) -> Self:
         """The history as it was known at that time."""

@@ -66,7 +66,7 @@ class Outlook:
 
         last = slice(shown.start - scored.start, None)
         kept = tuple(Ensembles(each.members[last], each.size[last], each.most[last]) for each in ensembles)
-        observed = by_night(history.available(daily_us))[shown]
+        observed = history.outcome(nights.times_us[shown, None], times_us[shown])
         return cls(
             made_us=nights.times_us[shown],
             dates=nights.dates_ahead(at)[shown],

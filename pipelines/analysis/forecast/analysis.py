@@ -57,7 +57,7 @@ def make_forecast(
     made = forecast_pull_outs(history, _needs(config), withheld)
     down = with_components(con, config, window, made.forecast.down)
     made = replace(made, forecast=replace(made.forecast, down=down))
-    return Made(made, history, tuple(forecast_findings(config, made, owned)))
+    return Made(made, history, tuple(forecast_findings(config, made, history, owned)))
 
 
 def _needs(config: Config) -> dict[str, Need]:

@@ -3,19 +3,23 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from ....estimators.forecast import Forecast, Forecasted
+import numpy as np
+
+from ....estimators.forecast import Forecast, Forecasted, History
 from ....models.findings import Finding
 from ...config import Config
+from ...instants import DAY_US
 
 _FRESH = dt.timedelta(days=1)
 # The share of nights with no vehicle down, under which such a night is worth a note, and a warning.
 _UNUSUAL, _RARE = 0.5, 0.02
 # The share of the fleet left out of the forecast, above which that is a warning.
 _FLEET_GAP = 0.02
+_RECENT_DAYS = 28
 _NAMED = 5
 
 
-def forecast_findings(config: Config, made: Forecasted, owned: int) -> Iterator[Finding]:
+def forecast_findings(config: Config, made: Forecasted, history: History, owned: int) -> Iterator[Finding]:
     """Those that follow from the data alone. The fleet has `owned` vehicles."""
     forecast = made.forecast
     if forecast.reason:
@@ -35,6 +39,14 @@ def forecast_findings(config: Config, made: Forecasted, owned: int) -> Iterator[
         )
         matters = config.tasks and abs(owned - forecast.fleet_size) > _FLEET_GAP * owned
         yield Finding("forecast_fleet_differs", "warning" if matters else "note", None, message)
+    new = int(history.fleet.count_unknown(np.array([history.as_of_us - _RECENT_DAYS * DAY_US]))[0])
+    if new:
+        message = (
+            f"{new:,} of the vehicles had their first record in the last {_RECENT_DAYS} days. Others may have none "
+            "yet, and the forecast does not count them. Give a roster or `fleet.size`."
+        )
+        matters = config.tasks and new > _FLEET_GAP * owned
+        yield Finding("forecast_fleet_incomplete", "warning" if matters else "note", None, message)
     if longest := [one.vehicle for one in forecast.down if one.longest_seen]:
         more = f" and {len(longest) - _NAMED} more" if len(longest) > _NAMED else ""
         message = (

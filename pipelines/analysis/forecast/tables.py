@@ -28,7 +28,11 @@ BACKTESTS = Table(
     "One row is a forecast made again for a past day, from what was known then. Each run makes them anew.",
     [
         *_FORECAST_COLUMNS,
-        Column("observed", "INTEGER", "The vehicles that were available."),
+        Column(
+            "observed",
+            "INTEGER",
+            "The vehicles that were available, but for any that no record had shown by made_at.",
+        ),
         Column("crps", "DOUBLE", "The forecast's error as a CRPS, in vehicles."),
         Column("crps_same_weekday", "DOUBLE", "That of the same weekday's past counts."),
         Column("crps_usual_change", "DOUBLE", "That of the night's count plus the weekday's usual change."),
@@ -39,9 +43,7 @@ FORECASTS = Table(
     "One row is a forecast that a run published. A later run with the same made_at replaces it.",
     [
         *_FORECAST_COLUMNS,
-        Column(
-            "observed", "INTEGER", "The vehicles that were available; null until the data reach that time."
-        ),
+        Column("observed", "INTEGER", "As in backtests; null until the data reach that time."),
         Column("made_by_run", "VARCHAR", "The run."),
     ],
 )
@@ -87,14 +89,14 @@ def keep_forecast(con: Connection, forecast: Forecast, run_id: str) -> None:
 
 def observe_kept(con: Connection, history: History) -> None:
     """Give each kept forecast its outcome. All are counted again, since late rows can change a past day."""
-    kept = con.execute("SELECT DISTINCT epoch_us(time) AS time_us FROM forecasts").fetchnumpy()
-    times_us = np.asarray(kept["time_us"], dtype=np.int64)
-    times_us = times_us[(times_us >= history.start_us) & (times_us <= history.as_of_us)]
-    outcomes = {"time_us": times_us, "observed": history.available(times_us)}
-    look_up(con, "outcomes", "time_us BIGINT, observed INTEGER", outcomes)
-    con.execute(
-        "UPDATE forecasts SET observed = (SELECT observed FROM outcomes WHERE time_us = epoch_us(time))"
-    )
+    arrived = "SELECT DISTINCT epoch_us(made_at), epoch_us(time) FROM forecasts WHERE epoch_us(time) BETWEEN ? AND ?"
+    pairs = con.execute(arrived, [history.start_us, history.as_of_us]).fetchall()
+    made_us, times_us = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+    outcomes = {"made_us": made_us, "time_us": times_us, "observed": history.outcome(made_us, times_us)}
+    look_up(con, "outcomes", "made_us BIGINT, time_us BIGINT, observed INTEGER", outcomes)
+    con.execute("""
+        UPDATE forecasts SET observed = (
+            SELECT observed FROM outcomes WHERE made_us = epoch_us(made_at) AND time_us = epoch_us(time))""")
 
 
 def kept_scores(con: Connection) -> tuple[KeptScore, ...]:

@@ -122,7 +122,7 @@ def test_the_backtest_holds_what_was_forecast_then_and_what_came(whole):
     week = forecast(whole.out, made_at)["tasks"]["peak"]
     assert [row[1:5] for row in rows] == [(*one["available"].values(), one["probability"]) for one in week]
     for time, *_, observed in rows:
-        assert observed == BUSES - len(
+        assert observed == len({bus for bus, start, *_ in orders(0) if at(start) <= made_at}) - len(
             {bus for bus, start, end, *_ in orders(0) if at(start) <= time < at(end)}
         )
 
@@ -135,6 +135,7 @@ def test_the_vehicles_down_are_those_with_open_orders(whole):
         assert part in down[bus]["component"]
         assert down[bus]["since"][:19] <= at(opened).isoformat()
     assert "no_open_orders" not in codes(whole.summary())
+    assert codes(whole.summary())["forecast_fleet_incomplete"] == "warning"
 
 
 def test_the_command_prints_the_runs_forecast_and_writes_nothing(whole, capsys):
