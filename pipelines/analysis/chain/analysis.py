@@ -140,6 +140,10 @@ def _breaches(config: Config, figures: ChainPart) -> Iterator[str]:
     yield from at_most(
         "risk_per_hour", figures.risk_per_hour, "most_risk_per_hour", limits.most_risk_per_hour
     )
+    yield from at_least(
+        "MTBF", figures.mean_hours_between_failures, "least_mtbf_hours", limits.least_mtbf_hours
+    )
+    yield from at_most("MTTR", figures.mean_down_hours, "most_mttr_hours", limits.most_mttr_hours)
 
 
 CHAIN = Analysis("estimate", estimate, tables.RELATIONS, tables.rows, _breaches)
