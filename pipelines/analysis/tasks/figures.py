@@ -18,7 +18,6 @@ class ObservedTask(TaskEstimate):
 
     at: str | None
     observed_days: int | None
-    model_disagrees: bool = False
     days: tuple[Weekday, ...] | None = None
     logged: Cover | None = None
 
