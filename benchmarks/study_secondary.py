@@ -162,7 +162,9 @@ def score(fleet: Fleet, seed: int) -> dict[str, object]:
         "brier_rule": np.mean(rule != truth),
         "brier_short_rule": np.mean(short_rule != truth),
         "alarm": overall.excess_p_value is not None and overall.excess_p_value < 0.05,
-        "warned": any("baseline" in warning for warning in result.warnings),
+        "warned": any(
+            finding.code in ("secondary_share_uncertain", "wear_out") for finding in result.findings
+        ),
         "components_covered": np.mean(
             [
                 covers(result.components[str(name)].secondary_share, share)

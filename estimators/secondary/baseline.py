@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ...models.elimination import Floats
 from .history import STEPS_PER_PERIOD, History, Integers, divide, sum_by
@@ -64,6 +63,8 @@ class _Cells:
         For negative binomial counts E[(a + m) / (a + s')] = 1 over failures, so the equation is unbiased.
         It needs no sum over the empty cells, which are most of them, and no outlier can dominate it.
         """
+        from scipy.optimize import brentq  # slow to import, and small logs do without it
+
         used = np.flatnonzero(self.total)
         used = used[:: len(used) // MOST_CELLS_FOR_SHAPE + 1]
         total, own, expected = self.total[used], self.own[used], expected[used]
@@ -102,14 +103,18 @@ def estimate_baseline(history: History, primary: Floats) -> Baseline:
     of_component, component_drift = _drift(rows.component, history.step, np.ones(steps), primary, squares)
     # The components' drift already holds the fleet's, so a vehicle's is measured against that.
     fleet = sum_by(history.period, primary, history.periods) + 1 / history.periods
-    of_vehicle, vehicle_drift = _drift(rows.vehicle, history.period, fleet, primary, squares)
+    # It is measured in visits: several orders on one day would pass for a bad spell, and explain the repeats away.
+    heads, visit = history.visits
+    whole = np.ones(len(heads))
+    np.multiply.at(whole, visit, primary)
+    of_visit, vehicle_drift = _drift(rows.vehicle[heads], history.period[heads], fleet, whole, whole**2)
 
     unit = prior_rate / (shape + expected) / _mean_drift(history, component_drift, vehicle_drift)
     left_out = (
         unit[history.pair]
         * pairs.without_each(history.pair, shape, primary, squares)
         * of_component
-        * of_vehicle
+        * of_visit[visit]
     )
     return Baseline(left_out, unit * (shape + pairs.total), component_drift, vehicle_drift)
 

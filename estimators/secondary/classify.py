@@ -8,16 +8,26 @@ import pandas as pd
 
 from ...models.elimination import Floats
 from ...models.errors import InputError
+from ...models.estimate import Estimate
 from ...models.findings import Finding, messages
 from .chance import excess_p_values, flags_by_chance
-from .diagnostics import RatesAfterRepair, model_findings
+from .diagnostics import RatesAfterRepair, allowance_for, model_findings
 from .figures import Figures, compute_figures, extent, secondary_by_lag, totals
 from .fit import Fit, fit_history
 from .frames import UNNAMED, FailureLog, read_frames
 from .history import divide, sum_by
-from .intervals import Evidence, estimates, number, positive_bounds, reaching_zero, share_bounds, share_draws
+from .intervals import (
+    Allowance,
+    Evidence,
+    estimates,
+    number,
+    positive_bounds,
+    reaching_zero,
+    share_bounds,
+    share_draws,
+)
 from .lags import quantile_hours
-from .result import FailureFigures, SecondaryFailures
+from .result import FailureFigures, SecondaryFailures, VisitFigures
 from .subsampling import Spread, subsample
 
 FEWEST_FAILURES = 30
@@ -32,6 +42,7 @@ def classify_failures(
     window_hours: float = 720.0,
     replicates: int = 200,
     seed: int = 0,
+    estimated_hours: bool = False,
 ) -> SecondaryFailures:
     """Estimate which failures follow from a faulty repair of the same component on the same vehicle.
 
@@ -54,6 +65,8 @@ def classify_failures(
         How many draws of each transition's share to return.
     seed
         Fixes the intervals and the draws.
+    estimated_hours
+        Whether the operating hours were estimated and not logged. The shares' intervals are then wider.
     """
     if not (math.isfinite(window_hours) and window_hours > 0):
         raise InputError(f"window_hours should be a positive number, not {window_hours}.")
@@ -74,12 +87,17 @@ def classify_failures(
     figures, spread = compute_figures(history, fit), subsample(history, fit.hats, rng)
     rates = RatesAfterRepair.from_fit(history, fit)
     probability[log.order] = fit.probability
-    described = _describe(log, fit, figures, spread, p_values, window_hours)
+    findings = (*findings, *model_findings(history, fit, rates))
+    allowance = allowance_for(findings, estimated_hours=estimated_hours)
+    described = _describe(log, fit, figures, spread, p_values, window_hours, allowance)
     return replace(
-        _result(log, probability, described, (*findings, *model_findings(history, fit, rates))),
-        transition_shares=_transition_shares(log, fit, figures, spread, replicates, rng),
+        _result(log, probability, described, findings),
+        transition_shares=_transition_shares(log, fit, figures, spread, allowance, replicates, rng),
         after_repair=rates.spans(),
         horizon_hours=fit.horizon_hours,
+        by_visit=replace(
+            _counted_visits(log), secondary_share=_visit_share(log, fit, figures, spread, p_values, allowance)
+        ),
     )
 
 
@@ -116,22 +134,44 @@ def _counted(log: FailureLog) -> list[FailureFigures]:
     ]
 
 
+def _counted_visits(log: FailureLog) -> VisitFigures:
+    parts = log.history.rows.episode_part
+    return VisitFigures(round(parts.sum()), round(parts[parts < 1].sum()))
+
+
+def _visit_share(
+    log: FailureLog, fit: Fit, figures: Figures, spread: Spread, p_values: Floats, allowance: Allowance
+) -> Estimate:
+    parts, p = log.history.rows.episode_part, log.history.highest_in_visit(fit.probability)
+    evidence = Evidence.from_sums(*(np.array([(parts * y).sum()]) for y in (1.0, p, p * (1 - p))))
+    bounds = share_bounds(figures.visit_share, spread.figures.visit_share, evidence, spread)
+    return estimates(reaching_zero(allowance.widen(bounds), p_values[-1:] < SIGNIFICANCE))[0]
+
+
 def _describe(
-    log: FailureLog, fit: Fit, figures: Figures, spread: Spread, p_values: Floats, window: float
+    log: FailureLog,
+    fit: Fit,
+    figures: Figures,
+    spread: Spread,
+    p_values: Floats,
+    window: float,
+    allowance: Allowance,
 ) -> list[FailureFigures]:
     history, rows, samples, p = log.history, log.history.rows, spread.figures, fit.probability
     count, secondary = totals(history), totals(history, p)
     evidence = Evidence.from_sums(count, secondary, totals(history, p * (1 - p)))
     proven = p_values < SIGNIFICANCE
     chance = flags_by_chance(history, 1 - p, log.vehicle_clock_hours, window)
-    share = reaching_zero(share_bounds(figures.share, samples.share, evidence, spread), proven)
+    share = reaching_zero(
+        allowance.widen(share_bounds(figures.share, samples.share, evidence, spread)), proven
+    )
 
     def lost(values: Floats, part: Floats, part_samples: Floats) -> Floats:
         least, span = extent(history, values)
         # Kish's effective size: a few long repairs hold most of the hours.
         worth = np.maximum(evidence.count * divide(span**2, count * totals(history, values**2), 1.0), 1)
         bounds = share_bounds(np.nan_to_num(part), part_samples, replace(evidence, count=worth), spread)
-        return reaching_zero(least + span * bounds, proven)
+        return reaching_zero(least + span * allowance.widen(bounds), proven)
 
     def mean_repair(weight: Floats, mean: Floats, mean_samples: Floats) -> Floats:
         repairs, down = totals(history, weight * rows.down_complete), totals(history, rows.down_hours)
@@ -168,13 +208,20 @@ def _describe(
 
 
 def _transition_shares(
-    log: FailureLog, fit: Fit, figures: Figures, spread: Spread, replicates: int, rng: np.random.Generator
+    log: FailureLog,
+    fit: Fit,
+    figures: Figures,
+    spread: Spread,
+    allowance: Allowance,
+    replicates: int,
+    rng: np.random.Generator,
 ) -> dict[tuple[str, str], tuple[float, Floats]]:
-    rows, p, share = log.history.rows, fit.probability, figures.transition_share
+    rows, p, share = log.history.rows, log.history.highest_in_visit(fit.probability), figures.transition_share
     sums = (sum_by(rows.transition, rows.episode_part * y, len(share)) for y in (1.0, p, p * (1 - p)))
     draws = share_draws(
         share, spread.figures.transition_share, Evidence.from_sums(*sums), spread, replicates, rng
     )
+    draws = allowance.scatter(draws)
     return {name: (float(share[code]), draws[:, code].copy()) for code, name in enumerate(log.transitions, 1)}
 
 
@@ -184,5 +231,11 @@ def _result(
     named = zip(log.components, figures[:-1], strict=True)
     ranked = dict(sorted(named, key=lambda item: (-(item[1].down_hours or 0), -item[1].count)))
     return SecondaryFailures(
-        probability, figures[-1], ranked, log.components == (UNNAMED,), messages(findings), findings=findings
+        probability,
+        figures[-1],
+        ranked,
+        log.components == (UNNAMED,),
+        messages(findings),
+        findings=findings,
+        by_visit=_counted_visits(log),
     )

@@ -1,6 +1,6 @@
 """The failure rate after a repair beside its baseline, and findings where the model looks wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,6 +10,7 @@ from ...models.elimination import Floats
 from ...models.findings import Finding
 from .fit import Fit
 from .history import History, sum_by
+from .intervals import CLOCK_ERROR, MISFIT_ERROR, Allowance
 from .lags import BINS, BINS_PER_DOUBLING, EDGES, hours_at_risk, lag_bins
 from .result import AfterRepair
 
@@ -20,9 +21,11 @@ FEWEST_FAILURES_IN_LAST_SPAN = 10
 MOST_REPAIRS_FOR_BASELINE = 100_000
 LATE_HOURS = 100.0
 SPELLS = (
-    "A baseline that rises in spells, as with uneven use, would look the same. So the secondary share is "
-    "less certain than its interval."
+    "A baseline that rises in spells, as with uneven use, would look the same. So the secondary share may be "
+    "too high, and its interval is widened downwards."
 )
+# A repaired vehicle often waits some hours for its turn to go out. A dip that short is no sign of wear.
+EARLIEST_WEAR_HOURS = 16.0
 
 
 @dataclass(frozen=True)
@@ -61,8 +64,18 @@ class RatesAfterRepair:
     def falls_below_baseline(self) -> bool:
         """Whether some span in the first half of the baseline's failures has clearly too few."""
         early = np.cumsum(self.baseline) < np.nansum(self.baseline) / 2
+        early &= SPAN_EDGES[:-1] >= EARLIEST_WEAR_HOURS
         shortfall = self.baseline - self.observed
         return bool((early & (shortfall > 0.1 * self.baseline + 3 * np.sqrt(self.baseline))).any())
+
+
+def allowance_for(findings: Iterable[Finding], *, estimated_hours: bool) -> Allowance:
+    """How far the true share may lie outside what sampling error allows."""
+    codes, least = {finding.code for finding in findings}, CLOCK_ERROR * estimated_hours
+    return Allowance(
+        below=MISFIT_ERROR if "secondary_share_uncertain" in codes else least,
+        above=MISFIT_ERROR if "wear_out" in codes else least,
+    )
 
 
 def model_findings(history: History, fit: Fit, rates: RatesAfterRepair) -> Iterator[Finding]:
@@ -91,7 +104,8 @@ def model_findings(history: History, fit: Fit, rates: RatesAfterRepair) -> Itera
     if rates.falls_below_baseline():
         message = (
             "For a time after a repair, components fail less often than their baseline, as parts that "
-            "wear out do. The model assumes no wear, so it misses some of the secondary failures."
+            "wear out do. The model assumes no wear, so it misses some of the secondary failures, and the "
+            "interval of their share is widened upwards."
         )
         yield Finding("wear_out", "warning", None, message)
     if not fit.converged:

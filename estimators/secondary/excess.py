@@ -11,7 +11,6 @@ the baseline give way to the excess in one step, where plain EM takes hundreds.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
 
 from ...models.elimination import Floats
 from .history import Integers, divide, sum_by
@@ -66,6 +65,8 @@ class ExcessLikelihood:
         def log_likelihood(z: Floats) -> float:
             rate = design @ z
             return float(counts @ np.log(rate) - z.sum()) if rate.min() > 0 else -np.inf
+
+        from scipy.optimize import nnls  # slow to import, and small logs do without it
 
         z = np.append(1.0, np.full(hats, 0.02)) * counts.sum()
         value = -np.inf

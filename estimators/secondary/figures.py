@@ -18,7 +18,7 @@ class Figures:
     """What is estimated on the whole fleet and again on each subsample. NaN where there is no data.
 
     `hours_share` and `cost_share` place the secondary failures' sums within their `extent`.
-    `transition_share` has one entry a transition instead.
+    `transition_share` has one entry a transition instead, and `visit_share` one in all.
     """
 
     share: Floats
@@ -28,6 +28,7 @@ class Figures:
     primary_hours: Floats
     secondary_hours: Floats
     transition_share: Floats
+    visit_share: Floats
 
 
 def totals(history: History, values: Floats | Flags | None = None) -> Floats:
@@ -49,7 +50,9 @@ def compute_figures(history: History, fit: Fit) -> Figures:
     lost, repairs = down * np.nan_to_num(hours_share), totals(history, rows.down_complete)
     secondary_repairs = totals(history, probability * rows.down_complete)
     episodes = sum_by(rows.transition, rows.episode_part, history.transitions)
-    secondary_episodes = sum_by(rows.transition, rows.episode_part * probability, history.transitions)
+    secondary_episodes = sum_by(
+        rows.transition, rows.episode_part * history.highest_in_visit(probability), history.transitions
+    )
     return Figures(
         share=divide(totals(history, probability), totals(history)),
         hours_share=hours_share,
@@ -58,6 +61,7 @@ def compute_figures(history: History, fit: Fit) -> Figures:
         primary_hours=divide(down - lost, repairs - secondary_repairs),
         secondary_hours=divide(lost, secondary_repairs),
         transition_share=divide(secondary_episodes, episodes),
+        visit_share=secondary_episodes.sum(keepdims=True) / episodes.sum(),
     )
 
 

@@ -53,9 +53,12 @@ def read_frames(
 
     pair = component * len(exposure) + vehicle
     order = _canonical_order(pair, hours, [episode, clock, rule, down, complete, cost, transition])
-    part = _episode_parts(vehicle, episode)
+    # Numbered in the history's order, so that sums over episodes do not depend on the caller's.
+    visit = np.empty(len(order), np.intp)
+    visit[order] = _episode_codes(vehicle[order], episode[order])
+    part = 1 / sum_by(visit, None)[visit]
     rows = Rows(
-        component, vehicle, hours, np.nan_to_num(down), complete, np.nan_to_num(cost), transition, part
+        component, vehicle, hours, np.nan_to_num(down), complete, np.nan_to_num(cost), transition, part, visit
     )
     history = History(rows.take(order), vehicle_hours, len(components), len(transitions) + 1)
 
@@ -165,15 +168,11 @@ def _transition_codes(failures: pd.DataFrame) -> tuple[Integers, tuple[tuple[str
     return (np.cumsum(known) * known)[codes], tuple(name for name in names if all(name))
 
 
-def _episode_parts(vehicle: Integers, episode: Floats) -> Floats:
-    """One over the number of failures in each row's episode. Two vehicles may use the same episode number."""
-    known = ~np.isnan(episode)
-    parts = np.ones(len(vehicle))
-    if known.any():
-        keys = pd.factorize(episode[known])[0] * (vehicle.max() + 1) + vehicle[known]
-        codes = pd.factorize(keys)[0]
-        parts[known] = 1 / sum_by(codes, None)[codes]
-    return parts
+def _episode_codes(vehicle: Integers, episode: Floats) -> Integers:
+    """Two vehicles may use the same episode number. A failure with none is an episode of its own."""
+    numbers = pd.factorize(episode)[0]
+    own = -1 - np.arange(len(vehicle))
+    return pd.factorize(np.where(numbers < 0, own, numbers * (vehicle.max(initial=0) + 1) + vehicle))[0]
 
 
 def _canonical_order(pair: Integers, hours: Floats, ties: list[Floats | Flags | Integers]) -> Integers:

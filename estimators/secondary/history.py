@@ -29,6 +29,7 @@ class Rows:
     cost: Floats
     transition: Integers
     episode_part: Floats
+    episode: Integers
 
     def take(self, index: Integers) -> "Rows":
         return Rows(*(getattr(self, field.name)[index] for field in fields(self)))
@@ -87,6 +88,25 @@ class History:
     @cached_property
     def step(self) -> Integers:
         return self.part(self.periods * STEPS_PER_PERIOD)
+
+    @cached_property
+    def visits(self) -> tuple[Integers, Integers]:
+        """One row of each visit, and each row's visit. Failures that came together are one visit."""
+        if (self.rows.episode_part == 1).all():
+            return np.arange(len(self)), np.arange(len(self))
+        keys = self.rows.episode * len(self.vehicle_hours) + self.rows.vehicle
+        _, heads, visit = np.unique(keys, return_index=True, return_inverse=True)
+        return heads, visit
+
+    def highest_in_visit(self, probability: Floats) -> Floats:
+        """For each row, the probability that its visit is secondary: the highest of that visit's failures.
+
+        Their sum would count a visit twice where other work, too, repeats that of the visit before.
+        """
+        heads, visit = self.visits
+        highest = np.zeros(len(heads))
+        np.maximum.at(highest, visit, probability)
+        return highest[visit]
 
     def by_component(self, values: Floats | Flags | None = None) -> Floats:
         """The sum of `values`, or the number of failures, for each component."""

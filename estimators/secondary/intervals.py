@@ -17,6 +17,29 @@ from .subsampling import Spread
 NORMAL_QUANTILE = 1.959964
 # On simulated fleets, the number of secondary failures is biased by about this part of Σ p (1 - p).
 BIAS_PER_DOUBT = 0.1
+# The worst error of the share on simulated fleets with bad spells or wear-out, which the model does not know.
+MISFIT_ERROR = 0.13
+# Its usual error on simulated work orders, whose operating hours have to be estimated.
+CLOCK_ERROR = 0.01
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """How much to add to each side of a share's interval."""
+
+    below: float
+    above: float
+
+    def widen(self, bounds: Floats) -> Floats:
+        """Rows of estimate, lower and upper."""
+        return np.clip(bounds + np.array([[0], [-self.below], [self.above]]), 0, 1)
+
+    def scatter(self, draws: Floats) -> Floats:
+        """Draws of shares, one row a draw, moved so that their outer 2.5% lie about as far out as `widen` gives."""
+        deviation = draws - draws.mean(axis=0) if len(draws) else draws
+        error = np.sqrt((deviation**2).sum(axis=0) / max(len(draws), 1))
+        scores = divide(deviation, NORMAL_QUANTILE * error, 0.0)
+        return np.clip(draws + scores * np.where(scores < 0, self.below, self.above), 0, 1)
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,18 @@ class AfterRepair:
     baseline_rate: float
 
 
+@dataclass(frozen=True)
+class VisitFigures:
+    """Visits to the workshop. A visit is one episode, however many components failed in it.
+
+    `with_several_components` counts those that name more than one. A visit is secondary if one of its failures is.
+    """
+
+    count: int = 0
+    with_several_components: int = 0
+    secondary_share: Estimate = field(default_factory=Estimate)
+
+
 @dataclass(frozen=True, eq=False)
 class SecondaryFailures:
     """Failures classified as primary or secondary.
@@ -63,6 +75,7 @@ class SecondaryFailures:
     after_repair: tuple[AfterRepair, ...] = ()
     horizon_hours: float | None = None
     findings: tuple[Finding, ...] = ()
+    by_visit: VisitFigures = field(default_factory=VisitFigures)
 
     def __post_init__(self) -> None:
         for array in (self.probability, *(draws for _, draws in self.transition_shares.values())):
@@ -81,6 +94,7 @@ class SecondaryFigures(FailureFigures):
     horizon_hours: float | None
     components: Mapping[str, FailureFigures]
     after_repair: tuple[AfterRepair, ...]
+    by_visit: VisitFigures = field(default_factory=VisitFigures)
 
 
 def secondary_figures(result: SecondaryFailures) -> SecondaryFigures:
@@ -90,4 +104,5 @@ def secondary_figures(result: SecondaryFailures) -> SecondaryFigures:
         horizon_hours=result.horizon_hours,
         components=result.components,
         after_repair=result.after_repair,
+        by_visit=result.by_visit,
     )

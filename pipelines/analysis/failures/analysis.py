@@ -14,8 +14,11 @@ from ...reconstruct.stage import vehicle_batches
 from ...spelling import fold, matches
 from ...warehouse.connection import Connection, look_up, records, registered, remember, run_sql, value
 from ..base import Analysis, Context, Outcome
+from ..guards.analysis import Guarded
 from . import tables
+from .activity import measure_on_activity
 from .figures import FailuresPart, FleetFailures, VehicleFailures
+from .reopened import reopened_findings
 
 _WORST_VEHICLES = 25
 # Vehicles are taken in batches of about this many down stays, which are all that is sorted here.
@@ -33,9 +36,12 @@ class Classified(Outcome[FailuresPart]):
 def classify(context: Context) -> Classified:
     run, window, config = context.run, context.window, context.config
     with run.connect() as con:
-        hidden = _build_failures(con, config)
+        hidden = _build_failures(con, config, context.earlier(Guarded).figures.down_time_known)
         failures = run_sql(con, "analysis/failures/exposure", from_us=window.estimate_from_us).df()
-        result = _estimate(con, failures, config)
+        exposure = _exposure(con, failures)
+        clock = measure_on_activity(con, failures, exposure, context)
+        result = _estimate(failures, exposure, config, estimated_hours=clock is not None)
+        reopened = reopened_findings(con, failures, exposure, clock, config)
         # A failure before the estimation window keeps a null.
         probability = np.full(value(con, "SELECT count(*) FROM new_failures"), np.nan)
         probability[failures["row"].to_numpy()] = result.probability
@@ -51,30 +57,40 @@ def classify(context: Context) -> Classified:
         **vars(secondary_figures(result)),
         window_days=config.failures.window_days,
         worst_vehicles=tuple(VehicleFailures(**row) for row in worst),
+        clock="activity" if clock else "operating",
     )
     has_failure_state = any(state.failure for state in config.states.values())
+    # Reopened orders explain the repeats that come at once.
+    findings = (
+        *reopened,
+        *(one for one in result.findings if not (reopened and one.code == "repeats_at_once")),
+    )
     return Classified(
         figures=FailuresPart(failures=figures),
-        findings=result.findings if has_failure_state else (),
+        findings=findings if has_failure_state else (),
         secondary=result,
         hidden_records=hidden,
     )
 
 
-def _build_failures(con: Connection, config: Config) -> int:
+def _build_failures(con: Connection, config: Config, down_time_known: bool) -> int:
     """Fill `new_failures`. Returns how many failure records lie in no episode."""
     run_sql(con, "reconstruct/records")
     _look_up_components(con, config)
+    entry_costs = [(number, state.cost_per_visit) for number, state in enumerate(config.states.values())]
+    look_up(con, "entry_costs", "state_id SMALLINT, entry_cost DOUBLE", entry_costs)
     con.execute(
         "CREATE TEMP TABLE new_failures AS SELECT * EXCLUDE (secondary_probability) FROM store.failures LIMIT 0"
     )
     variables = {
         "rule_us": round(config.failures.window_days * DAY_US),
-        "has_costs": any(
-            s.cost_per_hour is not None for s in config.states.values() if s.failure or not s.available
-        ),
+        "down_time_known": down_time_known,
+        "has_costs": down_time_known
+        and any(s.cost_per_hour is not None for s in config.states.values() if s.failure or not s.available),
         # A change log alone, with no components, has nothing to add to the stays and nothing that could hide a row.
-        "needs_records": any(source.component or source.has_intervals for source in config.sources),
+        "needs_records": any(
+            source.component or source.cost or source.has_intervals for source in config.sources
+        ),
     }
     rows = value(con, "SELECT sum(rows) FROM store.row_counts")
     down = value(
@@ -110,18 +126,29 @@ def _look_up_components(con: Connection, config: Config) -> None:
     look_up(con, "components", "component VARCHAR, logged_as VARCHAR, counted_as VARCHAR", rows)
 
 
-def _estimate(con: Connection, failures: pd.DataFrame, config: Config) -> SecondaryFailures:
+def _exposure(con: Connection, failures: pd.DataFrame) -> pd.DataFrame:
+    """One row a vehicle, in order of name. Each failure gets its vehicle's row as `vehicle`."""
     exposure = con.execute("""
         SELECT vehicle_id, vehicle, operating_us / 3.6e9 AS operating_hours, clock_us / 3.6e9 AS clock_hours
         FROM exposure JOIN store.vehicles USING (vehicle_id) ORDER BY vehicle""").df()
     places = pd.Index(exposure["vehicle_id"]).get_indexer(pd.Index(failures["vehicle_id"]))
     failures["vehicle"] = pd.Categorical.from_codes(places, pd.Index(exposure["vehicle"]))
+    return exposure
+
+
+def _estimate(
+    failures: pd.DataFrame, exposure: pd.DataFrame, config: Config, *, estimated_hours: bool
+) -> SecondaryFailures:
     for name, column in (("from_state", "from_id"), ("to_state", "state_id")):
         failures[name] = pd.Categorical.from_codes(
             failures[column].fillna(-1).to_numpy(int), pd.Index(list(config.states))
         )
     return classify_failures(
-        failures, exposure, window_hours=24 * config.failures.window_days, seed=config.run.seed
+        failures,
+        exposure,
+        window_hours=24 * config.failures.window_days,
+        seed=config.run.seed,
+        estimated_hours=estimated_hours,
     )
 
 

@@ -21,7 +21,7 @@ FAILURES = Table(
         Column("censored", "BOOLEAN", "Whether its end was not seen."),
         Column("operating_us", "BIGINT", "The vehicle's operating time before it."),
         Column("down_hours", "DOUBLE", "This failure's part of the episode's unavailable hours."),
-        Column("cost", "DOUBLE", "Its part of the episode's cost."),
+        Column("cost", "DOUBLE", "Its part of the episode's cost, by the hour and by order."),
         Column("previous_episode", "INTEGER", "The last episode of the same vehicle and component."),
         Column("previous_start_us", "BIGINT", "That episode's start."),
         Column("gap_operating_us", "BIGINT", "Operating time since then."),
@@ -29,6 +29,7 @@ FAILURES = Table(
             "secondary_by_rule", "BOOLEAN", "Whether it came within the rule's window of that episode's end."
         ),
         Column("secondary_probability", "DOUBLE", "The model's probability that it is secondary."),
+        Column("order_cost", "DOUBLE", "The part of `cost` that work orders and `cost_per_visit` give."),
     ],
 )
 COMPONENTS = result_table(
@@ -62,7 +63,7 @@ NAMED_FAILURES = View(
         Column(
             "down_hours", "down_hours", "The episode's unavailable hours, divided evenly among its failures."
         ),
-        Column("cost", "cost", "The episode's cost, divided likewise."),
+        Column("cost", "cost", "The cost of those hours, and of its component's work orders."),
         Column(
             "previous_episode",
             "previous_episode",

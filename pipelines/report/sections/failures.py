@@ -1,9 +1,9 @@
-"""Failures: by component, after a repair, and by vehicle."""
+"""Failures: by component, and after a repair."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from ....estimators.secondary.result import FailureFigures
-from ...analysis.failures.figures import FleetFailures, VehicleFailures
+from ...analysis.failures.figures import FleetFailures
 from ...summary import Summary
 from ..blocks import Cell, Column, Panel, Section, estimate, table
 from ..charts.axes import linear, logarithmic
@@ -12,6 +12,8 @@ from ..charts.colours import BLUE, GREY, ORANGE, RED
 from ..charts.plot import Series, plot
 from ..numbers import MISSING, duration, money, number, p_value, percent
 from ..reading import period
+
+_HOURS = {"operating": "operating hours", "activity": "hours of fleet activity"}
 
 
 def failures(summary: Summary) -> Section:
@@ -26,24 +28,24 @@ def failures(summary: Summary) -> Section:
     else:
         section.absent.append(
             "Failures by component need a component column. Without it, any failure soon after another "
-            "of the same vehicle may count as secondary."
+            "of the same vehicle may count as a repeat repair."
         )
     if found.after_repair:
         section.panels.append(_after_repair(found))
     section.panels.append(_secondary(found))
-    if found.worst_vehicles:
-        section.panels.append(_vehicles(found.worst_vehicles))
     return section
 
 
 def _components(summary: Summary) -> Panel:
-    named = dict(sorted(summary.failures.components.items(), key=lambda item: -(item[1].down_hours or 0)))
+    has_hours = summary.failures.down_hours is not None
+    named = dict(sorted(summary.failures.components.items(), key=lambda item: -_size(item[1])))
     rows = named.values()
-    scale = BarScale([0, *(c.down_hours for c in rows)])
+    scale = BarScale([0, *map(_size, rows)])
 
     def split(component: FailureFigures) -> Cell:
-        total, secondary = component.down_hours, component.hours_lost.estimate
-        if total is None or secondary is None:
+        total, share = _size(component), component.secondary_share.estimate
+        secondary = component.hours_lost.estimate if has_hours or share is None else share * total
+        if secondary is None:
             return Cell(bar=scale.stack((total, GREY)))
         return Cell(bar=scale.stack((total - secondary, BLUE), (secondary, ORANGE)))
 
@@ -52,17 +54,18 @@ def _components(summary: Summary) -> Panel:
         Column("", [split(c) for c in rows], "bar"),
         Column("Hours lost", [number(c.down_hours) for c in rows]),
         Column("Failures", [number(c.count) for c in rows]),
-        Column("Secondary share", [estimate(c.secondary_share, percent) for c in rows]),
-        Column("Secondary hours", [estimate(c.hours_lost) for c in rows]),
-        Column(f"Secondary cost {summary.currency or ''}", [estimate(c.cost_lost, money) for c in rows]),
+        Column("Repeat repairs", [estimate(c.secondary_share, percent) for c in rows]),
+        Column("Their hours", [estimate(c.hours_lost) for c in rows]),
+        Column(f"Their cost {summary.currency or ''}", [estimate(c.cost_lost, money) for c in rows]),
     )
-    note = (
-        f"Totals for {period(summary)}. Bars show primary failures first, in blue, then secondary ones, where a "
-        "repair did not hold, in orange."
-    )
-    if any(c.hours_lost.estimate is None for c in rows):
+    note = f"Totals for {period(summary)}. Bars show new failures in blue, then repeat repairs in orange."
+    if any((c.hours_lost if has_hours else c.secondary_share).estimate is None for c in rows):
         note += " A grey bar could not be split."
-    return Panel("Components by hours lost", note, [ranking])
+    return Panel(f"Components by {'hours lost' if has_hours else 'failures'}", note, [ranking])
+
+
+def _size(component: FailureFigures) -> float:
+    return component.count if component.down_hours is None else component.down_hours
 
 
 def _after_repair(found: FleetFailures) -> Panel:
@@ -75,52 +78,45 @@ def _after_repair(found: FleetFailures) -> Panel:
 
     observed = steps(span.observed_rate for span in spans)
     baseline = steps(span.baseline_rate for span in spans)
+    hours = _HOURS[found.clock]
     chart = plot(
-        logarithmic("Operating hours since the repair", [at for at, _ in observed]),
-        linear("Failures per 1,000 operating hours", [0, *(rate for _, rate in observed + baseline)]),
+        logarithmic(f"{hours.capitalize()} since the repair", [at for at, _ in observed]),
+        linear(f"Failures per 1,000 {hours}", [0, *(rate for _, rate in observed + baseline)]),
         Series("Baseline, had the repair held", "dashed", GREY, baseline),
         Series("Observed", "line", RED, observed),
     )
     subject = "a vehicle" if found.per_vehicle else "the repaired component"
-    note = f"How often {subject} fails again. The excess over the baseline is what counts as secondary."
+    note = f"How often {subject} fails again. The excess over the baseline is what counts as repeat repairs."
+    if found.clock == "activity":
+        note += (
+            " The log does not say when vehicles run, so hours count by how often the fleet fails in them."
+        )
     return Panel("The failure rate after a repair", note, [chart], wide=False)
 
 
 def _secondary(found: FleetFailures) -> Panel:
-    chance = found.expected_by_chance
+    chance, visits = found.expected_by_chance, found.by_visit
+    by_visit = {
+        "Visits": Cell(
+            number(visits.count), f"{number(visits.with_several_components)} with several components"
+        ),
+        "Repeat repairs, share of visits (model)": estimate(visits.secondary_share, percent),
+    }
     figures = {
         "Failures": Cell(number(found.count)),
         f"Repeats within {found.window_days:g} days (plain rule)": Cell(
             number(found.secondary_by_rule),
             None if chance is None else f"{number(chance)} by chance alone",
         ),
-        "Secondary share (model)": estimate(found.secondary_share, percent),
-        "Secondary per primary failure": estimate(found.secondary_per_primary),
-        "Median operating time to a secondary": estimate(found.typical_delay_hours, duration),
-        "Down time of a primary failure": estimate(found.primary_repair_hours, duration),
-        "Down time of a secondary failure": estimate(found.secondary_repair_hours, duration),
+        "Repeat repairs, share of failures (model)": estimate(found.secondary_share, percent),
+        **(by_visit if visits.with_several_components else {}),
+        "Repeat repairs for each new failure": estimate(found.secondary_per_primary),
+        f"Median {_HOURS[found.clock]} until a repeat": estimate(found.typical_delay_hours),
+        "Down time of a new failure": estimate(found.primary_repair_hours, duration),
+        "Down time of a repeat repair": estimate(found.secondary_repair_hours, duration),
         "p-value for no excess": Cell(p_value(found.excess_p_value)),
     }
     figures = {name: cell for name, cell in figures.items() if cell.text != MISSING}
     listed = table(Column("Figure", list(figures), "words"), Column("Value", list(figures.values())))
     note = "The plain rule also counts repeats that chance would bring. The model counts only the excess."
-    return Panel("Primary and secondary failures", note, [listed], wide=False)
-
-
-def _vehicles(worst: Sequence[VehicleFailures]) -> Panel:
-    scale = BarScale([0, *(v.down_hours for v in worst)])
-    rates = [1000 * v.failures / v.operating_hours if v.operating_hours else None for v in worst]
-    ranking = table(
-        Column("Vehicle", [Cell(v.vehicle, v.group) for v in worst], "words"),
-        Column("", [Cell(bar=scale.stack((v.down_hours, BLUE))) for v in worst], "bar"),
-        Column("Hours lost", [number(v.down_hours) for v in worst]),
-        Column("Failures", [number(v.failures) for v in worst]),
-        Column("Failures per 1,000 operating hours", [number(rate) for rate in rates]),
-        Column(
-            "Secondary, expected",
-            ["" if (n := v.secondary_failures) is None else f"{n:,.1f}" for v in worst],
-        ),
-        shown=5,
-    )
-    note = "Some vehicle always comes last, if only by bad luck. The check of alike vehicles names true outliers."
-    return Panel("Vehicles that lost most hours", note, [ranking])
+    return Panel("New failures and repeat repairs", note, [listed], wide=False)

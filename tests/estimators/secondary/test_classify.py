@@ -81,7 +81,7 @@ def test_episodes_order_ties_and_count_once(small_fleet):
     later, earlier, other = result.probability[:3]
     assert (earlier, other) == (0, 0)
     assert later > 0.5
-    assert result.transition_shares["depot", "breakdown"][0] == pytest.approx(later / 2)
+    assert result.transition_shares["depot", "breakdown"][0] == pytest.approx(later)
 
 
 def test_the_rule_is_worked_out_where_it_is_not_given(small_fleet):

@@ -54,8 +54,15 @@ def test_other_patterns_do_not_pass_for_secondary_failures(study, name):
     ],
 )
 @pytest.mark.usefixtures("point_estimates_only")
-def test_what_misleads_the_model_is_warned_of(study, name, words):
-    assert words in " ".join(classify_failures(*study.simulate(study.HARD[name], seed=0)).warnings)
+def test_what_misleads_the_model_is_warned_of_and_widens_the_interval(study, name, words):
+    failures, exposure = study.simulate(study.HARD[name], seed=0)
+    result, truth = classify_failures(failures, exposure), failures.secondary.mean()
+    assert words in " ".join(result.warnings)
+    assert abs(result.overall.secondary_share.estimate - truth) > 0.05
+    assert study.covers(result.overall.secondary_share, truth)
+    assert study.covers(result.overall.hours_lost, failures.down_hours[failures.secondary].sum())
+    draws = result.transition_shares["service", "breakdown"][1]
+    assert draws.min() <= truth <= draws.max()
 
 
 def test_figures_match_the_simulated_truth(study):

@@ -10,5 +10,5 @@ GROUP BY vehicle_id HAVING max(end_us) >= getvariable('from_us');
 -- One row is a failure, with its times counted from the start of the vehicle's exposure.
 SELECT vehicle_id, component, episode, from_id, state_id, down_hours, cost, censored AS down_censored, secondary_by_rule,
     (new_failures.operating_us - earlier_us) / 3.6e9 AS operating_hours, (start_us - first_us) / 3.6e9 AS clock_hours,
-    new_failures.rowid AS row
+    start_us, end_us, new_failures.rowid AS row
 FROM new_failures JOIN exposure USING (vehicle_id) WHERE start_us >= getvariable('from_us');
