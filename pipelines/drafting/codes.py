@@ -27,6 +27,7 @@ def state_options(columns: Sequence[Column], vehicles: Labels, starts: Floats) -
         alternates = len(later) >= 20 and by_chance > 0.15 and repeats < 0.3 * by_chance
         score = 2 * column.says(words.STATE) + 2 * alternates + (0.15 < up < 1) * (1 + 2 * known)
         score -= 2 * column.says(words.COMPONENT, words.FAULT)
+        score -= 2 * (column.says(words.WORK_TYPE) and not column.says(words.STATE) and not up)
         # Rows that are all failures, whatever their header, never bring a vehicle back.
         if len(later) >= 20:
             score -= 2 * (not up and not alternates) + 3 * (repeats > 0.9)
@@ -48,6 +49,12 @@ def work_options(columns: Sequence[Column], vehicles: Labels, starts: Floats) ->
             score = 1 + 2 * (planned + failures) + is_named
         elif is_named and 0 < failures < 1 and column.share(lambda text: words.says(text, words.PARTS)) < 0.2:
             score = 1.25 + failures + column.says("incident|breakdown")
+        elif (
+            1 < column.distinct <= 12
+            and column.says(words.WORK_TYPE)
+            and column.says(words.ORDER, words.WORK)
+        ):
+            score = 0.6  # worth a question, but its codes explain nothing
         else:
             continue
         yield Option(column, column.name, score - 0.5 * np.log10(column.distinct))

@@ -131,9 +131,14 @@ def _outcome(trial: Trial, states: States) -> Iterator[str]:
         yield "No state is a failure. If one is, set `failure = true` on it."
     if states.unexplained:
         yield f"Doubtful codes: {some(states.unexplained, 8)}"
+    summary, data = trial.summary, trial.summary.data
+    down = "no known down time" if trial.down_hours is None else f"{trial.down_hours:,.1f} hours of down time"
     yield (
-        f"A trial run gives {trial.vehicles:,} vehicles from {trial.start:%Y-%m-%d} to {trial.end:%Y-%m-%d}, "
-        f"{trial.failures:,} failures and {trial.down_hours:,.1f} hours of down time."
+        f"A trial run gives {data.vehicles:,} vehicles from {data.start:%Y-%m-%d} to {data.end:%Y-%m-%d}, "
+        f"{summary.failures.count:,} failures and {down}."
     )
-    if trial.rows_rejected:
-        yield f"It uses {trial.rows_used:,} rows and rejects {trial.rows_rejected:,}, like {trial.commonest_reject}"
+    if data.rows_rejected:
+        yield f"It uses {data.rows_used:,} rows and rejects {data.rows_rejected:,}, like {trial.commonest_reject}"
+    yield from (
+        f"Serious: {finding.message}" for finding in summary.findings if finding.severity == "serious"
+    )

@@ -15,7 +15,7 @@ from .choices import Chooser, Option
 from .codes import cancelling_column, has_even_steps, state_options, work_of_codes, work_options
 from .columns import Column, Labels, share_of, successive_rows, together
 from .details import component_options, cost_options, id_options, odometer_options
-from .stamps import DAY, find_stamps
+from .stamps import DAY
 from .tables import Table
 from .timing import Timing, timing_options, unit_options
 from .vehicles import header_score, vehicle_options
@@ -41,6 +41,22 @@ class LogMapping:
     cost: Column | None
     odometer: Column | None
 
+    @property
+    def distance_unit(self) -> str | None:
+        """The unit that the odometer's header names, if it names one."""
+        units = {"km": words.KILOMETRES, "mi": words.MILES}
+        return next((unit for unit in units if self.odometer and self.odometer.says(units[unit])), None)
+
+    @property
+    def has_unknown_lengths(self) -> bool:
+        """Whether some rows have no length. Empty ends are open orders, unless the vehicles mostly went on after."""
+        if self.kind != "intervals" or not self.timing.end:
+            return self.kind == "events" or bool(self.timing.duration and self.timing.duration.filled < 1)
+        starts, empty = self.timing.start.seconds, np.isnan(self.timing.end.seconds)
+        earlier, later = successive_rows(together(*(column.labels for column in self.vehicle)), starts)
+        overtaken = (empty[earlier] & (starts[later] - starts[earlier] > DAY)).sum()
+        return bool(overtaken >= max(3, 0.5 * (empty & ~np.isnan(starts)).sum()))
+
     def columns(self) -> dict[str, tuple[Column, ...]]:
         """The columns under each key of the config."""
         listed = {
@@ -59,7 +75,7 @@ class LogMapping:
 
 def guess_mapping(table: Table, chooser: Chooser, known: Collection[str] = ()) -> LogMapping | None:
     """None if the table has no time or no vehicle. `known` are the vehicles of other tables."""
-    stamps = find_stamps(table.columns)
+    stamps = table.stamps
     if not stamps:
         return None
     timing = chooser.pick("times", timing_options(stamps, table.columns))
@@ -96,9 +112,9 @@ def guess_mapping(table: Table, chooser: Chooser, known: Collection[str] = ()) -
         kind, free = "readings", []
     work, status, order, cost = {}, None, None, None
     if kind in ("intervals", "events"):
-        code = take("kind of work", work_options(free, vehicles, starts))
+        code = take("kind of work", work_options(free, vehicles, starts), without=0.75)
         work = work_of_codes(code, vehicles, starts) if code else {}
-        status = None if code else cancelling_column(free)
+        status = cancelling_column(free)
         cost = take("cost", cost_options(free))
         closed = ~np.isnan(lengths) | (timing.end is None)
         order = take("id", id_options(free, table.origin, vehicles, starts, closed))

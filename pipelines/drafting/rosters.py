@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from . import words
 from .columns import Column
-from .stamps import find_stamps
 from .tables import Table
 from .vehicles import header_score
 
@@ -21,7 +20,7 @@ class RosterDraft:
 
 def guess_roster(table: Table, known: Collection[str]) -> RosterDraft | None:
     """A roster has no times of day, and a column of unique ids that is named as a vehicle or holds `known` ones."""
-    stamps = find_stamps(table.columns)
+    stamps = table.stamps
     if table.topic or any(stamp.has_clock for stamp in stamps):
         return None
     if any(header_score(column) >= 4 and not column.is_unique for column in table.columns):

@@ -17,7 +17,7 @@ from .columns import Column, share_of
 
 DAY = 86400
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-_EPOCH = dt.date(1970, 1, 1)
+EPOCH = dt.date(1970, 1, 1)
 _readings = lru_cache(maxsize=20_000)(readings)
 _read_clock = lru_cache(maxsize=20_000)(read_clock)
 
@@ -60,7 +60,8 @@ def find_stamps(columns: Sequence[Column]) -> list[Stamp]:
         for place, column in enumerate(columns)
         if dates
         and column not in whole
-        and (seconds := _clock_seconds(column, follows_date=columns[place - 1] in dates)) is not None
+        and (seconds := _clock_seconds(column, columns[place - 1] if columns[place - 1] in dates else None))
+        is not None
     }
     pairs = []
     for rank, (clock, seconds) in enumerate(clocks.items()):
@@ -106,9 +107,10 @@ def _dates(columns: Sequence[Column]) -> set[str]:
 
 
 def _date_of(text: str) -> str:
-    if compact := re.fullmatch(r"(\d{8})T?\d{4}(\d\d)?Z?", text):
-        return compact[1]
-    return text[: max(text.find(":") - 2, 0)] if ":" in text else text
+    if ":" in text:
+        return text[: max(text.find(":") - 2, 0)]
+    compact = re.fullmatch(r"(\d{8})T?\d{4}(\d\d)?Z?", text)
+    return compact[1] if compact else text
 
 
 def _is_counted_time(text: str) -> bool:
@@ -117,10 +119,10 @@ def _is_counted_time(text: str) -> bool:
 
 def _seconds(text: str, order: str) -> float:
     """Seconds since 1970 on the wall clock."""
-    if _is_counted_time(text):
+    if ":" not in text and _is_counted_time(text):
         number = float(text.replace(",", "."))
         if number < 1e5:
-            return (number - (_EPOCH - EXCEL_EPOCH).days) * DAY
+            return (number - (EPOCH - EXCEL_EPOCH).days) * DAY
         return number / 10 ** (len(text.partition(".")[0]) - 10)
     date = _date_of(text)
     found = _readings(date)
@@ -130,16 +132,20 @@ def _seconds(text: str, order: str) -> float:
     rest = text[len(date) :]
     spelled = re.sub(r"(?<=:\d\d)[.,]\d+", "", rest) if ":" in rest else ":".join(re.findall(r"\d\d", rest))
     clock = _read_clock(spelled) if rest else (0, None)
-    return (day - _EPOCH).days * DAY + clock[0] if clock else np.nan
+    return (day - EPOCH).days * DAY + clock[0] if clock else np.nan
 
 
-def _clock_seconds(column: Column, *, follows_date: bool) -> Floats | None:
+def _clock_seconds(column: Column, date_before: Column | None) -> Floats | None:
     """Each row's time of day, if the column holds times of day and not lengths of time or other numbers."""
-    if column.says(words.DOWN_TIME, words.OTHER_TIME) and not column.says(words.START, words.END, "of day"):
+    has_colons = column.mostly(lambda text: ":" in text)
+    # "Down Time" is a length, except after "Down Date".
+    is_twin = has_colons and date_before and _words_in_common(date_before, column)
+    if column.says(words.DOWN_TIME, words.OTHER_TIME) and not (
+        is_twin or column.says(words.START, words.END, "of day")
+    ):
         return None
     named = column.says(words.TIME, words.START, words.END, r"^(hour|uhr)$")
-    has_colons = column.mostly(lambda text: ":" in text)
-    if not (has_colons or (column.is_numeric and (named or follows_date))):
+    if not (has_colons or (column.is_numeric and (named or date_before))):
         return None
     plain = {text: re.sub(r"(?<=:\d\d:\d\d)[.,]\d+", "", text) for text in column.counts}
     clocks = read_clocks(list(plain.values()))

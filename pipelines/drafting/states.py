@@ -13,12 +13,12 @@ BASE_STATE, FAILURE_STATE, PLANNED_STATE, OTHER_STATE = "service", "breakdown", 
 AVAILABLE_KINDS = (BASE_STATE, "depot")
 # Tried in order, so that "out of service" is not taken for service.
 _WORDS = {
-    "repair": r"repair|workshop|\bshop\b|queue|\bparts\b|napraw|warsztat|werkstatt|reparatur|instandsetz",
+    "repair": r"repair|workshop|\bshop\b|queue|towed|\bparts\b|napraw|warsztat|werkstatt|reparatur|instandsetz",
     FAILURE_STATE: r"road ?call|\brc\d*\b|break|broke|fail|fault|damag|defect|mechanic|\bdown\b|\btow(ing)?\b"
     r"|non operational|awari|uszkodz|usterk|panne|stoe?rung|defekt|ausfall",
     "inspection": r"inspect|maint|servicing|diagnos|out of service|\boos\b|unavail|\bpm\b"
     r"|\b(not|non|nicht|nie)\b|niesprawn|przegl|obslug|wartung|ausser betrieb",
-    "depot": r"pull ?in|towed|depot|park|garage|yard|stand ?by|idle|ready|spare|return|available|zjazd|zajezd"
+    "depot": r"pull ?in|depot|park|garage|yard|stand ?by|idle|ready|spare|return|available|zjazd|zajezd"
     r"|rezerw|postoj|abgestellt|bereit|reserve|einfahrt",
     BASE_STATE: r"pull ?out|depart|service|running|operat|driv|riding|route|\broad\b|\bup\b|\btrip\b|\bactive"
     r"|\bok\b|wyjazd|jazda|kurs|\bsprawny|ausfahrt|einsatz|in betrieb",
@@ -84,14 +84,16 @@ class States:
     def of_stops(
         self, codes: Mapping[str, int], work: Mapping[str, words.Work], chooser: Chooser, failure: str
     ) -> dict[str, str]:
-        """For a log of stops. Beside planned work an unexplained code is a repair; among incidents it is not."""
+        """For a log of stops. An unexplained code is a failure, except among incidents, where failures are named."""
         named = {code: work.get(code) or words.work_named(code) for code in codes}
-        likeliest = FAILURE_STATE if "planned" in work.values() else OTHER_STATE
+        likeliest = OTHER_STATE if set(work.values()) == {"failure"} else FAILURE_STATE
         answers = sorted(_STOPS, key=lambda state: state != likeliest)
         targets = {}
         for place, (code, meaning) in enumerate(named.items()):
             if meaning:
                 state = PLANNED_STATE if meaning == "planned" else FAILURE_STATE
+            elif words.says(code, words.NO_STOP):
+                state = IGNORE
             else:
                 state = answers[self._ask(chooser, code, place, [_STOPS[answer] for answer in answers])]
             targets[code] = self.add(failure if state == FAILURE_STATE else state)

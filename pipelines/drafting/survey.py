@@ -1,15 +1,19 @@
 """Sort tables into logs, odometer lists and a roster."""
 
+import datetime as dt
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from ..spelling import fold, some
 from .choices import Ask, Chooser
 from .columns import Column
 from .mapping import LogMapping, guess_mapping
 from .rosters import RosterDraft, guess_roster
+from .stamps import DAY, EPOCH
 from .tables import Part, Table
 
 
@@ -25,6 +29,10 @@ class SourceDraft:
     @property
     def parts(self) -> list[Part]:
         return [part for table in self.tables for part in table.parts]
+
+    @property
+    def lists_open_orders(self) -> bool:
+        return self.tables[0].topic == "open" and self.mapping.kind in ("intervals", "events")
 
     def everywhere(self, column: Column) -> Iterator[tuple[Table, Column]]:
         """A column of the mapping as each table has it."""
@@ -72,6 +80,24 @@ class Survey:
     roster: RosterDraft | None
     left_out: list[str]
 
+    def period_of_readings(self) -> tuple[dt.date, dt.date] | None:
+        """The days that the odometer readings span, if they tell the period better than the logs do.
+
+        That is so where the logs have fewer rows than there are vehicles, and still span most of those days.
+        """
+        if not self.odometers:
+            return None
+        logged, read = (
+            np.concatenate([draft.mapping.timing.start.seconds for draft in drafts])
+            for drafts in (self.logs, self.odometers)
+        )
+        logged, read = logged[~np.isnan(logged)], read[~np.isnan(read)]
+        vehicles = max(draft.mapping.vehicle[-1].distinct for draft in self.odometers)
+        if len(logged) >= vehicles or np.ptp(logged) < np.ptp(read) / 2:
+            return None
+        days = np.concatenate([logged, read]) // DAY
+        return EPOCH + dt.timedelta(days.min()), EPOCH + dt.timedelta(days.max() + 1)
+
 
 def survey_tables(tables: Sequence[Table], ask: Ask | None) -> Survey:
     """Tables come largest first, so that the best guess of the vehicle helps with the others."""
@@ -86,7 +112,7 @@ def survey_tables(tables: Sequence[Table], ask: Ask | None) -> Survey:
         chooser = Chooser(table.title, ask)
         if drafts and (roster := guess_roster(table, known)):
             rosters[number] = roster
-        elif mapping := guess_mapping(table, chooser, known):
+        elif mapping := _mapping_of_closed_orders(table, drafts) or guess_mapping(table, chooser, known):
             drafts.append(SourceDraft([table], mapping, chooser))
             known.update(mapping.vehicle[-1].counts)
         else:
@@ -97,6 +123,16 @@ def survey_tables(tables: Sequence[Table], ask: Ask | None) -> Survey:
     drafts.sort(key=lambda draft: (draft.mapping.kind not in ("changes", "history"), draft.parts[0].name))
     odometers = [draft for draft in drafts if draft.mapping.kind == "readings"]
     return Survey([draft for draft in drafts if draft not in odometers], odometers, roster, left_out)
+
+
+def _mapping_of_closed_orders(table: Table, drafts: Sequence[SourceDraft]) -> LogMapping | None:
+    """A list of open orders is too short to guess on, and has no ends. It is mapped as its closed orders are."""
+    for draft in drafts if table.topic == "open" else ():
+        if all(
+            table.column(column.name) for columns in draft.mapping.columns().values() for column in columns
+        ):
+            return draft.mapping
+    return None
 
 
 def _series(table: Table) -> str:

@@ -5,6 +5,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Literal
 
@@ -13,16 +14,16 @@ import pyarrow as pa
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from ...models.errors import InputError
+from ..ingest.names import BLANKS
 from ..readers import ChunkParser, FileDetails, Request, preview_file, read_file
 from ..spelling import fold, some, tidy
 from ..warehouse.connection import connect
 from . import words
 from .columns import Column, Labels
-from .stamps import is_time
+from .stamps import Stamp, find_stamps, is_time
 
-Topic = words.Work | Literal["readings"]
+Topic = words.Work | Literal["readings", "open"]
 _HEADER_ROWS = 50
-_ABSENT = {"null", "nan", "nat", "none", "na", "n/a", "#n/a", "<na>", "\\n", "-"}
 # The sample is made of runs of rows, since neighbouring rows show overlaps and changes of state.
 _RUN_ROWS, _SAMPLE_ROWS = 2000, 30_000
 
@@ -44,6 +45,8 @@ class Part:
     def topic(self) -> Topic | None:
         """What its name says that it holds."""
         title = PurePosixPath(self.name).stem
+        if words.says(title, words.OPEN_ORDERS):
+            return "open"
         return words.work_named(title) or ("readings" if words.says(title, words.READINGS) else None)
 
 
@@ -63,6 +66,10 @@ class Table:
     @property
     def topic(self) -> Topic | None:
         return self.parts[0].topic
+
+    @cached_property
+    def stamps(self) -> list[Stamp]:
+        return find_stamps(self.columns)
 
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if fold(column.name) == fold(name)), None)
@@ -170,4 +177,4 @@ def _blocks(
 
 def _plain(text: str | None) -> str:
     text = tidy(text or "")
-    return "" if text.casefold() in _ABSENT or text.startswith("9999-12-31") else text
+    return "" if text.casefold() in BLANKS or text.startswith("9999-12-31") else text

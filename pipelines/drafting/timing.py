@@ -7,15 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.elimination import Floats
+from ..ingest.durations import UNIT_SECONDS, read_duration
 from . import words
 from .choices import Option
-from .columns import Column, read_number, share_of
+from .columns import Column, share_of
 from .stamps import DAY, Stamp
 
-UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": DAY}
-_UNIT_LETTERS = {"s": 1, "m": 60, "h": 3600, "g": 3600, "d": DAY}
 _CLOCK_LENGTH = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d)(?::(\d\d)(?:\.\d+)?)?")
-_WORDED_LENGTH = re.compile(r"(\d+(?:[.,]\d+)?) ?(s|secs?|m|min\w*|h|hrs?|hours?|godz|d|days?)\b\.?", re.I)
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,7 @@ def timing_options(stamps: Sequence[Stamp], columns: Sequence[Column]) -> Iterat
         column
         for column in columns
         if column not in timed
-        and (column.is_numeric or _has_units(column))
+        and (column.is_numeric or _has_units(column) or column.says(words.DOWN_TIME))
         and not column.says(words.OTHER_TIME, words.EXPECTED, "cost|price|koszt|kosten")
     ]
     for start in stamps:
@@ -110,6 +108,10 @@ def _end_score(timing: Timing, end: Stamp, lengths: Sequence[Column]) -> float |
     known = lag[~np.isnan(lag)]
     if end.says(words.EXPECTED) or share_of(known < 0) > 0.15 or (len(known) and not (known > 0).any()):
         return None
+    # Two clocks on one date give a length in either order, but only one is short. A warranty ends years later.
+    longest = DAY / 2 if end.columns[0] is timing.start.columns[0] else 365 * DAY
+    if share_of(known > longest) > 0.5:
+        return None
     agrees = any(_agrees(column, lag) for column in lengths)
     if end.says(words.BACK_IN_SERVICE) or (end.says(words.END) and end.says(words.OUT_OF_SERVICE)):
         named = 4.0
@@ -136,7 +138,11 @@ def _duration_score(column: Column) -> float:
     else:
         return 0.0
     seconds = _seconds(column, "minutes")
-    if not (seconds > 0).any() or share_of(seconds < 0) > 0.15:
+    if (
+        share_of(~np.isnan(seconds)) < 0.6 * column.filled
+        or not (seconds > 0).any()
+        or share_of(seconds < 0) > 0.15
+    ):
         return 0.0
     return named - (1 - column.filled)
 
@@ -153,9 +159,15 @@ def _agrees(column: Column, lag: Floats) -> bool:
 
 
 def _has_units(column: Column) -> bool:
-    return column.share(
-        lambda text: _CLOCK_LENGTH.fullmatch(text) or _WORDED_LENGTH.search(text[:12])
-    ) > 0.5 and (column.mostly(lambda text: text[0].isdigit() and len(text) < 30))
+    """Whether most cells are lengths of time by themselves, as 1:30 and "20 min" are. "12m" may be a type of bus."""
+
+    def is_length(text: str) -> bool:
+        is_worded = (
+            re.search(r"[^\W\d]{2}|\d ?h", text) and len(text) < 40 and read_duration(text, 1) is not None
+        )
+        return bool(is_worded or _CLOCK_LENGTH.fullmatch(text))
+
+    return not column.is_numeric and column.share(is_length) > 0.5
 
 
 def _seconds(column: Column, unit: str) -> Floats:
@@ -167,10 +179,7 @@ def _seconds(column: Column, unit: str) -> Floats:
             return sum(
                 int(part or 0) * size for part, size in zip(clock.groups(), (DAY, 3600, 60, 1), strict=True)
             )
-        parts = [
-            read_number(count) * _UNIT_LETTERS[word[0].lower()]
-            for count, word in _WORDED_LENGTH.findall(text)
-        ]
-        return sum(parts) if parts else read_number(text) * UNIT_SECONDS[unit]
+        seconds = read_duration(text, UNIT_SECONDS[unit])
+        return np.nan if seconds is None else seconds
 
     return column.each(read)

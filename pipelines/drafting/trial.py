@@ -1,27 +1,23 @@
 """Run a draft in a temporary folder, and read what it gives."""
 
-import datetime as dt
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...models.errors import InputError
-from .. import run_fleet
-from ..warehouse.connection import connect
+from ..flows.pipeline import run_pipeline
+from ..flows.runners import Silent
+from ..summary import Summary
+from ..warehouse.connection import connect, value
 from ..warehouse.folder import OutputFolder
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The outline of a run. `rejected_shares` is by file, and `commonest_reject` an example with its place."""
+    """What a run gave. `rejected_shares` is by file, and `commonest_reject` an example with its place."""
 
-    vehicles: int
-    start: dt.datetime
-    end: dt.datetime
-    failures: int
-    down_hours: float
-    rows_used: int
-    rows_rejected: int
+    summary: Summary
+    down_hours: float | None
     rejected_shares: dict[str, float]
     commonest_reject: str | None
 
@@ -37,8 +33,8 @@ def try_config(text: str, target: Path) -> Trial:
         with open(handle, "w", encoding="utf-8") as file:
             file.write(text)
         with tempfile.TemporaryDirectory() as folder:
-            run_fleet(name, folder)
-            return _outline(OutputFolder(Path(folder)).warehouse)
+            summary = run_pipeline(Path(name), Path(folder), Silent())
+            return _outline(summary, OutputFolder(Path(folder)).warehouse)
     except InputError as error:
         raise InputError(str(error).replace(name, "The draft")) from None
     finally:
@@ -49,25 +45,15 @@ def unwritable(target: Path, error: OSError) -> InputError:
     return InputError(f"{target} cannot be written ({error.strerror}). Name another with --out.")
 
 
-def _outline(warehouse: Path) -> Trial:
+def _outline(summary: Summary, warehouse: Path) -> Trial:
     with connect(warehouse, read_only=True) as con:
-        ((vehicles, start, end, down),) = con.execute("""
-            SELECT count(DISTINCT vehicle), min(start_time), max(end_time),
-                coalesce(sum(hours) FILTER (NOT available), 0)
-            FROM sojourns""").fetchall()
-        ((failures,),) = con.execute("SELECT count(*) FROM failures").fetchall()
-        files = con.execute("SELECT file, rows_read, rows_used, rows_rejected FROM files").fetchall()
+        down = value(con, "SELECT coalesce(sum(hours), 0) FROM sojourns WHERE NOT available")
+        shares = con.execute(
+            "SELECT file, rows_rejected / rows_read FROM files WHERE rows_rejected > 0"
+        ).fetchall()
         rejects = con.execute("""
-            SELECT min(file || ', line ' || line || ': ' || reason) FROM rejects
+            SELECT arg_min(file || ', line ' || line || ': ' || reason, (file, line)) FROM rejects
             GROUP BY kind ORDER BY count(*) DESC, kind LIMIT 1""").fetchall()
     return Trial(
-        vehicles,
-        start,
-        end,
-        failures,
-        down,
-        rows_used=sum(used for _, _, used, _ in files),
-        rows_rejected=sum(rejected for *_, rejected in files),
-        rejected_shares={file: rejected / read for file, read, _, rejected in files if rejected},
-        commonest_reject=rejects[0][0] if rejects else None,
+        summary, down if summary.down_time_known else None, dict(shares), rejects[0][0] if rejects else None
     )

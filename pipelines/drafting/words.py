@@ -37,14 +37,14 @@ OUT_OF_SERVICE = (
     r"|ausfall|ausser betrieb|awari|wycof|wystap|wylacz|\bausvn\b"
 )
 BACK_IN_SERVICE = (
-    r"\bin serv|\bback\b|return|\brts\b|restor|releas|\bup\b"
+    r"\bin serv|on road|\bback\b|return|\brts\b|restor|releas|\bup\b"
     r"|przywroc|powrot|wieder|\bin betrieb|freigabe|\bausbs\b"
 )
 START = (
     r"start|begin|open|\bfrom\b|issued|report|arriv|\bod\b|pocz|zglosz|przyjec|\bvon\b|anfang|eingang|meld"
 )
 END = (
-    r"\bend|ende\b|(act|date|time)end|finish|complet|fixed|repaired|resol|until|\bto$"
+    r"\bend|ende\b|(act|date|time)end|finish|complet|fixed|repaired|resol|clear|until|\bto$"
     r"|\bdo$|koniec|zakoncz|usunie|\bbis\b|fertig|erledigt"
 )
 CLOSED = r"clos|zamkn|abschluss|geschlossen"
@@ -89,7 +89,10 @@ KILOMETRES = r"\bkms?\b|kilomet|licznik|przebieg|tacho|laufleistung"
 # Headers of labels.
 ORDER = r"order|\b(wo|ro|rc|inc)(num|no)?\b|ticket|incident|\bjob|notification|zlecen|zadani|zglosz|auftrag|meldung"
 STATE = r"\bstate|status|\bstan\b|zustand|event|zdarzeni|ereignis|activity|operation"
-WORK_TYPE = r"typ|class|categor|\bkind|incident|reason|cause|rodzaj|kategor|przyczyn|art\b|ursache|grund"
+WORK_TYPE = (
+    r"typ|class|categor|\bcat\b|\bkind|incident|reason|cause|rodzaj|kategor|przyczyn|art\b|ursache|grund"
+)
+WORK = r"work|\bpm|maint|service|obslug|napraw|prac|arbeit"
 COMPONENT = r"component|\bcomp\b|system|assembly|vmrs|\bpart\b|podzesp|uklad|bauteil|baugruppe|komponente"
 FAULT = r"symptom|hardware|defect|fault|failure|problem|usterk|fehler|schaden|mangel"
 CODE = r"\b(code|kod)\b|error|alarm"
@@ -112,8 +115,11 @@ ORDER_STATUS = (
     r"^(open|opened|new|clos\w*|comp|complete\w*|finished|done|pending|in progress|resolved|approved|now[ae]"
     r"|otwart\w+|zamkni\w+|zakonczon\w+|w toku|offen|erledigt|abgeschlossen|in arbeit)$"
 )
+NO_STOP = r"^(ok|normal|running|operating|in service)$"
 CANCELLED = r"^(can|cancel\w*|void\w*|deleted|rejected|anulowan\w+|storn\w+)$"
 YES, NO = r"^(y|yes|true|t|x|1|tak|j|ja)$", r"^(n|no|false|f|0|nie|nein|)$"
+_ORDERS = r"(work )?(orders?|jobs?|wos?|zlecenia|auftrage)"
+OPEN_ORDERS = rf"^(open|otwarte|offene?)( {_ORDERS})?( \d+)*$|{_ORDERS} open$"
 READINGS = r"odomet|meter|mileage|reading|fuel|licznik|przebieg|tankow|tank|kilomet"
 
 Work = Literal["failure", "planned"]
@@ -132,7 +138,7 @@ _WORK: tuple[tuple[Work, str], ...] = (
     (
         "failure",
         r"repair|road ?call|\b(rc|cm|em|bd)\d*\b|break|broke|fail|fault|defect|damag|mechanic"
-        r"|^emergency$|reactive|forced|\bflat\b|won t start|no start|\btow|accident|replacement"
+        r"|^emergency$|reactive|forced|\bflat\b|won t start|no start|\btow|accident|collision|replacement"
         r"|napraw|awari|uszkodz|usterk|kolizj"
         r"|reparatur|instandsetz|panne|storung|stoerung|defekt|ausfall|schaden|unfall",
     ),

@@ -1,6 +1,7 @@
 """The text of the config, with each guess marked as one."""
 
 import glob
+import itertools
 import json
 import math
 import re
@@ -35,6 +36,9 @@ _REMARKS = {
     "id": ": a later row with the same id replaces the earlier",
     "cost": ": the whole cost of the order",
 }
+_DELIVERIES = """: what a changed file means
+#   "add": no row ever leaves.  "replace": each export is the whole history.
+#   "window": it is the whole of the period that it covers.  "open": it lists the orders still open."""
 _CODES_LISTED = 30
 # A code this rare that no word explains is more likely a typing error than a state.
 _RARE_SHARE = 0.0005
@@ -54,8 +58,12 @@ def config_text(survey: Survey, root: Path, rejected: Mapping[str, float]) -> tu
     if has_base:
         states.add(BASE_STATE)
     body, failure = [], FAILURE_STATE
+    names = iter(_source_names([*survey.logs, *survey.odometers]))
+    units = [unit for draft in (*survey.odometers, *survey.logs) if (unit := draft.mapping.distance_unit)]
+    has_meters = any(draft.mapping.odometer for draft in (*survey.odometers, *survey.logs))
+    unit = next(iter(units), "km") if has_meters else None
     for draft in survey.logs:
-        body += _source(draft, root, rejected)
+        body += _source(draft, next(names), root, unit, rejected)
         if draft.mapping.kind in ("changes", "history"):
             body += _conditions(draft, states)
             # These logs come first. If they give the failures, work orders give only the repairs that follow.
@@ -63,10 +71,10 @@ def config_text(survey: Survey, root: Path, rejected: Mapping[str, float]) -> tu
         else:
             body += _stops(draft, survey, states, failure)
     for draft in survey.odometers:
-        body += _source(draft, root, rejected)
+        body += _source(draft, next(names), root, unit, rejected)
     if survey.roster:
         body += _roster(survey.roster, root)
-    lines = [*_fleet(survey, root, has_base=has_base), *body, *_states(states), *_SUGGESTIONS]
+    lines = [*_fleet(survey, root, unit, has_base=has_base), *body, *_states(states), *_SUGGESTIONS]
     return "\n".join(lines) + "\n", states
 
 
@@ -86,18 +94,38 @@ def _guess(key: str, value: object, remark: str = "") -> str:
     return f"{_key(key)} = {_toml(value)}  # guess{remark}"
 
 
-def _fleet(survey: Survey, root: Path, *, has_base: bool) -> Iterator[str]:
+def _fleet(survey: Survey, root: Path, distance_unit: str | None, *, has_base: bool) -> Iterator[str]:
     yield "# Drafted by `roadcall init`. Check each line marked `guess`: the figures depend on them.\n"
     yield "[fleet]"
     yield _guess("name", root.name or "Fleet")
     yield _guess("timezone", "UTC", '; if the times are local, give their zone, such as "Europe/Warsaw"')
     if has_base:
         yield _guess("base_state", BASE_STATE, ": where a vehicle is between its records")
-    yield "# start = 2026-01-01  # the observation window, if not from the first record to the last"
-    yield "# end = 2026-07-01    # exclusive"
+    if distance_unit:
+        yield _guess("distance_unit", distance_unit, ': "km" or "mi"')
+    if period := survey.period_of_readings():
+        yield f"start = {period[0]}  # guess: failures are rare, so the odometer readings give the period"
+        yield f"end = {period[1]}  # guess; exclusive. Remove it for nightly runs"
+    else:
+        yield "# start = 2026-01-01  # the observation window, if not from the first record to the last"
+        yield "# end = 2026-07-01    # exclusive"
 
 
-def _source(draft: SourceDraft, root: Path, rejected: Mapping[str, float]) -> Iterator[str]:
+def _source_names(drafts: Sequence[SourceDraft]) -> list[str]:
+    """A name for each source: its first file's, without the date. Equal ones are numbered."""
+    names: list[str] = []
+    for draft in drafts:
+        path = PurePosixPath(draft.parts[0].name)
+        stem = re.sub(r"[\W\d_]+", " ", path.name.partition(".")[0]).strip() or path.parent.name or "log"
+        names.append(
+            next(name for n in itertools.count(1) if (name := f"{stem} {n}".removesuffix(" 1")) not in names)
+        )
+    return names
+
+
+def _source(
+    draft: SourceDraft, name: str, root: Path, distance_unit: str | None, rejected: Mapping[str, float]
+) -> Iterator[str]:
     mapping, found = draft.mapping, draft.parts[0].details
     dialect = [found.format, found.encoding, found.delimiter and f"separated by {found.delimiter!r}"]
     yield "\n" + _comment(f"guess: {KINDS[mapping.kind]}. Found: {', '.join(filter(None, dialect))}.")
@@ -106,21 +134,29 @@ def _source(draft: SourceDraft, root: Path, rejected: Mapping[str, float]) -> It
         if guess.runners_up:
             yield _comment(f"Next best for the {guess.subject}: {'; '.join(guess.runners_up)}")
     yield "[[odometers]]" if mapping.kind == "readings" else "[[sources]]"
+    yield f"name = {_toml(name)}  # keep it: it is how the warehouse knows this source"
     yield from _place(draft.parts, root)
+    yield _guess("delivery", "open" if draft.lists_open_orders else "add", _DELIVERIES)
+    if mapping.path_pattern:
+        yield _guess("vehicle_from_path", mapping.path_pattern)
     for key, columns in mapping.columns().items():
-        if key in ("cost", "odometer"):
-            continue  # not yet keys of the config
         names = [column.name for column in columns]
         yield _guess(key, names if len(names) > 1 else names[0], _REMARKS.get(key, ""))
-    if not mapping.timing.start.has_clock:
+    if not mapping.timing.start.has_clock and mapping.kind != "readings":
         yield '# If a column holds the time of day, add it: time = ["Date", "Time"]. A date alone is midnight.'
     if mapping.duration_unit:
         yield _guess("duration_unit", mapping.duration_unit, ": seconds, minutes, hours or days")
+    if mapping.has_unknown_lengths and not draft.lists_open_orders:
+        yield _guess(
+            "unknown_duration", "count", ": a row with no end or duration happened, for an unknown time"
+        )
+    if mapping.distance_unit not in (None, distance_unit):
+        yield _guess("unit" if mapping.kind == "readings" else "odometer_unit", mapping.distance_unit)
     yield from _date_order(own for column in mapping.timing.columns for _, own in draft.everywhere(column))
     numbers = [column for column in (mapping.timing.duration, mapping.cost, mapping.odometer) if column]
     if mark := decimal_mark([own for c in numbers for _, own in draft.everywhere(c)], found.delimiter):
         yield _guess("decimal", mark, ": the other mark sets off thousands")
-    if missing := placeholders(mapping.vehicle[-1]):
+    if not mapping.path_pattern and (missing := placeholders(mapping.vehicle[-1])):
         yield _guess("missing", missing, ": ids that mean no vehicle")
     if draft.aliases:
         pairs = ", ".join(f"{_key(name)} = {_toml(others)}" for name, others in draft.aliases.items())
@@ -134,7 +170,7 @@ def _source(draft: SourceDraft, root: Path, rejected: Mapping[str, float]) -> It
 def _roster(roster: RosterDraft, root: Path) -> Iterator[str]:
     yield "\n[roster]  # guess: this file lists each vehicle once"
     yield from _place(roster.table.parts, root)
-    yield from (_guess(key, column.name) for key, column in roster.columns.items() if key != "built")
+    yield from (_guess(key, column.name) for key, column in roster.columns.items())
     yield from _date_order(roster.columns.values())
 
 

@@ -27,7 +27,7 @@ def test_a_layout_is_mapped_rightly(tmp_path, name):
     write_export(layout, tmp_path / "log.csv", buses=12)
     source = drafted(tmp_path)["sources"][0]
     assert essentials(source) == layout["right"]
-    also = {key: value for key, value in layout.get("also", {}).items() if key not in ("cost", "odometer")}
+    also = layout.get("also", {})
     assert {key: source.get(key) for key in also} == also
     planned = {code for code, state in source.get("codes", {}).items() if state == "planned_work"}
     assert planned == set(layout.get("planned", ()))
@@ -57,6 +57,7 @@ def test_out_of_service_times_beat_paperwork_even_as_dates_alone(tmp_path):
     source = source_of(tmp_path, f"{header},DOWNTIME_HRS,TOTAL_COST", rows)
     assert (source["time"], source["end"]) == ("DATETIME_OUT_SERVICE", "DATETIME_IN_SERVICE")
     assert source["codes"] == {"REPAIR": "breakdown", "PM": "planned_work"}
+    assert (source["id"], source["odometer"], source["cost"]) == ("WO_NO", "METER_1", "TOTAL_COST")
 
 
 def test_an_incident_number_is_no_vehicle_and_a_creation_stamp_no_end(tmp_path):
@@ -75,7 +76,8 @@ def test_a_duration_is_no_vehicle(tmp_path):
 def test_a_running_time_is_no_clock(tmp_path):
     rows = [(at(48 * n).date(), "ABC"[n % 3], f"PM0{1 + n % 2}", [5, 18, 120, 230][n % 4]) for n in range(30)]
     source = source_of(tmp_path, "StartDate,Asset,PMType,RunningTime", rows)
-    assert (source["vehicle"], source["time"], "duration" in source) == ("Asset", "StartDate", False)
+    assert (source["vehicle"], source["time"], source["unknown_duration"]) == ("Asset", "StartDate", "count")
+    assert "duration" not in source
 
 
 def test_two_logs_are_two_sources_but_a_renamed_header_is_an_alias(tmp_path):
@@ -134,6 +136,59 @@ def test_depots_that_use_the_same_numbers_are_told_from_shops_that_share_buses(t
         assert source_of(tmp_path, "Depot,Bus,Start,End", rows)["vehicle"] == vehicle
 
 
+def test_cancelled_orders_are_ignored(tmp_path):
+    rows = [
+        (bus, at(hours), at(hours + 3), ["PM", "Repair"][n % 2], "Closed" if n % 9 else "Cancelled")
+        for n, (bus, hours) in enumerate(failures_at_random())
+    ]
+    source = source_of(tmp_path, "bus,from,to,type,status", rows)
+    assert source["code"] == ["type", "status"]
+    assert next(iter(source["codes"].items())) == ("*/Cancelled", "ignore")
+
+
+@pytest.mark.parametrize(("empty", "setting"), [(range(117, 120), None), (range(0, 120, 10), "count")])
+def test_empty_ends_are_open_orders_unless_the_buses_went_on(tmp_path, empty, setting):
+    rows = [(b, at(h), None if n in empty else at(h + 3)) for n, (b, h) in enumerate(failures_at_random())]
+    assert source_of(tmp_path, "bus,from,to", rows).get("unknown_duration") == setting
+
+
+def test_open_orders_beside_closed_ones_are_a_source_of_their_own(tmp_path):
+    rows = [(bus, at(hours), at(hours + 3)) for bus, hours in failures_at_random()]
+    Fleet(tmp_path).write("closed.csv", "bus,from,to", rows)
+    Fleet(tmp_path).write("open.csv", "bus,from,to", [(401, at(5000), None)])
+    found = [(source["name"], source["delivery"], source["end"]) for source in drafted(tmp_path)["sources"]]
+    assert found == [("closed", "add", "to"), ("open", "open", "to")]
+
+
+def test_files_of_the_same_period_with_no_vehicle_column_are_vehicles(tmp_path):
+    for number in (401, 402, 411):
+        rows = [
+            (at(hours), at(hours + 3), "ab"[n % 2])
+            for n, (_, hours) in enumerate(failures_at_random(seed=number))
+        ]
+        Fleet(tmp_path).write(f"bus_{number}.csv", "from,to,shift", rows)
+    (source,) = drafted(tmp_path)["sources"]
+    assert (source["vehicle_from_path"], "vehicle" in source) == ("bus_{vehicle}.csv", False)
+
+
+@needs_real_logs
+def test_madisons_files_are_events_readings_and_a_roster():
+    config = drafted(REAL / "madison-engines")
+    (source,), (readings,) = config["sources"], config["odometers"]
+    assert (source["path"], source["unknown_duration"], source["odometer"]) == (
+        "replacements.csv",
+        "count",
+        "miles",
+    )
+    assert (readings["path"], readings["reading"], config["fleet"]["distance_unit"]) == (
+        "odometers.csv",
+        "miles",
+        "mi",
+    )
+    assert (config["roster"]["group"], config["roster"]["built"]) == ("model", "bought")
+    assert (config["fleet"]["start"], config["fleet"]["end"]) == (dt.date(1975, 9, 1), dt.date(1985, 7, 2))
+
+
 def test_a_code_far_down_a_long_file_is_found(tmp_path):
     rows = [(n % 50, at(n), ["up", "down"][n // 50 % 2]) for n in range(34_000)]
     rows[-3000] = (0, at(31_000), "repair")
@@ -155,11 +210,14 @@ def test_a_workbooks_sheets_are_sorted_into_a_log_and_a_roster(tmp_path):
 
 
 def test_the_samples_change_log_work_orders_and_roster_are_told_apart():
-    own = drafted(SAMPLE, "dispatch/2026-01.csv", "work_orders.parquet", "vehicles.csv")
+    own = drafted(SAMPLE, "dispatch/2026-01.csv", "work_orders.parquet", "vehicles.csv", "odometers.csv")
     true = tomllib.loads((SAMPLE / "fleet.toml").read_text(encoding="utf-8"))
     keys = ("id", "vehicle", "time", "end", "state", "component")
     assert [own["sources"][1][key] for key in keys] == [true["sources"][1][key] for key in keys]
     assert own["roster"] == true["roster"]
+    assert all(
+        own["odometers"][0][key] == true["odometers"][0][key] for key in ("vehicle", "time", "reading")
+    )
 
 
 def test_odd_names_and_doubtful_dates_are_written_safely(tmp_path):
@@ -185,6 +243,9 @@ def test_odd_names_and_doubtful_dates_are_written_safely(tmp_path):
         ("Bus,Time,Status", "7,{day} 09:00,Not in service", "code", "Status"),
         ("Bus,Date,From,To", "7,{day},23:1{n},01:30", "end", ["Date", "To"]),
         ("Bus,Date,Time,Lost time", "7,{day},09:1{n},0:2{n}", "duration", "Lost time"),
+        ("Bus,Date,Clock B,Clock A", "7,{day},11:3{n},09:1{n}", "time", ["Date", "Clock A"]),
+        ("Bus,Down Date,Down Time", "7,{day},09:1{n}", "time", ["Down Date", "Down Time"]),
+        ("Bus,Reported,Warranty End", "7,{day},2031-01-01", "unknown_duration", "count"),
         ("Bus;Datum;Dauer", "7;{day};1.20{n}", "decimal", ","),
     ],
 )

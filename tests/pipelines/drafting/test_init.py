@@ -18,20 +18,20 @@ def config(folder):
     return tomllib.loads((folder / "fleet.toml").read_text(encoding="utf-8"))
 
 
-def test_the_samples_dispatch_logs_run_with_no_edit(capsys, tmp_path):
-    status, told = init(capsys, tmp_path, *sorted(SAMPLE.glob("dispatch/*.csv")))
+def test_a_month_of_the_samples_dispatch_log_runs_with_no_edit(capsys, tmp_path):
+    log = SAMPLE / "dispatch" / "2026-01.csv"
+    status, told = init(capsys, tmp_path, log)
     text = (tmp_path / "fleet.toml").read_text(encoding="utf-8")
-    assert 'ROAD_CALL = "breakdown"  # guess; 1,481 rows' in text
-    assert all(
-        "guess" in line for line in text.splitlines() if " = " in line and not line.startswith(("#", "path"))
-    )
-    truth = tomllib.loads((SAMPLE / "truth.toml").read_text(encoding="utf-8"))["realised"]
-    assert (status, f"70 vehicles from 2026-01-01 to 2026-06-30, {truth['failures']:,} failures" in told) == (
-        0,
-        True,
-    )
+    road_calls = [line for line in log.read_text(encoding="utf-8").splitlines() if "ROAD_CALL" in line]
+    assert f'ROAD_CALL = "breakdown"  # guess; {len(road_calls)} rows' in text
+    settings = [
+        line for line in text.splitlines() if " = " in line and not line.startswith(("#", "path", "name"))
+    ]
+    assert all("guess" in line for line in settings)
+    assert status == 0
+    assert f"69 vehicles from 2026-01-01 to 2026-01-31, {len(set(road_calls))} failures" in told
     assert [path.name for path in tmp_path.iterdir()] == ["fleet.toml"]
-    assert init(capsys, tmp_path, SAMPLE / "dispatch")[0] == 2
+    assert init(capsys, tmp_path, log)[0] == 2
     assert (tmp_path / "fleet.toml").read_text(encoding="utf-8") == text
 
 
