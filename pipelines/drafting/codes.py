@@ -104,7 +104,8 @@ def _categories(columns: Sequence[Column]) -> list[Column]:
     """Columns of few values. Of a code's number and its name, only the name."""
     few = [c for c in columns if 0 < c.distinct <= min(_MOST_CODES, max(6, len(c.cells) / 3))]
     names = [column for column in few if not column.is_numeric]
-    return [c for c in few if c in names or not any(map(c.mirrors, names))]
+    quantities = (words.TIME, words.DOWN_TIME, words.OTHER_TIME, words.COST, words.ODOMETER)
+    return [c for c in few if c in names or not (c.says(*quantities) or any(map(c.mirrors, names)))]
 
 
 def _is_order_status(column: Column) -> bool:
