@@ -1,7 +1,8 @@
 """Each unit's counts and hours as sparse arrays, checked and in an order that the rows' order cannot move."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from ...models.definitions import State
 from ...models.elimination import Flags, Floats
 from ...models.errors import refuse, suggest
 
+_LABELS = ["unit", "state", "next_state"]
 _SUMS = ["count", "hours", "hours_squared"]
 
 
@@ -29,19 +31,19 @@ class Totals:
     has_orders: Flags  # the states with any order that gives its cost
 
     @classmethod
-    def of(cls, totals: pd.DataFrame, states: Mapping[str, State], units: pd.Index | None = None) -> "Totals":
+    def of(
+        cls, totals: pd.DataFrame, states: Mapping[str, State], units: Sequence[str] | None = None
+    ) -> "Totals":
         """Read a frame. `units` fixes the columns, so that two frames can be resampled in step."""
-        _check(totals, states)
-        names = pd.Index(list(states))
-        units = units_of(totals) if units is None else units
-        unit = units.get_indexer(pd.Index(totals["unit"].astype(str)))
-        state, following = (names.get_indexer(pd.Index(totals[c])) for c in ("state", "next_state"))
-        count, hours, squares = (totals[c].to_numpy(float) for c in _SUMS)
-        costs = (
-            totals["order_cost"].to_numpy(float, na_value=np.nan)
-            if "order_cost" in totals
-            else hours * np.nan
+        columns = _Columns.of(totals, states)
+        names = list(states)
+        units = sorted(set(columns.unit.names)) if units is None else units
+        unit, state, following = (
+            columns.unit.among(units),
+            columns.state.among(names),
+            columns.following.among(names),
         )
+        count, hours, squares, costs = columns.sums
         order = np.lexsort((squares, hours, unit, following, state))
         exits = order[((following >= 0) & (count > 0))[order]]
         edges, edge = np.unique(state[exits] * len(names) + following[exits], return_inverse=True)
@@ -63,39 +65,74 @@ class Totals:
             has_orders=np.isin(np.arange(len(names)), state[~np.isnan(costs)]),
         )
 
-    @property
+    @cached_property
     def count(self) -> Floats:
         """How often each transition was seen."""
         return self.counts.sum(axis=1)
 
-    @property
+    @cached_property
     def hours(self) -> Floats:
         """The hours observed in each state."""
         return self.state_hours.sum(axis=1)
 
-    @property
+    @cached_property
     def leaving(self) -> csr_array:
         """states × K, with a 1 where the transition leaves the state: it sums transitions by source."""
         size = len(self.source)
         return csr_array((np.ones(size), (self.source, np.arange(size))), shape=(len(self.hours), size))
 
 
-def units_of(*frames: pd.DataFrame) -> pd.Index:
+def units_of(*frames: pd.DataFrame) -> list[str]:
     """The units of all the frames, as sorted text."""
-    return pd.Index(sorted({unit for frame in frames for unit in frame["unit"].astype(str).unique()}))
+    return sorted({unit for frame in frames for unit in _Labels.of(frame["unit"]).names})
 
 
-def _check(totals: pd.DataFrame, states: Mapping[str, State]) -> None:
-    refuse("states", [] if states else ["is empty. Declare the states."])
-    columns = ["unit", "state", "next_state", *_SUMS]
-    refuse("totals", [f"has no column '{c}'. Make it with tally()." for c in columns if c not in totals])
-    problems = [f"'{c}' has empty values. Drop those rows." for c in ("unit", "state") if totals[c].hasnans]
-    for column in _SUMS:
-        values = totals[column].to_numpy(float, na_value=np.nan)
-        if not (np.isfinite(values) & (values >= 0)).all():
-            problems.append(f"'{column}' has negative, empty or infinite values. Drop those rows.")
-    seen = {*totals["state"].dropna().unique(), *totals["next_state"].dropna().unique()}
-    problems += [
-        f"unknown state '{name}'. {suggest(name, states)}" for name in sorted(map(str, seen - set(states)))
-    ]
-    refuse("totals", problems)
+@dataclass(frozen=True, eq=False)
+class _Labels:
+    """A column's distinct values as text, and each row's index among them; -1 where it is null."""
+
+    names: list[str]
+    codes: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, column: pd.Series) -> "_Labels":
+        codes, names = pd.factorize(column.to_numpy())
+        return cls([str(name) for name in names], codes)
+
+    def among(self, known: Sequence[str]) -> NDArray[np.intp]:
+        """Each row's index in `known`, or -1."""
+        index = {name: number for number, name in enumerate(known)}
+        return np.array([*(index.get(name, -1) for name in self.names), -1])[self.codes]
+
+
+@dataclass(frozen=True, eq=False)
+class _Columns:
+    """A frame of totals as checked arrays. Each column is taken from pandas once, as hundreds of groups may come."""
+
+    unit: _Labels
+    state: _Labels
+    following: _Labels
+    sums: list[Floats]  # those of _SUMS, and the orders' cost
+
+    @classmethod
+    def of(cls, totals: pd.DataFrame, states: Mapping[str, State]) -> "_Columns":
+        refuse("states", [] if states else ["is empty. Declare the states."])
+        needed = [*_LABELS, *_SUMS]
+        refuse("totals", [f"has no column '{c}'. Make it with tally()." for c in needed if c not in totals])
+        unit, state, following = (_Labels.of(totals[column]) for column in _LABELS)
+        sums = [totals[column].to_numpy(float, na_value=np.nan) for column in _SUMS]
+        problems = [
+            f"'{column}' has empty values. Drop those rows."
+            for column, labels in (("unit", unit), ("state", state))
+            if (labels.codes < 0).any()
+        ]
+        problems += [
+            f"'{column}' has negative, empty or infinite values. Drop those rows."
+            for column, values in zip(_SUMS, sums, strict=True)
+            if not (np.isfinite(values) & (values >= 0)).all()
+        ]
+        unknown = sorted({*state.names, *following.names} - set(states))
+        refuse("totals", problems + [f"unknown state '{name}'. {suggest(name, states)}" for name in unknown])
+        has_costs = "order_cost" in totals
+        costs = totals["order_cost"].to_numpy(float, na_value=np.nan) if has_costs else sums[0] * np.nan
+        return cls(unit, state, following, [*sums, costs])

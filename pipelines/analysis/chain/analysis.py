@@ -58,7 +58,7 @@ def estimate(context: Context) -> Estimated:
             raise InputError(
                 "No vehicle is observed in the last fleet.window_days. Raise it, or mend fleet.end."
             )
-        totals, cells = reducer.resampled(by_vehicle), reducer.cells(PERIODS)
+        (totals,), cells = reducer.resampled([by_vehicle]), reducer.cells(PERIODS)
         for table, frame in ((tables.TOTALS, totals), (tables.PERIOD_TOTALS, by_period(cells))):
             table.clear(con)
             table.insert_columns(con, {str(name): frame[name] for name in frame})

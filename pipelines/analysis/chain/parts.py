@@ -16,6 +16,7 @@ from .figures import GroupFigures, MonthFigures
 from .reduction import Reducer, by_period
 
 MAX_GROUPS = 500
+_NO_GROUP = "(none)"
 _PART_REPLICATES = 400
 # For the months, a large fleet's vehicles are dealt into this many hands, which are resampled whole.
 _MONTH_UNITS = 200
@@ -35,10 +36,14 @@ def by_group(
         raise InputError(
             f"`group` has {count:,} values, and the limit is {MAX_GROUPS}. Name a coarser column."
         )
+    if not group_of:
+        return {}
+    members = dict(iter(totals.groupby(totals["unit"].map(group_of).fillna(_NO_GROUP))))
+    cells = cells.assign(group=cells["vehicle"].astype(str).map(group_of).fillna(_NO_GROUP))
+    periods = dict(iter(by_period(cells, "group").groupby("group")))
     groups = {}
-    for name, own in totals.groupby(totals["unit"].map(group_of).fillna("(none)")) if group_of else ():
-        periods = by_period(cells[cells["vehicle"].isin(own["unit"].unique())])
-        chain = _part(reducer.resampled(own), config, down_time_known, periods)
+    for (name, own), units in zip(members.items(), reducer.resampled(list(members.values())), strict=True):
+        chain = _part(units, config, down_time_known, periods[name])
         groups[str(name)] = GroupFigures(
             **vars(long_run_figures(chain)),
             vehicles=own["unit"].nunique(),

@@ -37,16 +37,25 @@ class Reducer:
         frame = self._frame("analysis/chain/totals")
         return _in_order(frame.assign(unit=frame.pop("vehicle_id").map(self.vehicles)), "unit")
 
-    def totals_by_time(self, vehicles: Sequence[str] | None = None) -> pd.DataFrame:
-        """With blocks of time as the units, for all vehicles or these."""
-        chosen = {number: 0 for number, name in self.vehicles.items() if vehicles is None or name in vehicles}
-        frame = self.in_blocks(self.even_edges(TIME_BLOCKS), chosen, split=False).drop(columns="unit_id")
+    def totals_by_time(self) -> pd.DataFrame:
+        """With blocks of time as the units."""
+        return self.sets_by_time([list(self.vehicles.values())]).drop(columns="unit_id")
+
+    def sets_by_time(self, sets: Sequence[Sequence[str]]) -> pd.DataFrame:
+        """The same for each of several sets of vehicles, whose index is `unit_id`."""
+        index = {name: number for number, names in enumerate(sets) for name in names}
+        chosen = {number: index[name] for number, name in self.vehicles.items() if name in index}
+        frame = self.in_blocks(self.even_edges(TIME_BLOCKS), chosen, split=False)
         return frame.assign(unit=frame.pop("block").map("block {:02}".format))
 
-    def resampled(self, totals: pd.DataFrame) -> pd.DataFrame:
-        """These vehicles' totals as they should be resampled: by time, where the vehicles are too few."""
-        vehicles = totals["unit"].unique().tolist()
-        return totals if len(vehicles) >= MIN_VEHICLES or not vehicles else self.totals_by_time(vehicles)
+    def resampled(self, sets: Sequence[pd.DataFrame]) -> list[pd.DataFrame]:
+        """Each set of vehicles' totals as they should be resampled: by time, where the vehicles are too few."""
+        vehicles = [totals["unit"].unique().tolist() for totals in sets]
+        few = [names if len(names) < MIN_VEHICLES else [] for names in vehicles]
+        by_time = dict(iter(self.sets_by_time(few).groupby("unit_id"))) if any(few) else {}
+        return [
+            by_time[n].drop(columns="unit_id") if n in by_time else totals for n, totals in enumerate(sets)
+        ]
 
     def cells(self, periods: int) -> pd.DataFrame:
         frame = self.in_blocks(
@@ -96,9 +105,9 @@ class Reducer:
         return frame
 
 
-def by_period(cells: pd.DataFrame) -> pd.DataFrame:
-    """`Reducer.cells` summed over the vehicles."""
-    groups = cells.groupby(["period", "state", "next_state"], dropna=False, observed=True)
+def by_period(cells: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """`Reducer.cells` summed over the vehicles, within any further columns named."""
+    groups = cells.groupby([*keys, "period", "state", "next_state"], dropna=False, observed=True)
     return groups[["count", "hours", "hours_squared", "order_cost"]].sum(min_count=1).reset_index()
 
 
