@@ -92,7 +92,8 @@ class History:
             One row for each stay in a state that is a failure or not available, within the span and in order
             of vehicle and time. `state` and `previous` are places among `states`; `previous` is -1 where the
             start was not seen. `start_us` and `end_us` are microseconds in UTC. `censored` says that the end
-            was not seen. `secondary_probability` and `order_cost` are 0 except on the first stay of a failure.
+            was not seen. `secondary_probability` and `order_cost` are 0 except on the first stay of a failure;
+            that cost includes the `cost_per_visit` of the failure's stays.
         states
             The fleet's states.
         service
@@ -117,6 +118,7 @@ class History:
         def total(values: Floats | Flags) -> Floats:
             return np.bincount(outage, values, minlength=len(first)).astype(float)
 
+        failed = total(failure[state]) > 0
         per_visit = np.array([one.cost_per_visit or 0 for one in states.values()])
         outages = Outages(
             first=first,
@@ -124,10 +126,10 @@ class History:
             start=start[first],
             end=end[last],
             source=previous[first],
-            failure=total(failure[state]) > 0,
+            failure=failed,
             open=still_open[last],
             secondary=total(stays["secondary_probability"].to_numpy(float)),
-            cost=total(stays["order_cost"].to_numpy(float) + per_visit[state] * (previous >= 0)),
+            cost=np.where(failed, total(stays["order_cost"].to_numpy(float)), total(per_visit[state])),
         )
         logged = Stays(state, start, end, previous >= 0, ~censored, still_open, outage)
         return cls(states, logged, outages, service, *span_us, zone)

@@ -1,8 +1,8 @@
 -- Variables: from_us, until_us. One row is the part between them of a stay that is a failure or not available.
 WITH episodes AS (
-    -- An episode with several components is one outage, with the mean of their probabilities.
-    SELECT vehicle_id, episode AS position, coalesce(avg(secondary_probability ORDER BY component), 0) AS probability,
-        0.0::DOUBLE AS order_cost
+    -- An episode with several components is one outage, which is as likely to be secondary as the likeliest of them.
+    SELECT vehicle_id, episode AS position, max(secondary_probability) AS probability,
+        sum(order_cost ORDER BY component) AS order_cost
     FROM store.failures WHERE start_us >= getvariable('from_us') GROUP BY ALL
 ), names AS (
     SELECT vehicle_id, rank() OVER (ORDER BY vehicle) AS place FROM store.vehicles
