@@ -1,6 +1,6 @@
 """What was noticed in the files when they were read. It is told on every run for as long as it holds."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from ...models.findings import Finding
 from ..warehouse.connection import Connection
@@ -20,3 +20,11 @@ def file_findings(con: Connection) -> Iterator[Finding]:
         yield Finding(
             "more_file_findings", "note", None, f"{more:,} more warnings on single files are not shown."
         )
+
+
+def skipped_files(con: Connection, on_disk: Collection[int]) -> list[Finding]:
+    """The files on disk that were stored, found bad, and left out."""
+    stored = """
+        SELECT code, severity, file, message FROM store.file_findings JOIN store.files USING (file_id)
+        WHERE code = 'bad_file' AND file_id IN (SELECT unnest(?)) ORDER BY file_id"""
+    return [Finding(*row) for row in con.execute(stored, [list(on_disk)]).fetchall()]

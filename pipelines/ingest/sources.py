@@ -12,7 +12,7 @@ from .mapping import mapped_columns
 
 
 def identify_sources(con: Connection, config: Config, root: Path) -> dict[int, Source]:
-    """The config's sources by stored number. Sources have no names, so the most alike are paired first."""
+    """The config's sources by stored number. A name settles it; otherwise the most alike are paired first."""
     stored = records(
         con.execute("""
         SELECT sources.*, (SELECT list(DISTINCT file) FROM store.files WHERE source_id = sources.source_id) AS files
@@ -21,12 +21,20 @@ def identify_sources(con: Connection, config: Config, root: Path) -> dict[int, S
     likeness = []
     for position, source in enumerate(config.logs):
         for old in stored:
-            same_files = old["paths"] == list(source.path) or any(
+            same_files = old["paths"] == _origin(source) or any(
                 could_match(name, source.path, root) for name in old["files"] or ()
             )
             same_columns = old["columns"] == _columns(source)
-            if same_files or same_columns:
-                score = (same_files, same_columns, old["state"] == source.state, old["position"] == position)
+            both_named = bool(source.name and old["name"])
+            same_name = both_named and source.name == old["name"]
+            if same_name or same_files or (same_columns and not both_named):
+                score = (
+                    same_name,
+                    same_files,
+                    same_columns,
+                    old["state"] == source.state,
+                    old["position"] == position,
+                )
                 likeness.append((score, position, old["source_id"]))
     numbers: dict[int, int] = {}
     for _, position, source_id in sorted(likeness, key=lambda item: item[0], reverse=True):
@@ -39,7 +47,7 @@ def identify_sources(con: Connection, config: Config, root: Path) -> dict[int, S
     for position, source in enumerate(config.logs):
         source_id = numbers.setdefault(position, len(rows))
         rows[source_id] = rows.get(source_id, {"source_id": source_id, "date_order": None}) | {
-            "paths": list(source.path),
+            "paths": _origin(source),
             "columns": _columns(source),
             "state": source.state,
             "position": position,
@@ -49,6 +57,10 @@ def identify_sources(con: Connection, config: Config, root: Path) -> dict[int, S
     SOURCES.clear(con)
     SOURCES.insert(con, rows.values())
     return {numbers[position]: source for position, source in enumerate(config.logs)}
+
+
+def _origin(source: Source) -> list[str]:
+    return [source.query] if source.query else list(source.path)
 
 
 def _columns(source: Source) -> str:

@@ -2,25 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from ...models.definitions import operating_states
+from ...models.errors import InputError
 from ...models.findings import Finding
 from ..config import Config
 from ..hashes import content_hash, fingerprint
-from ..instants import HOUR_US, LATEST_US
+from ..instants import HOUR_US
 from ..run import Run
-from ..warehouse.connection import Connection, recall, remember, value
-from ..warehouse.store.rows import ROWS
+from ..warehouse.connection import Connection, recall, value
 from ..warehouse.store.stays import ROSTER, STATES
-from .catalog import survey_files
+from .bad_files import BadFile, stop_for
+from .counting import count_rows
+from .databases import fetch_roster
+from .delivery_findings import delivery_findings, moved_record_findings
 from .discovery import find_files
-from .file_findings import file_findings
+from .file_findings import file_findings, skipped_files
 from .interpret import unit_findings
-from .refusals import refuse_damaged_files, refuse_empty_logs
+from .liveness import is_live
+from .receiving import receive
+from .refusals import empty_logs, refuse_unused_logs
 from .roster import load_roster
 from .sources import identify_sources
-from .statuses import judge_rows
-from .storage import store_files, store_rows
 
 
 @dataclass(frozen=True)
@@ -40,52 +44,53 @@ def ingest(run: Run) -> Ingested:
         _store_states(con, config)
         sources = identify_sources(con, config, root)
         roster_files = find_files(config.roster.path, root) if config.roster else {}
-        excluded = [run.config_path, *roster_files.values(), *run.folder.own_paths()]
-        survey = survey_files(con, sources, root, excluded, run.withdrawal)
-        findings = survey.findings
-        first_file = value(con, "SELECT count(*) FROM store.files")
-        for source_id, source in sources.items():
-            store_files(con, run, source_id, source, [f for f in survey.new if f.source_id == source_id])
-
-        left_out = con.execute(
-            "SELECT file_id FROM store.files WHERE left_out IS NOT NULL ORDER BY 1"
-        ).fetchall()
-        settings = {
-            number: source.model_dump(exclude={"path", "aliases"}) for number, source in sources.items()
-        }
-        meaning = fingerprint(
-            run.version,
-            config.fleet.timezone,
-            config.fleet.distance_unit,
-            list(config.states),
-            settings,
-            left_out,
+        first_new = value(con, "SELECT count(*) FROM store.files")
+        survey = receive(
+            con, run, sources, [run.config_path, *roster_files.values(), *run.folder.own_paths()]
         )
-        if meaning != recall(con, "meaning"):
-            remember(con, "meaning", meaning)
-            ROWS.clear(con)
-            first_file = 0
-        for source_id, source in sources.items():
-            store_rows(con, config, source_id, source, first_file)
+        judged = count_rows(con, run, sources, first_new, survey.on_disk)
 
-        changed_us, bounds = LATEST_US, str((config.fleet.start, config.fleet.end))
-        if survey.new or first_file == 0 or bounds != recall(con, "bounds"):
-            remember(con, "bounds", bounds)
-            changed_us, judged = judge_rows(con, run, sources, first_file)
-            findings += judged
-            refuse_damaged_files(con, sources, first_file)
-        refuse_empty_logs(con, survey.on_disk)
+        bad = [*survey.bad, *empty_logs(con, sources, survey.on_disk)]
+        if config.run.on_bad_file == "stop":
+            stop_for(bad)
+        skipped = skipped_files(con, survey.on_disk)
+        refuse_unused_logs(
+            con, [*bad, *(BadFile(str(one.subject), InputError(one.message)) for one in skipped)]
+        )
 
-        ROSTER.clear(con)
-        if config.roster:
-            findings += load_roster(
-                con, config.roster, roster_files, config.fleet.zone, run.scratch, config.fleet.renamed
-            )
-        findings += [*file_findings(con), *unit_findings(con, sources)]
-        roster_hashes = {name: content_hash(path, name) for name, path in roster_files.items()}
+        roster_hashes, roster_findings = _load_roster(con, run, roster_files)
+        findings = (
+            *(file.finding() for file in bad),
+            *skipped,
+            *survey.findings,
+            *judged.findings,
+            *delivery_findings(con, sources),
+            *(moved_record_findings(con, first_new) if any(source.id for source in sources.values()) else ()),
+            *roster_findings,
+            *file_findings(con),
+            *unit_findings(con, sources),
+        )
         files = con.execute("SELECT file_id, file FROM store.files ORDER BY file_id").fetchall()
-        inputs = fingerprint(meaning, files, roster_hashes, config.model_dump(exclude={"thresholds"}))
-        return Ingested(len(survey.new), inputs, changed_us, roster_hashes, tuple(findings))
+        # Where logs come in nightly, a day with no rows is news too.
+        today = run.started.astimezone(config.fleet.zone).date() if is_live(con) else None
+        settings = config.model_dump(exclude={"thresholds"})
+        inputs = fingerprint(recall(con, "meaning"), files, roster_hashes, settings, today)
+        return Ingested(len(files) - first_new, inputs, judged.changed_us, roster_hashes, findings)
+
+
+def _load_roster(con: Connection, run: Run, files: dict[str, Path]) -> tuple[dict[str, str], list[Finding]]:
+    """Returns the hash of each of its files, and its findings."""
+    ROSTER.clear(con)
+    if not (roster := run.config.roster):
+        return {}, []
+    if roster.query:
+        path, sha256 = fetch_roster(run, roster)
+        files, hashes = {"roster": path}, {"roster": sha256}
+    else:
+        hashes = {name: content_hash(path, name) for name, path in files.items()}
+    return hashes, load_roster(
+        con, roster, files, run.config.fleet.zone, run.scratch, run.config.fleet.renamed
+    )
 
 
 def _store_states(con: Connection, config: Config) -> None:

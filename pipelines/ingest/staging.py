@@ -3,7 +3,8 @@
 import itertools
 import os
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute
 
+from ...models.errors import InputError
 from ...models.findings import Finding
 from ..config import Log, Source
 from ..readers import Block, ChunkParser, FileDetails, read_file
 from ..spelling import some
 from ..warehouse.connection import connect
+from .bad_files import BadFile
 from .mapping import CELL_JOINT, cells_from_path, mapped_columns, raw_schema, request_for
 
 pc: Any = pyarrow.compute  # its functions are made at import, where a type checker cannot see them
 
+QUERY_FORMAT = "query"
 _BATCH_BYTES = 32 * 2**20
 # A batch's files are open at once.
 _BATCH_FILES = 100
@@ -29,7 +33,6 @@ _WRITTEN_ROWS = 100_000
 
 @dataclass(frozen=True)
 class NewFile:
-    file_id: int
     source_id: int
     name: str
     path: Path
@@ -40,12 +43,30 @@ class NewFile:
 
 
 @dataclass(frozen=True)
-class Staged:
-    """An Arrow file of raw rows, the columns that hold anything, and what was found in each log that went in."""
+class ReadFile:
+    """A file that was read to its end. In its batch, its rows have `number` as their `file_id`."""
 
-    path: Path
-    filled: frozenset[str]
-    details: list[FileDetails]
+    number: int
+    name: str
+    sha256: str
+    size: int
+    reading: str
+    rows: int
+    ends_line: bool | None
+    details: FileDetails
+
+
+@dataclass(frozen=True)
+class Batch:
+    """An Arrow file of one source's raw rows, the columns that hold anything, and the files that they are from."""
+
+    arrow: str
+    size: int
+    run_id: str
+    source_id: int
+    is_one_cell: bool
+    filled: tuple[str, ...]
+    files: tuple[ReadFile, ...]
 
 
 def in_batches(files: Sequence[NewFile]) -> list[list[NewFile]]:
@@ -62,42 +83,97 @@ def in_batches(files: Sequence[NewFile]) -> list[list[NewFile]]:
     return batches
 
 
-def stage_files(files: Sequence[NewFile], folder: Path) -> Staged:
+def stage_files(files: Sequence[NewFile], folder: Path, run_id: str) -> tuple[Batch, list[BadFile]]:
+    """Write the files' rows to a new Arrow file in `folder`. A file that cannot be read does not stop the others."""
     # A fresh name each time: a lost worker's task runs again, perhaps while the first try still writes.
-    target, schema = folder / f"{uuid.uuid4().hex}.arrow", raw_schema(files[0].source)
-    found, filled = [FileDetails() for _ in files], set[str]()
+    target, source = folder / f"{uuid.uuid4().hex}.arrow", files[0].source
+    schema, filled = raw_schema(source), set[str]()
+    read: list[ReadFile] = []
+    bad: list[BadFile] = []
     with (
         connect() as con,
         pa.OSFile(os.fspath(target), "wb") as sink,
         pa.ipc.new_stream(sink, schema) as writer,
     ):
         parser = ChunkParser(con, target.with_suffix(".csv"))
-        opened = [
-            raw_rows(f.path, f.name, f.source, own, parser, f.file_id)
-            for f, own in zip(files, found, strict=True)
-        ]
         waiting: list[pa.RecordBatch] = []
-        for batch in itertools.chain(*opened, [None]):
+        for batch in itertools.chain(_read_all(files, parser, read, bad), [None]):
             if waiting and (batch is None or sum(map(len, waiting)) + len(batch) > _WRITTEN_ROWS):
                 writer.write_batch(pa.concat_batches(waiting) if len(waiting) > 1 else waiting[0])
                 waiting.clear()
             if batch:
                 waiting.append(batch)
                 filled.update(name for name in schema.names if batch[name].null_count < len(batch))
-    for file in files:
-        if file.path.stat().st_size != file.size:
-            raise OSError(f"{file.name} was still being written while it was read. Run again.")
-    return Staged(target, frozenset(filled), found)
+    # The parser's file holds whole lines, with the columns that are not mapped.
+    target.with_suffix(".csv").unlink(missing_ok=True)
+    is_one_cell = len(source.time) == 1 and not source.time_format
+    size, source_id = target.stat().st_size, files[0].source_id
+    return Batch(target.name, size, run_id, source_id, is_one_cell, tuple(sorted(filled)), tuple(read)), bad
 
 
-def staged_rows(staged: Sequence[Staged], log: Log) -> pa.RecordBatchReader:
-    def batches() -> Iterator[pa.RecordBatch]:
-        for part in staged:
-            with pa.OSFile(os.fspath(part.path)) as file:
-                yield from pa.ipc.open_stream(file)
-            part.path.unlink()
+def _read_all(
+    files: Sequence[NewFile], parser: ChunkParser, read: list[ReadFile], bad: list[BadFile]
+) -> Iterator[pa.RecordBatch]:
+    """The files' rows. Each file is added to `read` or to `bad`."""
+    opened = []
+    for number, file in enumerate(files):
+        with _noted_as_bad(file, bad):
+            details = FileDetails()
+            opened.append(
+                (number, file, details, raw_rows(file.path, file.name, file.source, details, parser, number))
+            )
+    for number, file, details, batches in opened:
+        with _noted_as_bad(file, bad):
+            rows = 0
+            for batch in batches:
+                rows += len(batch)
+                yield batch
+            ends_line = _ends_line(file.path) if details.format in ("delimited", "json lines") else None
+            if file.path.stat().st_size != file.size:
+                raise BlockingIOError(f"{file.name} was still being written while it was read. Run again.")
+            if file.source.query:
+                details.format = QUERY_FORMAT
+            read.append(
+                ReadFile(number, file.name, file.sha256, file.size, file.reading, rows, ends_line, details)
+            )
 
-    return pa.RecordBatchReader.from_batches(raw_schema(log), batches())
+
+@contextmanager
+def _noted_as_bad(file: NewFile, bad: list[BadFile]) -> Iterator[None]:
+    """Other errors of the system, such as a full disk, are not the file's."""
+    try:
+        yield
+    except (InputError, FileNotFoundError, PermissionError, BlockingIOError) as error:
+        bad.append(BadFile(file.name, error))
+
+
+def _ends_line(path: Path) -> bool | None:
+    """Whether a text file's last line has its line end. None if it is packed, as unpacking notices a cut."""
+    with path.open("rb") as file:
+        if file.read(2) == b"\x1f\x8b":
+            return None
+        file.seek(max(0, path.stat().st_size - 4))
+        # UTF-16 pads with zeros, and some old programs end with Ctrl-Z.
+        return file.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
+
+
+def staged_rows(batches: Sequence[Batch], folder: Path, numbers: Mapping[str, int]) -> pa.RecordBatchReader:
+    """The rows of the files named in `numbers`, which gives each its `file_id`."""
+    with pa.OSFile(os.fspath(folder / batches[0].arrow)) as file:
+        schema = pa.ipc.open_stream(file).schema
+
+    def renumbered() -> Iterator[pa.RecordBatch]:
+        for batch in batches:
+            file_ids = np.full(_BATCH_FILES, -1, np.int32)
+            for read in batch.files:
+                file_ids[read.number] = numbers.get(read.name, -1)
+            with pa.OSFile(os.fspath(folder / batch.arrow)) as file:
+                for rows in pa.ipc.open_stream(file) if file_ids.max() >= 0 else ():
+                    own = file_ids[rows["file_id"].to_numpy()]
+                    rows = rows.set_column(0, "file_id", pa.array(own))
+                    yield rows if own.min() >= 0 else rows.filter(pa.array(own >= 0))
+
+    return pa.RecordBatchReader.from_batches(schema, renumbered())
 
 
 def raw_rows(

@@ -1,57 +1,83 @@
 """Which rows count, given the others: a row may have a stray year, or be replaced, or be a duplicate."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from operator import itemgetter
 
 import numpy as np
 
 from ...models.findings import Finding
-from ..config import Source
+from ..config import Config, Source
 from ..instants import EARLIEST_US, HOUR_US, LATEST_US
-from ..run import Run
 from ..warehouse.connection import Connection, look_up, recall, records, remember, run_sql, value
 from ..warehouse.store.cells import VALUES
+from ..warehouse.store.files import COMPARISONS
 from ..warehouse.store.rows import ROW_STATUSES
+from .deliveries import History, choose_deliveries, find_replaced_rows, settle_open_orders
+from .delivery_findings import removal_findings
 from .repeated_hour import choose_passes
 from .stray_years import find_stray_days
 from .ties import Piece, merge_pieces
-from .versions import replace_earlier_rows
 
 # A new row can move older ones between the passes of a repeated hour.
 _MARGIN_US = 4 * HOUR_US
 
 
+@dataclass(frozen=True)
+class Judged:
+    """The history may differ from `changed_us` on."""
+
+    changed_us: int
+    findings: tuple[Finding, ...]
+
+
 def judge_rows(
-    con: Connection, run: Run, sources: Mapping[int, Source], first_file: int
-) -> tuple[int, list[Finding]]:
-    """Judge the rows that files from number `first_file` on can affect: the earliest time changed, and findings."""
-    stray_days = find_stray_days(con, run.config)
+    con: Connection, config: Config, sources: Mapping[int, Source], first_file: int, first_new: int
+) -> Judged:
+    """Judge the rows that versions from number `first_file` on can affect. Those from `first_new` on are new."""
+    stray_days = find_stray_days(con, config)
     if stray_days != recall(con, "stray_days"):
         remember(con, "stray_days", stray_days)
         first_file = 0
     if first_file == 0:
-        con.execute("DELETE FROM store.row_statuses")
+        ROW_STATUSES.clear(con)
+        COMPARISONS.clear(con)
+    con.execute("CREATE OR REPLACE TEMP TABLE old_statuses AS FROM store.row_statuses")
     run_sql(con, "ingest/spans", first_file=first_file)
+    histories = choose_deliveries(con, sources)
+    _mark_replaced_rows(con, histories)
     earliest = value(con, "SELECT min(first_us) FROM store.spans WHERE file_id >= ?", first_file)
-    since = EARLIEST_US if first_file == 0 else LATEST_US if earliest is None else earliest - _MARGIN_US
-    findings = replace_earlier_rows(con, first_file, run.run_id)
+    since = EARLIEST_US if first_file == 0 else min(earliest or LATEST_US, _first_change(con)) - _MARGIN_US
     _compare_rows(con)
     run_sql(con, "ingest/remaining_rows", since_us=since)
     choose_passes(con, sources)
     _find_crowded_instants(con)
     _order_ties(con, records(run_sql(con, "ingest/duplicates")))
-    con.execute("""
-        DELETE FROM store.row_counts;
-        INSERT INTO store.row_counts SELECT file_id, status, count(*) FROM store.judged_rows GROUP BY ALL""")
-    changed = value(
-        con,
-        """
-        WITH now AS (SELECT * FROM store.row_statuses WHERE start_us < getvariable('since_us'))
-        SELECT min(start_us) FROM ((FROM now EXCEPT FROM old_statuses) UNION ALL (FROM old_statuses EXCEPT FROM now))
-        """,
-    )
-    return since if changed is None else min(since, changed), findings
+    settle_open_orders(con, histories)
+    run_sql(con, "ingest/row_counts")
+    changed = since if first_file == 0 else min(since, _first_change(con))
+    return Judged(changed, tuple(removal_findings(con, histories, first_new)))
+
+
+def _mark_replaced_rows(con: Connection, histories: Sequence[History]) -> None:
+    """They are all found anew, since a new version can change what the earlier ones mean."""
+    con.execute("DELETE FROM store.row_statuses WHERE status = 'replaced'")
+    if histories:
+        find_replaced_rows(con, histories)
+        con.execute("""
+            DELETE FROM store.row_statuses
+            WHERE (file_id, position) IN (SELECT file_id, position FROM left_rows WHERE is_replaced);
+            INSERT INTO store.row_statuses
+            SELECT file_id, position, start_us, 'replaced', NULL, NULL FROM left_rows WHERE is_replaced""")
+
+
+def _first_change(con: Connection) -> int:
+    """The earliest time of a row whose status is not what it was before this run."""
+    changed = """SELECT min(start_us) FROM (
+        (FROM store.row_statuses EXCEPT FROM old_statuses)
+        UNION ALL (FROM old_statuses EXCEPT FROM store.row_statuses))"""
+    return LATEST_US if (first := value(con, changed)) is None else first
 
 
 def _compare_rows(con: Connection) -> None:
@@ -84,6 +110,6 @@ def _order_ties(con: Connection, rows: list[dict]) -> None:
             taken.add(place)
             statuses.append(
                 {k: row[k] for k in ("file_id", "position", "start_us")}
-                | {"status": status, "tie_order": place}
+                | {"status": status, "tie_order": place, "assumed_end_us": None}
             )
     ROW_STATUSES.insert(con, statuses)

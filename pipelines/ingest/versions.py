@@ -1,62 +1,38 @@
-"""A changed file replaces its earlier rows within the time span that it now covers."""
+"""The versions of files that count, and whether each arrived whole."""
 
-from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
-from ...models.findings import Finding
 from ..warehouse.connection import Connection, records, run_sql
 
-Version = dict[str, Any]
+
+@dataclass(frozen=True)
+class Version:
+    """A version of a file. Its times are those of `store.spans`, and None if it has no rows.
+
+    Parameters
+    ----------
+    is_whole
+        False if it ends in the middle of a line, or lacks rows that a later version brought back.
+    last_row_is_cut
+        Whether a later version has shown that its last line was not finished.
+    """
+
+    file_id: int
+    source_id: int
+    file: str
+    run_id: str
+    reading: str
+    bytes: int
+    rows: int
+    has_intervals: bool
+    first_us: int | None
+    last_us: int | None
+    first_end_us: int | None
+    latest_us: int | None
+    is_whole: bool
+    last_row_is_cut: bool
 
 
-def replace_earlier_rows(con: Connection, first_file: int, run_id: str) -> list[Finding]:
-    """Mark the rows that the files from number `first_file` on replace. Returns findings on this run's files."""
-    history: dict[tuple[int, str], list[Version]] = {}
-    findings = []
-    for version in records(con.execute("FROM store.spans JOIN store.files USING (file_id) ORDER BY file_id")):
-        earlier = history.setdefault((version["source_id"], version["file"]), [])
-        if version["file_id"] >= first_file and version["first_us"] is not None:
-            notes = list(_replace(con, version, earlier))
-            findings += notes if version["run_id"] == run_id else []
-        earlier.append(version)
-    return findings
-
-
-def _replace(con: Connection, version: Version, earlier: list[Version]) -> Iterator[Finding]:
-    first, last = version["first_us"], version["last_us"]
-    touched = [
-        v["file_id"]
-        for v in earlier
-        if v["first_us"] is None or (v["first_us"] <= last and v["last_us"] >= first)
-    ]
-    if not touched:
-        return
-    span = {"file_id": version["file_id"], "first_us": first, "last_us": last}
-    (facts,) = records(run_sql(con, "ingest/covered_rows", earlier=touched, **span))
-    # A file of tonight's rows and a few late ones spans days that it does not cover, and must not wipe them out.
-    if facts["moves_on"]:
-        only_adds = not facts["unchanged"] and facts["unknown"] <= facts["beyond"]
-    else:
-        only_adds = 2 * facts["inside"] < facts["spanned"] and 2 * facts["unchanged"] < facts["inside"]
-    settings = {
-        "moves_on": bool(facts["moves_on"]),
-        "first_end_us": facts["first_end_us"],
-        "replaces": not only_adds,
-    }
-    ((gone, kept),) = run_sql(con, "ingest/replace_rows", **settings).fetchall()
-    if gone:
-        yield Finding(
-            "rows_removed",
-            "warning",
-            version["file"],
-            f"{version['file']} changed, and lacks {gone:,} of its earlier rows in the time that it covers. "
-            "They no longer count, and are in `replaced_rows`.",
-        )
-    if kept:
-        yield Finding(
-            "late_rows",
-            "warning",
-            version["file"],
-            f"{version['file']} changed, and only a few of its rows reach back into the time that it covered "
-            f"before. They were taken as late arrivals, and the {kept:,} earlier rows among them were kept.",
-        )
+def counted_versions(con: Connection) -> list[Version]:
+    """All versions that are not left out, oldest first."""
+    return [Version(**row) for row in records(run_sql(con, "ingest/versions"))]

@@ -11,6 +11,9 @@ from .connection import Connection, records
 
 def _one_table_per_source(con: Connection) -> None:
     """Format 1 kept all sources' rows in a full and a slim table, and a file's findings as plain texts."""
+    con.execute(
+        "CREATE TEMP TABLE sizes AS SELECT file_id, count(*) AS rows FROM store.raw_rows GROUP BY file_id"
+    )
     for (source_id,) in con.execute("SELECT DISTINCT source_id FROM store.files ORDER BY 1").fetchall():
         own = f"WHERE file_id IN (SELECT file_id FROM store.files WHERE source_id = {source_id})"
         _copy_filled_columns(con, f"store.raw_rows_{source_id}", f"FROM store.raw_rows {own}")
@@ -27,6 +30,8 @@ def _one_table_per_source(con: Connection) -> None:
         CREATE TABLE store.file_findings AS
         SELECT file_id, 'file_note' AS code, 'warning' AS severity, unnest(warnings) AS message FROM store.files;
         ALTER TABLE store.files DROP COLUMN warnings;
+        ALTER TABLE store.files ADD COLUMN row_count BIGINT DEFAULT 0;
+        UPDATE store.files SET row_count = sizes.rows FROM sizes WHERE files.file_id = sizes.file_id;
         DELETE FROM store.memory WHERE key = 'meaning'""")
 
 

@@ -8,16 +8,17 @@ WITH deliveries AS (
         min(file_rank) OVER (PARTITION BY run_id, regexp_replace(file, '\d+', '', 'g')) AS series
     FROM store.files JOIN store.spans USING (file_id) JOIN file_order USING (file_id)
 ), sightings AS (
-    SELECT source_id, record_id, min({'load': load, 'file': (series, file_id)}) AS first_seen,
+    SELECT source_id, record_id, min({'load': load, 'file': (series, deliveries.file_id)}) AS first_seen,
         hash(vehicle_id, start_us, content) AS version
-    FROM compared_rows JOIN deliveries USING (file_id) WHERE record_id IS NOT NULL GROUP BY ALL
+    FROM compared_rows AS rows JOIN deliveries ON deliveries.file_id = coalesce(first_file_id, rows.file_id)
+    WHERE record_id IS NOT NULL GROUP BY ALL
 ), versions AS (
     SELECT *, hash(vehicle_id, start_us, content) AS version,
         -- An export that ends before the record was closed cannot have reopened it, however late it arrives.
         coalesce(end_us IS NULL AND last_us < max(end_us) OVER (PARTITION BY source_id, record_id), false) AS outdated
     FROM remaining_rows JOIN deliveries USING (file_id) WHERE record_id IS NOT NULL
 )
-SELECT file_id, position, start_us, 'duplicate', NULL FROM versions JOIN sightings USING (source_id, record_id, version)
+SELECT file_id, position, start_us, 'duplicate', NULL, NULL FROM versions JOIN sightings USING (source_id, record_id, version)
 QUALIFY row_number() OVER (PARTITION BY source_id, record_id
         ORDER BY outdated, first_seen.load DESC, end_us IS NULL, first_seen.file DESC, file_id, place DESC) > 1
     AND state_id IS NOT NULL;
@@ -39,11 +40,11 @@ SELECT * FROM sharing JOIN kinds USING (source_id, vehicle_id, start_us);
 -- Elsewhere, all but the first of equal rows are duplicates; so is an open record that another file has closed,
 -- under whatever component. Rows with an id have been judged, but can outrank those stored before ids were mapped.
 INSERT INTO store.row_statuses
-SELECT file_id, position, start_us, 'duplicate', NULL FROM tied WHERE NOT needs_order
+SELECT file_id, position, start_us, 'duplicate', NULL, NULL FROM tied WHERE NOT needs_order
 QUALIFY row_number() OVER (
     PARTITION BY source_id, vehicle_id, start_us, content ORDER BY NOT has_id, file_rank, place) > 1 AND NOT has_id
 UNION
-SELECT open.file_id, open.position, open.start_us, 'duplicate', NULL
+SELECT open.file_id, open.position, open.start_us, 'duplicate', NULL, NULL
 FROM (
     SELECT *, list(component) OVER (PARTITION BY file_id, vehicle_id, start_us) AS components FROM tied WHERE has_intervals
 ) AS open JOIN tied AS closed USING (source_id, vehicle_id, start_us, state_id)

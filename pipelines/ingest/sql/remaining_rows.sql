@@ -1,15 +1,13 @@
 -- Inputs: plausible, compared_rows. Variable: since_us, from which statuses are made anew.
 -- Rows with an id are always judged anew, since a later version may have any time.
-CREATE OR REPLACE TEMP TABLE old_statuses AS
-SELECT * FROM store.row_statuses WHERE start_us < getvariable('since_us');
-
-DELETE FROM store.row_statuses WHERE status <> 'replaced' AND (start_us >= getvariable('since_us') OR status = 'rejected');
+DELETE FROM store.row_statuses WHERE status <> 'replaced'
+    AND (start_us >= getvariable('since_us') OR status = 'rejected' OR assumed_end_us IS NOT NULL);
 DELETE FROM store.row_statuses USING store.rows
 WHERE rows.file_id = row_statuses.file_id AND rows.position = row_statuses.position
     AND record_id IS NOT NULL AND status <> 'replaced';
 
 INSERT INTO store.row_statuses
-SELECT file_id, position, start_us, 'rejected', NULL
+SELECT file_id, position, start_us, 'rejected', NULL, NULL
 FROM store.rows JOIN plausible USING (source_id) ANTI JOIN store.row_statuses USING (file_id, position)
 WHERE state_id IS NOT NULL AND (start_us NOT BETWEEN least_us AND most_us OR end_us > most_us);
 

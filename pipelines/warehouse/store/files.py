@@ -7,7 +7,7 @@ SOURCES = Table(
     "One row is a source that a config has named.",
     [
         Column("source_id", "SMALLINT", "The source's number, which survives reordering the config."),
-        Column("paths", "VARCHAR[]", "Its patterns, when last named."),
+        Column("paths", "VARCHAR[]", "Its patterns or its query, when last named."),
         Column("columns", "VARCHAR", "Its mapped columns, as JSON."),
         Column("state", "VARCHAR", "Its one state, if it has no code column."),
         Column("position", "SMALLINT", "Its place in the config; null if the config no longer names it."),
@@ -28,15 +28,19 @@ FILES = Table(
         Column("bytes", "BIGINT", "Its size."),
         Column("reading", "VARCHAR", "A hash of the settings that it was read with."),
         Column("run_id", "VARCHAR", "The run that loaded it."),
-        Column("format", "VARCHAR", "Delimited, json lines, parquet or workbook."),
+        Column("format", "VARCHAR", "Delimited, json lines, parquet, workbook or query."),
         Column("encoding", "VARCHAR", "Its encoding, if it is text."),
         Column("delimiter", "VARCHAR", "Its delimiter, if it has one."),
         Column("header_line", "INTEGER", "The line of its header."),
         Column("sheets", "VARCHAR[]", "The sheets that were read."),
         Column("lines_skipped", "BIGINT", "Blank rows, totals and repeated headers."),
         Column(
-            "left_out", "VARCHAR", "Why its rows do not count: withdrawn, read again, or not in the config."
+            "left_out",
+            "VARCHAR",
+            "Why its rows do not count: withdrawn, read again, not in the config, or bad file.",
         ),
+        Column("row_count", "BIGINT", "How many rows it has, repeated ones included."),
+        Column("ends_line", "BOOLEAN", "Whether its last line has a line end, if it is plain text."),
     ],
 )
 
@@ -63,6 +67,8 @@ SPANS = Table(
             "BIGINT",
             "Positive if it runs oldest first, negative if newest first, 0 if it does not show.",
         ),
+        Column("first_end_us", "BIGINT", "The earliest end of its rows."),
+        Column("latest_us", "BIGINT", "Its latest start or end."),
     ],
 )
 
@@ -73,6 +79,33 @@ ROW_COUNTS = Table(
         Column("file_id", "INTEGER", "The file version."),
         Column("status", "VARCHAR", "Used, duplicate, ignored, rejected or replaced."),
         Column("rows", "BIGINT", "How many."),
+    ],
+)
+
+COMPARISONS = Table(
+    "store.comparisons",
+    "One row is what a version shows of its file, where `delivery` is not set.",
+    [
+        Column("file_id", "INTEGER", "The file version."),
+        Column("earlier_id", "INTEGER", "The version that it is compared with."),
+        Column("fits_window", "BOOLEAN", "Whether it repeats that as a window would; null if nothing shows."),
+        Column("from_us", "BIGINT", "The earliest start of the rows that it repeats."),
+        Column("from_end_us", "BIGINT", "Their earliest end."),
+        Column("drops_oldest", "BOOLEAN", "Whether it lacks rows from before these."),
+    ],
+)
+
+DELIVERIES = Table(
+    "store.deliveries",
+    "One row is a file that has changed, and how its versions are taken.",
+    [
+        Column("file_id", "INTEGER", "Its newest version."),
+        Column("delivery", "VARCHAR", "Add, replace, window or open."),
+        Column("declared", "BOOLEAN", "Whether the config says so."),
+        Column("is_whole", "BOOLEAN", "Whether its newest version seems complete."),
+        Column("rows_in_doubt", "BIGINT", "Rows that it no longer has in its period, and that still count."),
+        Column("left_open", "BIGINT", "Orders that it no longer has, and that are still open."),
+        Column("ends_assumed", "BIGINT", "Orders that it no longer has, and that are taken to have ended."),
     ],
 )
 
@@ -106,7 +139,7 @@ _FILES = View(
         Column("bytes", "bytes", "Its size."),
         Column("run_id", "run_id", "The run that loaded it."),
         Column("left_out", "left_out", "Why its rows do not count, if they do not."),
-        Column("format", "format", "Delimited, json lines, parquet or workbook."),
+        Column("format", "format", "Delimited, json lines, parquet, workbook or query."),
         Column("encoding", "encoding", "The encoding, if it is text."),
         Column("delimiter", "delimiter", "The delimiter, if it has one."),
         Column("header_line", "header_line", "The line of its header."),
@@ -121,7 +154,11 @@ _FILES = View(
             "coalesce(sum(rows) FILTER (status <> 'replaced'), 0)::BIGINT",
             "The next four together.",
         ),
-        Column("rows_used", "coalesce(sum(rows) FILTER (status = 'used'), 0)::BIGINT", "Rows that count."),
+        Column(
+            "rows_used",
+            "coalesce(sum(rows) FILTER (status = 'used'), 0)::BIGINT",
+            "Rows that count.",
+        ),
         Column(
             "rows_duplicate",
             "coalesce(sum(rows) FILTER (status = 'duplicate'), 0)::BIGINT",
@@ -142,10 +179,16 @@ _FILES = View(
             "coalesce(sum(rows) FILTER (status = 'replaced'), 0)::BIGINT",
             "Rows in `replaced_rows`.",
         ),
+        Column(
+            "delivery",
+            "delivery",
+            "For the newest version of a file that has changed: add, replace, window or open.",
+        ),
     ],
     """FROM store.files JOIN store.sources USING (source_id) LEFT JOIN store.spans USING (file_id)
-    LEFT JOIN store.file_order USING (file_id) LEFT JOIN store.row_counts USING (file_id) GROUP BY ALL""",
+    LEFT JOIN store.file_order USING (file_id) LEFT JOIN store.row_counts USING (file_id)
+    LEFT JOIN store.deliveries USING (file_id) GROUP BY ALL""",
 )
 
-TABLES = (SOURCES, FILES, FILE_FINDINGS, SPANS, ROW_COUNTS)
+TABLES = (SOURCES, FILES, FILE_FINDINGS, SPANS, ROW_COUNTS, COMPARISONS, DELIVERIES)
 VIEWS = (_FILE_ORDER, _FILES)

@@ -1,5 +1,7 @@
 """Log rows with what became of them."""
 
+from dataclasses import replace
+
 from ..declarations import Column, View, columns_of
 from .rows import ROWS
 
@@ -9,13 +11,17 @@ _TIE_ORDER = Column(
     "Its place among its vehicle's rows of the same instant, where file order does not give it.",
 )
 _WITH_STATUSES = """FROM store.rows
-    LEFT JOIN (SELECT file_id, position, status, tie_order FROM store.row_statuses) USING (file_id, position)"""
+    LEFT JOIN (SELECT * EXCLUDE (start_us) FROM store.row_statuses) USING (file_id, position)"""
+_ROW_COLUMNS = [
+    replace(column, sql="coalesce(end_us, assumed_end_us)") if column.name == "end_us" else column
+    for column in columns_of(ROWS.view())
+]
 
 _JUDGED_ROWS = View(
     "store.judged_rows",
     "One row is a log row with its status.",
     [
-        *columns_of(ROWS.view()),
+        *_ROW_COLUMNS,
         Column(
             "status",
             """coalesce(status, CASE WHEN state_id IS NOT NULL THEN 'used'
@@ -30,7 +36,7 @@ _JUDGED_ROWS = View(
 _USED_ROWS = View(
     "store.used_rows",
     "One row is a log row that counts, and has a state.",
-    [*columns_of(ROWS.view()), _TIE_ORDER],
+    [*_ROW_COLUMNS, _TIE_ORDER],
     f"{_WITH_STATUSES} WHERE state_id >= 0 AND (status IS NULL OR status = 'used')",
 )
 
@@ -75,11 +81,11 @@ _EVENTS = View(
     JOIN store.files USING (file_id)""",
 )
 
-_REJECTS = View(
-    "rejects",
+_REJECTED_ROWS = View(
+    "store.rejected_rows",
     "One row is a rejected log row.",
     [
-        Column("file", "file", "The file, relative to the config."),
+        Column("file_id", "file_id", "The file version."),
         Column("sheet", "sheet", "The sheet, in a workbook."),
         Column("line", "line", "The line; in a workbook or Parquet file, the row."),
         Column(
@@ -90,8 +96,35 @@ _REJECTS = View(
         ),
         Column("kind", "coalesce(reject_kind, 'stray year')", "Why, without the cell."),
     ],
-    "FROM store.judged_rows JOIN store.files USING (file_id) WHERE status = 'rejected'",
+    "FROM store.judged_rows WHERE status = 'rejected'",
 )
+
+_REJECTS = View(
+    "rejects",
+    "One row is a rejected log row.",
+    [
+        Column("file", "file", "The file, relative to the config."),
+        *columns_of(_REJECTED_ROWS, without=["file_id"]),
+    ],
+    "FROM store.rejected_rows JOIN store.files USING (file_id)",
+)
+
+# Each row is followed back through the versions that held it before.
+_EARLIER_PLACES = """
+    WITH RECURSIVE repeats AS MATERIALIZED (
+        SELECT file_id, position + step AS position, line + step AS line,
+            from_file_id, from_position + step AS from_position
+        FROM (SELECT *, unnest(range(rows))::INTEGER AS step FROM store.repeated_rows)
+    ), places AS (
+        SELECT file_id, position, vehicle_id, start_us, code, status = 'replaced' AS is_replaced, false AS repeated
+        FROM store.judged_rows WHERE status = 'replaced' OR first_file_id < file_id
+        UNION ALL
+        SELECT from_file_id, from_position, vehicle_id, start_us, code, true, true
+        FROM places JOIN repeats USING (file_id, position)
+    )
+    SELECT places.*, coalesce(repeats.line, raw_rows.line) AS line
+    FROM places LEFT JOIN repeats USING (file_id, position) LEFT JOIN store.raw_rows USING (file_id, position)
+    WHERE is_replaced"""
 
 _REPLACED_ROWS = View(
     "replaced_rows",
@@ -103,9 +136,10 @@ _REPLACED_ROWS = View(
         Column("vehicle", "vehicle", "The vehicle."),
         Column("time", "make_timestamp(start_us)", "Its time, in UTC."),
         Column("code", "code", "Its code."),
+        Column("repeated", "repeated", "Whether a later version was found to hold it unchanged."),
     ],
-    """FROM store.judged_rows JOIN store.files USING (file_id) LEFT JOIN store.vehicles USING (vehicle_id)
-    WHERE status = 'replaced'""",
+    f"""FROM ({_EARLIER_PLACES})
+    JOIN store.files USING (file_id) LEFT JOIN store.vehicles USING (vehicle_id) WHERE left_out IS NULL""",
 )
 
-VIEWS = (_JUDGED_ROWS, _USED_ROWS, _READINGS, _EVENTS, _REJECTS, _REPLACED_ROWS)
+VIEWS = (_JUDGED_ROWS, _USED_ROWS, _READINGS, _REJECTED_ROWS, _EVENTS, _REJECTS, _REPLACED_ROWS)

@@ -22,10 +22,28 @@ RAW_ROWS = TablePerSource(
 )
 
 
+REPEATED_ROWS = Table(
+    "store.repeated_rows",
+    "One row is a stretch of a version's rows that an earlier version holds too, and that is not stored again.",
+    [
+        Column("file_id", "INTEGER", "The file version."),
+        Column("position", "INTEGER", "The place in it of the stretch's first row."),
+        Column("line", "INTEGER", "That row's line."),
+        Column("sheet", "VARCHAR", "Its sheet, in a workbook."),
+        Column("rows", "INTEGER", "How many rows follow each other from there."),
+        Column("from_file_id", "INTEGER", "The earlier version."),
+        Column("from_position", "INTEGER", "The place in that one of the first row."),
+    ],
+)
+
+# A row that several versions hold is here once, at its place in the newest.
 ROWS = TablePerSource(
     "store.rows",
     "One row is a log row as today's config reads it. With neither a state nor an error, it is ignored.",
-    VALUES,
+    [
+        *VALUES,
+        Column("first_file_id", "INTEGER", "If earlier versions of its file held it too, the first of them."),
+    ],
 )
 
 ROW_STATUSES = Table(
@@ -39,7 +57,10 @@ ROW_STATUSES = Table(
         Column(
             "tie_order", "INTEGER", "For a used row, its place among its vehicle's rows of the same instant."
         ),
+        Column(
+            "assumed_end_us", "BIGINT", "For an order that left a list of open ones, when it is taken to end."
+        ),
     ],
 )
 
-TABLES = (ROW_STATUSES,)
+TABLES = (REPEATED_ROWS, ROW_STATUSES)
