@@ -14,6 +14,8 @@ from .factors.analysis import FACTORS
 from .factors.figures import FactorsPart
 from .failures.analysis import FAILURES
 from .failures.figures import FailuresPart
+from .feeds.analysis import FEEDS
+from .feeds.figures import FeedsPart
 from .forecast.analysis import FORECAST
 from .forecast.figures import ForecastPart
 from .guards.analysis import GUARDS
@@ -40,6 +42,7 @@ ANALYSES: Sequence[Analysis[Any]] = (
     TASKS,
     FORECAST,
     SCENARIOS,
+    FEEDS,
     QUALITY,
 )
 
@@ -47,6 +50,7 @@ ANALYSES: Sequence[Analysis[Any]] = (
 @dataclass(frozen=True, kw_only=True)
 class Figures(
     QualityPart,
+    FeedsPart,
     ScenariosPart,
     ForecastPart,
     TasksPart,
