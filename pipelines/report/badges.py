@@ -21,8 +21,8 @@ class Badge:
 TASK_BADGES: Mapping["TaskStatus", Badge] = {
     "met": Badge("Covered", "good"),
     "unknown": Badge("Not known"),
-    "probably_met": Badge("Covered, but too close to be sure", "care"),
-    "probably_not_met": Badge("Not covered, but too close to be sure", "care"),
+    "probably_met": Badge("Probably covered", "care"),
+    "probably_not_met": Badge("Probably not covered", "care"),
     "not_met": Badge("Not covered", "bad"),
 }
 TRUST_BADGES: Mapping["TrustLevel", Badge] = {

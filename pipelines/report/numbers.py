@@ -10,7 +10,6 @@ MISSING = "n/a"
 MINUS = "−"
 _NO_BREAK = "\N{NO-BREAK SPACE}"
 _MOST_EXTRA_DIGITS = 6
-_WIDE_SHARE = 0.1
 
 Formatter = Callable[..., str]
 
@@ -125,10 +124,11 @@ def rough_money(x: float | None, *, extra: int = 0) -> str:
 
 
 def rough_duration(hours: float | None, *, extra: int = 0) -> str:
-    """For a headline: minutes under an hour, and days from 1,000 hours on."""
+    """For a headline: minutes under an hour, days from 1,000 hours on, and years from 1,000 days."""
     if (hours := known(hours)) is None:
         return MISSING
-    size, unit = (1 / 60, "min") if 0 < hours < 1 else (1, "hours") if hours < 1000 else (24, "days")
+    units = ((24_000, 8760, "years"), (1000, 24, "days"), (1, 1, "hours"), (-math.inf, 1 / 60, "min"))
+    size, unit = next((size, unit) for least, size, unit in units if hours >= least)
     return f"{rough(hours / size, extra=extra)}{_NO_BREAK}{unit}"
 
 
@@ -148,6 +148,17 @@ def signed(formatter: _Refinable) -> _Refinable:
     return with_sign
 
 
+def _percent_within(x: float, width: float) -> str:
+    """A share with no more decimals than an interval of this width gives meaning to."""
+    decimals = max(0, _decimals(width * 100, 2))
+    step = 10.0 ** -(decimals + 2)
+    if 0 < x < step:
+        return f"<{step:.{decimals}%}"
+    if 1 - step < x < 1:
+        return f">{1 - step:.{decimals}%}"
+    return min(percent(x), _fixed(x * 100, max(1, decimals)) + "%", key=len)
+
+
 def interval_parts(figure: Estimate | None, formatter: Formatter = number) -> tuple[str, str | None]:
     """An estimate and its "lower to upper" (None without bounds), with digits enough for the ends to differ."""
     figure = figure or Estimate()
@@ -157,9 +168,13 @@ def interval_parts(figure: Estimate | None, formatter: Formatter = number) -> tu
     texts = [formatter(x) for x in (estimate, lower, upper)]
     if lower is None or upper is None:
         return texts[0], f"at most {texts[2]}" if lower is None else f"at least {texts[1]}"
-    if formatter is percent and upper - lower >= _WIDE_SHARE:
-        # So wide an interval leaves no meaning in the digits of a share near 0 or 100%.
-        texts = [(percent if 0.01 <= x <= 0.99 else rough_percent)(x) for x in (estimate, lower, upper)]
+    width = upper - lower
+    if formatter is percent and width > 0:
+        texts = [_percent_within(x, width) for x in (estimate, lower, upper)]
+    elif lower <= 0 and 0 < abs(estimate) < width / 100:
+        texts[0] = "about 0"
+    elif width == 0 and not isinstance(estimate, int):
+        return texts[0], None
     if not math.isclose(lower, upper, rel_tol=1e-9):
         for extra in range(1, _MOST_EXTRA_DIGITS + 1):
             if texts[1] != texts[2]:

@@ -56,5 +56,7 @@ def _facts(summary: Summary | ModelSummary) -> list[str]:
     size = [plural(summary.fleet_size, "vehicle")] if summary.fleet_size else []
     if isinstance(summary, ModelSummary):
         return ["A solved model", plural(len(summary.states), "state"), *size]
+    if size and summary.data.vehicles > summary.fleet_size:
+        size = [f"{size[0]} ({summary.data.vehicles:,} in the whole log)"]
     made = local(summary, summary.provenance.started_at)
     return [period(summary), *size, f"made {made.day} {made:%b %Y, %H:%M}"]

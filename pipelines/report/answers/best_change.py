@@ -31,7 +31,8 @@ def _replayed(fleet: Reading, run: Summary) -> Answer | None:
     elif len(changes) > 1 and (changes[1].replayed.vehicles_gained.estimate or 0) >= (
         gained.lower or vehicles
     ):
-        sentences.append(f"Close behind: {_name(changes[1])}.")
+        runner_up = _name(changes[1])
+        sentences.append(f"Close behind: {runner_up[0].lower()}{runner_up[1:]}.")
     return Answer(
         anchor="changes",
         question="Which change would free most vehicles?",

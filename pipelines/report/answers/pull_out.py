@@ -1,18 +1,19 @@
 """Will there be enough vehicles at the next pull-out?"""
 
-from ....estimators.forecast import PullOut
+from ....estimators.forecast import Forecast, PullOut
 from .. import forecast_words as words
 from ..badges import Badge
 from ..numbers import number
 from ..reading import Reading, quoted
 from ..sections.forecast import forecast_chart
 from .answer import Answer, Figure
-from .reliability import looks_like_delays
+
+_CLEARLY_WORSE = 0.02
 
 
 def pull_out(fleet: Reading) -> Answer | None:
     run = fleet.run
-    if run is None or run.forecast is None or (looks_like_delays(fleet) and not run.tasks):
+    if run is None or run.forecast is None or (fleet.looks_like_delays and not run.tasks):
         return None
     forecast = run.forecast
     upcoming = {task: week[0] for task, week in forecast.tasks.items() if week}
@@ -30,6 +31,7 @@ def pull_out(fleet: Reading) -> Answer | None:
         question = f"Enough vehicles on {words.when(first.time)}?"
         shown = Figure(words.chance(first.probability), "chance of enough")
         sentences = [_expected(first, task if len(forecast.tasks) > 1 else None)]
+    worst = _worst_day(forecast, first)
     about = f" (out of date: {made_from})" if is_stale else ""
     return Answer(
         anchor="forecast",
@@ -38,12 +40,24 @@ def pull_out(fleet: Reading) -> Answer | None:
         badge=Badge(f"Out of date: {made_from}", "care") if is_stale else None,
         sentences=[*sentences, words.record_sentence(forecast, task)],
         chart=forecast_chart(forecast, task),
-        footer=None if is_stale else f"From {made_from}.",
+        footer=" ".join([*worst, *([] if is_stale else [f"From {made_from}."])]),
         lines=[
-            f"Pull-out{f' for {name}' if run.tasks else ''}, {words.pull_out_sentence(one)}{about}"
-            for name, one in upcoming.items()
+            *(
+                f"Pull-out{f' for {name}' if run.tasks else ''}, {words.pull_out_sentence(one)}{about}"
+                for name, one in upcoming.items()
+            ),
+            *worst,
         ],
     )
+
+
+def _worst_day(forecast: Forecast, first: PullOut) -> list[str]:
+    """A later pull-out that is clearly at more risk than the first, so that a good morning cannot hide it."""
+    week = [one for days in forecast.tasks.values() for one in days]
+    worst = min(week, key=lambda one: one.probability or 0)
+    if (first.probability or 0) - (worst.probability or 0) < _CLEARLY_WORSE:
+        return []
+    return [f"Lowest chance this week: {words.chance(worst.probability)} on {words.when(worst.time)}."]
 
 
 def _expected(one: PullOut, task: str | None) -> str:

@@ -13,8 +13,6 @@ from ..reading import Reading, days_estimated
 from .answer import Answer, Figure, Measure, Measures, figure, since_last_run
 
 _MOST_MONTHS = 24
-# A log of service delays gives such figures; one of workshop stays hardly does.
-_BRIEF_HOURS, _NEARLY_ALWAYS = 2, 0.995
 
 
 def reliability(fleet: Reading) -> Answer | None:
@@ -31,7 +29,7 @@ def reliability(fleet: Reading) -> Answer | None:
     else:
         return None
     measures = _measures(fleet)
-    means = ", ".join(f"{row.name} {row.overall}" for row in measures.rows if row.meaning)
+    means = _means(measures)
     return Answer(
         anchor="time",
         question="How available and reliable is the fleet?" if means else "How available is the fleet?",
@@ -45,37 +43,37 @@ def reliability(fleet: Reading) -> Answer | None:
 
 def _rates_only(fleet: Reading, run: Summary) -> Answer:
     """For a log that says when vehicles failed, and not for how long."""
-    measures = _measures(fleet)
-    shown = figure(run.mean_hours_between_failures, rough_duration, "between failures")
-    lines = [f"MTBF: {shown}"]
+    measures, distance = _measures(fleet), run.distance
+    shown = None
+    if distance and distance.between_failures.estimate is not None:
+        shown = figure(distance.between_failures, rough, f"{distance.unit} between failures")
+    elif run.mean_hours_between_failures.estimate is not None:
+        shown = figure(run.mean_hours_between_failures, rough_duration, "between a vehicle's failures")
     return Answer(
-        anchor="failures",
+        anchor="distance" if distance else "failures",
         question="How reliable is the fleet?",
-        figure=shown if measures.rows else None,
+        figure=shown,
         sentences=[
             f"The log has {plural(run.failures.count, 'failure')} in {plural(days_estimated(run), 'day')}.",
             "It does not say how long they lasted, so availability is not known.",
         ],
         measures=measures,
         lines=[
-            *(lines if measures.rows else ()),
+            *filter(None, [_means(measures)]),
             "Availability: not known, as the failures have no duration",
         ],
     )
 
 
-def looks_like_delays(fleet: Reading) -> bool:
-    share, down = fleet.summary.availability.estimate, fleet.summary.mean_down_hours.estimate
-    if fleet.run is None or share is None or down is None:
-        return False
-    return down < _BRIEF_HOURS and share > _NEARLY_ALWAYS
+def _means(measures: Measures) -> str:
+    return ", ".join(f"{row.name} {row.overall}" for row in measures.rows if row.meaning)
 
 
 def _sentences(fleet: Reading) -> list[str]:
     share = fleet.summary.availability.estimate
     if share is None:
         return ["This is a plain count. The log gives no long-run figure."]
-    if looks_like_delays(fleet):
+    if fleet.looks_like_delays:
         return ["If the log holds service delays and not workshop time, true availability is lower."]
     if size := fleet.summary.fleet_size:
         return [f"On average, {rough(size * (1.0 - share))} of {plural(size, 'vehicle')} are down."]
@@ -88,9 +86,24 @@ def _measures(fleet: Reading) -> Measures:
     between, down = [m.mean_hours_between_failures for m in months], [m.mean_down_hours for m in months]
     rows = [
         _measure("Availability", "", summary.availability, counted, percent),
-        _measure("MTBF", "between failures", summary.mean_hours_between_failures, between, rough_duration),
-        _measure("MTTR", "down per failure", summary.mean_down_hours, down, rough_duration),
+        _measure(
+            "MTBF", "time between failures", summary.mean_hours_between_failures, between, rough_duration
+        ),
+        _measure("MTTR", "time down per failure", summary.mean_down_hours, down, rough_duration),
     ]
+    if fleet.run and (distance := fleet.run.distance):
+        by_month = {rate.name: rate.between_failures for rate in distance.by_month}
+        monthly = [by_month.get(m.month, Estimate()) for m in months]
+        unit = distance.unit
+        rows.append(
+            _measure(
+                "MDBF",
+                "distance between failures",
+                distance.between_failures,
+                monthly,
+                lambda x: f"{rough(x)} {unit}",
+            )
+        )
     names = [f"{dt.date.fromisoformat(f'{m.month}-01'):%b %Y}" for m in months]
     return Measures([row for row in rows if row], names)
 
@@ -101,7 +114,7 @@ def _measure(
     if overall.estimate is None:
         return None
     drawn = trend(monthly)
-    latest = formatter(monthly[-1].estimate) if drawn else ""
+    latest = formatter(monthly[-1].estimate) if drawn and monthly[-1].estimate is not None else ""
     return Measure(name, meaning, formatter(overall.estimate), drawn, latest)
 
 

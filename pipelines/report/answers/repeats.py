@@ -19,16 +19,23 @@ def repeats(fleet: Reading) -> Answer | None:
         return None
     found, share = run.failures, run.failures.secondary_share
     unit, badge = f"of {plural(found.count, 'failure')}", None
-    if found.excess_p_value is not None and found.excess_p_value >= _LEVEL:
+    # Other work found during a visit would dilute the share of failures.
+    if found.by_visit.with_several_components:
+        share, unit = found.by_visit.secondary_share, f"of {plural(found.by_visit.count, 'visit')}"
+    codes = {finding.code for finding in run.findings}
+    if share.lower == 0 or (found.excess_p_value or 0) >= _LEVEL:
         # The estimate is then noise, and only its upper bound tells anything.
-        bound = "None seen" if share.upper is None else f"At most {rough_percent(share.upper)}"
-        shown, badge = Figure(bound, unit), Badge("No more than chance explains")
-        sentences = ["The log shows no clear sign that failures come back after a repair."]
+        shown = Figure("None seen" if share.upper is None else f"At most {rough_percent(share.upper)}", unit)
+        badge = Badge("There may be none")
+        sentences = ["The log does not show clearly that any failure is due to a repair that did not hold."]
     else:
         shown = figure(share, rough_percent, unit)
         sentences = ["These failures came back because a repair did not hold.", *_loss(fleet, run)]
-        if any(finding.code == "secondary_share_uncertain" for finding in run.findings):
+        if "reopened_orders" in codes:
+            badge = Badge("Too high: reopened orders are counted", "care")
+        elif "secondary_share_uncertain" in codes:
             badge = Badge("Uncertain: see the warnings", "care")
+        if badge:
             sentences[0] = "These failures came back soon after a repair."
     return Answer(
         anchor="failures",
@@ -36,7 +43,7 @@ def repeats(fleet: Reading) -> Answer | None:
         figure=shown,
         badge=badge,
         sentences=sentences,
-        footer=since_last_run(run.changes and run.changes.secondary_share, percent),
+        footer=since_last_run(run.changes and run.changes.secondary_share, percent, " of failures"),
         lines=[f"Repeat repairs: {shown}" + (f". {badge.text}" if badge else "")],
     )
 

@@ -1,4 +1,4 @@
-"""Colours from Okabe and Ito's palette, which colour-blind readers can tell apart."""
+"""Colours from Okabe and Ito's palette, which colour-blind readers can tell apart, and two more."""
 
 from collections.abc import Mapping
 
@@ -6,12 +6,13 @@ from ....models.figures import StateFigures
 
 BLUE, SKY, GREEN = "#0072b2", "#9fd0ee", "#009e73"
 RED, ORANGE, PINK, YELLOW = "#c8480a", "#e69f00", "#cc79a7", "#e5d634"
+BROWN, VIOLET = "#7d5a36", "#5e4b9c"
 INK, GREY = "#1b2733", "#8794a1"
 
 _OF_KIND = {
     "Available": (BLUE, SKY, GREEN, GREY),
     "Failure": (RED, INK),
-    "Not available": (PINK, ORANGE, YELLOW),
+    "Not available": (PINK, ORANGE, YELLOW, VIOLET, BROWN),
 }
 
 

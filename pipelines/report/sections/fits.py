@@ -32,10 +32,12 @@ def fits(summary: Summary | ModelSummary) -> Section:
         absent = ["Checks, fits and groups need a run on a fleet's logs."]
         return Section("fits", "Transitions", panels, absent=absent)
     section = Section("fits", "Checks and fits", [_checks(fleet, summary.checks)])
+    if not summary.down_time_known:
+        return section
     transitions = sorted(summary.transitions, key=lambda t: -t.count)
     if transitions:
         section.panels.append(_transitions(fleet, transitions))
-    plotted = [(t, t.fit) for t in transitions if t.fit and t.fit.plot.hours]
+    plotted = [(t, t.fit) for t in transitions if t.fit and len(t.fit.plot.hours) > 1]
     drawn = [_fit(fleet, transition, fit) for transition, fit in plotted[:_MOST_DRAWN]]
     section.panels += drawn[:_SHOWN]
     section.folded += drawn[_SHOWN:]

@@ -22,6 +22,11 @@ def forecast(summary: Summary) -> Section:
     if made.reason:
         section.absent.append(f"There is no forecast of the next seven days. {made.reason}")
         return section
+    if Reading(summary).looks_like_delays and not summary.tasks:
+        section.absent.append(
+            "No forecast is shown, as the log seems to hold service delays and not workshop time."
+        )
+        return section
     kept = summary.changes.forecasts if summary.changes else ()
     for task in made.tasks:
         about = quoted(task) if summary.tasks else "each morning"

@@ -2,7 +2,7 @@
 
 from ...summary import Summary
 from ..blocks import Cell, Column, Panel, Section, compared, estimate, table
-from ..numbers import duration, money, number, percent
+from ..numbers import money, number, percent, rough_duration
 from ..reading import Reading
 
 
@@ -19,20 +19,26 @@ def groups(summary: Summary) -> Section:
     named = {name: summary.groups[name] for name in sorted(summary.groups, key=lowest_first)}
     rows = named.values()
     listed = table(
-        Column("Group", [Cell(name, " ".join(group.warnings)) for name, group in named.items()], "words"),
+        Column(
+            "Group",
+            [Cell(name, "Little data" if group.warnings else None) for name, group in named.items()],
+            "words",
+        ),
         *compared("Availability", [g.availability for g in rows], summary.availability.estimate, percent),
         Column("Observed", [percent(group.observed_availability) for group in rows]),
         Column("Vehicles", [number(group.vehicles) for group in rows]),
-        Column("MTBF", [estimate(g.mean_hours_between_failures, duration) for g in rows]),
-        Column("MTTR", [estimate(group.mean_down_hours, duration) for group in rows]),
+        Column("MTBF", [estimate(g.mean_hours_between_failures, rough_duration) for g in rows]),
+        Column("MTTR", [estimate(group.mean_down_hours, rough_duration) for group in rows]),
         Column(
-            f"Cost of disruption, {Reading(summary).money_unit('per vehicle hour')}",
+            f"Disruption, {Reading(summary).money_unit('per vehicle hour')}",
             [estimate(group.risk_per_hour, money) for group in rows],
         ),
     )
-    note = (
-        "The least available first; the upright line is the whole fleet. Groups whose intervals overlap "
-        "widely may differ by chance, and groups may also differ in age and duty."
-    )
+    note = "Groups whose intervals overlap widely may differ by chance, and groups may also differ in age and duty."
+    if summary.availability.estimate is not None:
+        note = f"The least available first; the upright line is the whole fleet. {note}"
     section.panels.append(Panel("Groups side by side", note, [listed]))
+    if thin := {name: " ".join(group.warnings) for name, group in named.items() if group.warnings}:
+        told = table(Column("Group", list(thin), "words"), Column("Warning", list(thin.values()), "prose"))
+        section.folded.append(Panel("The groups' own warnings", "These groups' figures are rough.", [told]))
     return section

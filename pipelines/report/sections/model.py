@@ -18,10 +18,14 @@ _MOST_BOXES, _MOST_ARROWS = 12, 24
 
 def model(summary: Summary | ModelSummary) -> Section:
     section, fleet = Section("model", "The semi-Markov model"), Reading(summary)
+    if fleet.run and not fleet.run.down_time_known:
+        return section
     if any(t.probability.estimate for t in summary.transitions):
         section.panels.append(_graph(fleet))
     if ranked_levers(fleet):
-        section.panels.append(_levers(fleet))
+        # Where the changes were replayed on the log, those gains are the answer, and these a detail.
+        is_replayed = fleet.run and fleet.run.ranked_changes
+        (section.folded if is_replayed else section.panels).append(_levers(fleet))
     if summary.curve:
         section.panels.append(_over_time(fleet))
     else:
@@ -55,7 +59,7 @@ def _graph(fleet: Reading) -> Panel:
 def lever_name(fleet: Reading, effect: LeverEffect) -> str:
     cut = f"{1 - effect.factor:.0%}"
     if effect.lever == "scale_mean":
-        return f"{cut} less time in {quoted(fleet.label(effect.name))}"
+        return f"{cut} shorter stays in {quoted(fleet.label(effect.name))}"
     if sum(other.lever == "scale_rate" for other in fleet.summary.sensitivity) == 1:
         return f"{cut} fewer failures"
     source, target = (quoted(fleet.label(state)) for state in fleet.edges[effect.name])
@@ -96,7 +100,7 @@ def _levers(fleet: Reading) -> Panel:
             [signed(money)(e.risk_change) for e in levers],
         ),
     )
-    note = "Each change on its own, for one average vehicle, before what it costs to achieve."
+    note = "Each change on its own, before what it costs to achieve."
     if fleet.has_costs:
         note += " The gain assumes that every hour won is worked and earns, which a timetable seldom allows."
     if fleet.run:

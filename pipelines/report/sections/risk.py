@@ -11,6 +11,8 @@ from ..reading import Reading
 
 def risk(summary: Summary | ModelSummary) -> Section:
     section, fleet = Section("risk", "Costs"), Reading(summary)
+    if fleet.run and not fleet.run.down_time_known:
+        return section
     if not fleet.has_costs:
         section.absent.append(
             "Costs in money need a `cost_per_hour` on the states, or a `cost` column in a source."

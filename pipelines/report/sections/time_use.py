@@ -21,7 +21,9 @@ _MOST_MONTH_DOTS, _MONTH_LABELS = 36, 4
 def time_use(summary: Summary | ModelSummary) -> Section:
     fleet = Reading(summary)
     if fleet.run and not fleet.run.down_time_known:
-        needs = "Availability and down time need an `end` or a `duration` for the failures."
+        needs = (
+            "Availability, costs and the semi-Markov model need an `end` or a `duration` for the failures."
+        )
         return Section("time", "Where the time goes", absent=[needs])
     section = Section("time", "Where the time goes", [_shares(fleet)])
     if isinstance(summary, ModelSummary):
@@ -124,4 +126,4 @@ def _by_month(summary: Summary) -> Panel:
         shown=0,
     )
     note = "Months whose intervals overlap widely may differ by chance alone. The axis is magnified."
-    return Panel("Availability by month", note, [chart, figures])
+    return Panel("Availability by month", note, [chart, figures], wide=False)

@@ -66,6 +66,10 @@ def crowd(summary):
     summary["failures"]["components"] = hundred("component", summary["failures"]["components"])
     for n, down in enumerate(summary["forecast"]["down"]):
         down |= {"vehicle": name("vehicle", n), "state": names[n], "component": name("component", n)}
+    for n, vehicle in enumerate(summary["problem_vehicles"]["vehicles"]):
+        vehicle |= {kind: name(kind, n) for kind in ("vehicle", "group", "component")}
+    for n, rate in enumerate(summary["distance"]["by_group"] + summary["distance"]["by_component"]):
+        rate["name"] = name("rate", n)
     summary["quality"]["silent_vehicles"] = [name("vehicle", n) for n in range(5000)]
     summary["provenance"]["config"]["fleet"]["name"] = HOSTILE
     return summary | {

@@ -6,10 +6,12 @@ import pytest
 
 from roadcall.models import load_model, solve
 from roadcall.pipelines.outcome import headline
+from roadcall.pipelines.report import render_report
 from roadcall.pipelines.report.answers import answers
 from roadcall.pipelines.report.answers.best_change import best_change
 from roadcall.pipelines.report.answers.disruption import disruption
 from roadcall.pipelines.report.answers.fleet_needed import fleet_needed
+from roadcall.pipelines.report.answers.pull_out import pull_out
 from roadcall.pipelines.report.answers.reliability import reliability
 from roadcall.pipelines.report.answers.repeats import repeats
 from roadcall.pipelines.report.answers.trust import trust
@@ -57,7 +59,30 @@ def test_the_terminal_gives_the_figures_of_the_cards(summary):
     told = "\n".join(headline(read_summary(summary)))
     for card in answers(read(summary)):
         assert card.figure.value in told
-    assert "MTBF" in told
+    assert re.search(r"MTBF \d.*, MTTR \d.*, MDBF [\d,]+ km", told)
+    assert all(f"Scenario {name}: " in told for name in summary["scenarios"])
+
+
+def test_the_pull_out_at_most_risk_is_shown_and_an_old_forecast_says_so(summary):
+    forecast = summary["forecast"]
+    forecast["tasks"]["school"] = [forecast["tasks"]["peak"][0] | {"probability": 0.42}]
+    forecast["recent"]["school"] = forecast["recent"]["peak"]
+    stale = {"code": "forecast_stale", "severity": "note", "subject": None, "message": ""}
+    fresh, old = (pull_out(read(summary | {"findings": findings})) for findings in ([], [stale]))
+    assert (fresh.figure.value, "school" in said(fresh), fresh.badge) == ("42%", True, None)
+    assert "Out of date" in old.badge.text
+    assert ["out of date" in line for line in (*fresh.lines, *old.lines)] == [False, False, True, True]
+
+
+def test_a_good_morning_does_not_hide_a_bad_day_later_in_the_week(summary):
+    week = summary["forecast"]["tasks"]["peak"]
+    for day in week:
+        day["probability"] = 0.995
+    assert "Lowest" not in pull_out(read(summary)).footer
+    week[-1]["probability"] = 0.6
+    answer = pull_out(read(summary))
+    assert "60% on Tue 7 Jul" in answer.footer
+    assert "60% on Tue 7 Jul" in answer.lines[-1]
 
 
 @pytest.mark.parametrize(
@@ -65,7 +90,7 @@ def test_the_terminal_gives_the_figures_of_the_cards(summary):
     [
         ("met", "covered", "good"),
         ("not_met", "not covered", "bad"),
-        ("probably_met", "covered, but too close to be sure", "care"),
+        ("probably_met", "probably covered", "care"),
     ],
 )
 def test_the_fleet_needed_is_the_logs_with_the_status_that_the_run_gave(summary, status, text, tone):
@@ -137,8 +162,30 @@ def test_repeats_that_chance_explains_get_only_a_bound(summary):
     assert repeats(read(summary)).badge is None
     summary["failures"] |= {"excess_p_value": 0.4, "secondary_share": e(0.00086, 0.0, 0.78)}
     answer = repeats(read(summary))
-    assert "chance" in answer.badge.text
+    assert "none" in answer.badge.text
     assert (answer.figure.value, "cost" in said(answer)) == ("At most 78%", False)
+
+
+def test_visits_lead_where_some_have_several_components(summary):
+    share = e(0.4, 0.3, 0.5)
+    summary["failures"]["by_visit"] = {"count": 500, "with_several_components": 90, "secondary_share": share}
+    assert str(repeats(read(summary)).figure) == "40% of 500 visits (30% to 50%)"
+
+
+def test_a_log_with_no_durations_leads_with_rates_and_claims_no_availability(fleet, text_of):
+    source = (
+        'path = "log.csv"\nvehicle = "bus"\ntime = "time"\nstate = "breakdown"\nunknown_duration = "count"'
+    )
+    fleet.configure(
+        '[fleet]\nbase_state = "up"\n[states.up]\n[states.breakdown]\navailable = false\nfailure = true\n'
+        f"[[sources]]\n{source}\n[tasks.peak]\nrequired = 3\n"
+    )
+    fleet.changes([(bus, 100 * n + 7 * bus * (n % 3), "") for bus in range(1, 5) for n in range(12)])
+    summary = fleet.run()
+    cards = answers(read(summary))
+    assert [row.name for row in cards[0].measures.rows] == ["MTBF"]
+    assert {card.anchor for card in cards} == {"failures"}
+    assert not re.search(r"% available|Observed share|MTTR|\b0 h\b", text_of(render_report(summary)))
 
 
 def test_a_log_of_delays_is_not_taken_for_readiness(summary):
@@ -215,7 +262,7 @@ def test_a_models_best_change_is_one_a_depot_can_make():
         is_idle = state and state["available"] and not state["failure"] and not state["unwelcome"]
         effect["cost_change"] = -9.0 if is_idle else -1.0 if effect["name"] == repair else -0.1
     answer = best_change(read(model | {"fleet_size": 100}))
-    assert answer.headline == f"10% less time in “{model['states'][repair]['label']}”"
+    assert answer.headline == f"10% shorter stays in “{model['states'][repair]['label']}”"
     assert answer.figure.value == "+880,000"
 
 

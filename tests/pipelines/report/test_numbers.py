@@ -75,6 +75,8 @@ def test_the_ends_of_an_interval_differ():
 
 def test_a_share_has_no_more_digits_than_a_wide_interval_allows():
     assert with_interval(Estimate(0.00086, 0.0, 0.78), percent) == "<1% (0% to 78.0%)"
+    assert with_interval(Estimate(0.9922, 0.934, 0.9995), percent) == "99.2% (93.4% to >99.9%)"
+    assert with_interval(Estimate(0.431, 0.0, 1362.0)) == "about 0 (0 to 1,362)"
 
 
 @given(st.integers(0, 10_000), st.integers(1, 9_999))

@@ -11,7 +11,7 @@ from roadcall.pipelines.outcome import finding_lines
 from roadcall.pipelines.report import render_report
 from roadcall.pipelines.summary import read_summary
 
-LEAKS = re.compile(r"\b(nan|NaN|None|inf)\b")
+LEAKS = re.compile(r"\b(nan|NaN|None(?! of )|inf)\b")
 CONFIG = """
 [states.up]
 [states.down]
@@ -46,7 +46,7 @@ def test_the_sample_has_every_section_and_is_small(sample_run, summary, text_of)
     page = render_report(summary)
     assert (
         " ".join(sections_of(page))
-        == "forecast time tasks risk failures changes scenarios groups model fits quality provenance"
+        == "forecast time tasks risk failures distance factors groups changes scenarios model fits quality provenance"
     )
     assert len(page.encode()) < 2_000_000
     assert "Do not act" not in page
