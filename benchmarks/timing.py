@@ -21,8 +21,8 @@ class Timed:
         return f"{self.seconds:7.2f} s {self.peak_gb:5.2f} GB  {self.stages}"
 
 
-def timed(label: str, *command: object) -> Timed:
-    """Run a command to its end, and print its wall time, its peak memory and its stages' times."""
+def timed(*command: object) -> Timed:
+    """Run a command to its end, for its wall time, its peak memory and its stages' times."""
     started = time.perf_counter()
     with subprocess.Popen(
         list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
@@ -31,14 +31,19 @@ def timed(label: str, *command: object) -> Timed:
         errors = process.stderr.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise SystemExit(f"{label} failed:\n{errors}")
+        raise SystemExit(f"{command} failed:\n{errors}")
     stages = ", ".join(
         f"{name} {seconds}" for name, seconds in re.findall(r"^(\w+) +([\d.]+) s$", errors, re.M)
     )
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    result = Timed(time.perf_counter() - started, peak_bytes / 1e9, stages)
-    print(f"{label:<34}{result}", flush=True)
-    return result
+    return Timed(time.perf_counter() - started, peak_bytes / 1e9, stages)
+
+
+def median_of_three(label: str, measure: Callable[[], Timed]) -> Timed:
+    """Print and return the middle one of three runs."""
+    middle = sorted((measure() for _ in range(3)), key=lambda one: one.seconds)[1]
+    print(f"{label:<34}{middle}", flush=True)
+    return middle
 
 
 def best_of(label: str, call: Callable[[], object], repeats: int = 3) -> float:
