@@ -162,7 +162,7 @@ def test_a_likely_shortfall_is_a_breach_and_the_report_shows_the_week(whole):
     (breach,) = whole.summary()["breaches"]
     assert "'peak'" in breach and "2026-04-01" in breach
     page = (whole.out / "report.html").read_text(encoding="utf-8")
-    assert "Wed 1 Apr 07:30" in page and "the forecast made a day before was off by" in page
+    assert "Wed 1 Apr 07:30" in page and "the next-day forecast was off by" in page
 
 
 def test_each_nights_forecast_is_kept_and_scored_when_its_day_arrives(tmp_path):
