@@ -3,6 +3,7 @@
 from .fit import estimate_chain
 from .periods import compare_periods
 from .result import ChainEstimate
+from .shared import shared_periods
 from .tallies import MIN_VEHICLES, PERIODS, TIME_BLOCKS, Tally, tally
 
 __all__ = [
@@ -13,5 +14,6 @@ __all__ = [
     "Tally",
     "compare_periods",
     "estimate_chain",
+    "shared_periods",
     "tally",
 ]

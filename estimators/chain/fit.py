@@ -18,7 +18,7 @@ from .long_run import ChainDraws, availability_interval, blanked, cost_intervals
 from .resampling import Draws, draw, scaled
 from .result import ChainEstimate, StateEstimate, TransitionEstimate
 from .scenarios import Baseline
-from .shared import by_period_units, draw_periods, move_together
+from .shared import with_periods
 from .structure import Structure, find_structure
 from .totals import Totals
 
@@ -58,10 +58,9 @@ def estimate_chain(
     seed
         The same seed gives the same bounds.
     periods
-        The same stays split over a few long periods, as `tally` makes its `cells`: the column period in place of
-        unit. Where the periods differ by more than the units account for, they are resampled instead.
+        What `shared_periods` gives: the same stays with a few long periods as the units, which are resampled too.
     """
-    by_period = None if periods is None else Totals.of(by_period_units(periods), states)
+    by_period = None if periods is None else Totals.of(periods, states)
     return estimate_totals(Totals.of(totals, states), states, initial, replicates, seed, by_period=by_period)
 
 
@@ -80,9 +79,9 @@ def estimate_totals(
         raise InputError(f"replicates: should be 0 or at least {_LEAST_REPLICATES}, not {replicates}.")
     replicates = min(replicates, max(_SOLVING_BUDGET // len(states) ** 3, _FLOOR_REPLICATES))
     structure = find_structure(totals, states)
-    draws, together = draw(totals, replicates, seed, stream), False
-    if by_period is not None and (together := move_together(totals, by_period, states)):
-        draws = draw_periods(by_period, draws, replicates, seed)
+    draws = draw(totals, replicates, seed, stream)
+    if by_period is not None:
+        draws = with_periods(draws, totals, by_period, seed)
     initial = initial or _busiest(totals, states, structure.left_out)
     base = _baseline(totals, draws, structure, states, initial, seed)
 
@@ -131,7 +130,7 @@ def estimate_totals(
         warnings=messages(findings),
         baseline=base,
         findings=findings,
-        vehicles_move_together=together,
+        vehicles_move_together=by_period is not None,
     )
 
 

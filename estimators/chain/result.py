@@ -67,7 +67,7 @@ class ChainEstimate:
     warnings: tuple[str, ...]
     baseline: Baseline = field(repr=False, compare=False)
     findings: tuple[Finding, ...] = ()
-    vehicles_move_together: bool = False  # so the intervals come from long periods of time
+    vehicles_move_together: bool = False  # so the intervals come from long periods too
 
     def to_dict(self) -> dict[str, Any]:
         """The figures under their keys in `summary.json`, in plain JSON types."""

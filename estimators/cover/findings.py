@@ -54,6 +54,12 @@ def _why_unsettled(cover: Cover) -> str | None:
             "that is cut brings no failures. A fleet that ran it all would give the workshop more to do, so more "
             "vehicles may be needed than the log shows. Look at the workshop's capacity first."
         )
+    if cover.doubt == "wide_interval":
+        return (
+            f"Some periods were much worse than others, so it could be {cover.required_fleet_size.upper:,} as well "
+            f"as {cover.required_fleet_size.estimate:,}, and a rare backlog may be worse than any logged. Plan on the "
+            "interval, and look at the workshop's capacity."
+        )
     if backlog := cover.backlog:
         return (
             f"It turns on one backlog, between {backlog.first_day} and {backlog.last_day}: without that period it "

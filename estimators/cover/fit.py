@@ -18,6 +18,7 @@ FEWEST_DAYS = 20
 
 _YEAR = np.timedelta64(358, "D")  # from a task's first day to its last, if it falls once a week
 _NOTABLE_VEHICLES, _NOTABLE_SHARE = 2, 0.02
+_WIDE_VEHICLES, _WIDE_SHARE = 3, 0.03
 _CURVE_POINTS = 60
 _LEAST_AVAILABILITY = 0.01  # below it, no fleet is named
 
@@ -120,7 +121,15 @@ def _doubt(days: np.ndarray, least: Estimate, fleet_size: int, backlog: Backlog 
         return "one_backlog"
     if least.estimate is not None and _notably_more(least.estimate, fleet_size):
         return "cut_service"
-    return "under_a_year" if days[-1] - days[0] < _YEAR else None
+    if days[-1] - days[0] < _YEAR:
+        return "under_a_year"
+    if (
+        least.estimate
+        and least.upper
+        and least.upper - least.estimate > max(_WIDE_VEHICLES, _WIDE_SHARE * least.estimate)
+    ):
+        return "wide_interval"
+    return None
 
 
 def _notably_more(fleet: float, other: float) -> bool:

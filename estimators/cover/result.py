@@ -7,7 +7,7 @@ from typing import Literal
 
 from ...models.estimate import Estimate
 
-Doubt = Literal["too_short", "rare_target", "one_backlog", "cut_service", "under_a_year"]
+Doubt = Literal["too_short", "rare_target", "one_backlog", "cut_service", "under_a_year", "wide_interval"]
 
 
 @dataclass(frozen=True)

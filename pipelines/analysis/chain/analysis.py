@@ -7,7 +7,7 @@ from functools import partial
 
 import pandas as pd
 
-from ....estimators.chain import PERIODS, ChainEstimate, estimate_chain
+from ....estimators.chain import PERIODS, ChainEstimate, estimate_chain, shared_periods
 from ....estimators.chain.counts_only import without_down_time
 from ....estimators.chain.result import TransitionEstimate, long_run_figures
 from ....estimators.chain.scenarios import Edge
@@ -26,7 +26,7 @@ from ..thresholds import at_least, at_most
 from . import tables
 from .figures import ChainPart, CheckFigures, FittedTransition, GroupFigures
 from .parts import by_group, by_month
-from .reduction import Reducer, by_period
+from .reduction import Reducer
 
 # A large log fails every test. This is the effect size from which that matters, in each check's own measure.
 _MATTERS_FROM = {
@@ -59,9 +59,11 @@ def estimate(context: Context) -> Estimated:
                 "No vehicle is observed in the last fleet.window_days. Raise it, or mend fleet.end."
             )
         (totals,), cells = reducer.resampled([by_vehicle]), reducer.cells(PERIODS)
-        for table, frame in ((tables.TOTALS, totals), (tables.PERIOD_TOTALS, by_period(cells))):
+        periods = shared_periods(cells, config.states)
+        for table, frame in ((tables.TOTALS, totals), (tables.PERIOD_TOTALS, periods)):
             table.clear(con)
-            table.insert_columns(con, {str(name): frame[name] for name in frame})
+            if frame is not None:
+                table.insert_columns(con, {str(name): frame[name] for name in frame})
         chain = stored_chain(con, config)
         if not down_time_known:
             chain = without_down_time(chain)
@@ -93,7 +95,7 @@ def estimate(context: Context) -> Estimated:
 
 
 def stored_chain(con: Connection, config: Config) -> ChainEstimate:
-    """The newest run's chain, from the sums that it stored. The first release stored none by period."""
+    """The newest run's chain, from the sums that it stored."""
     totals, periods = (con.execute(f"FROM store.{name}").df() for name in ("totals", "period_totals"))
     return estimate_chain(
         totals, config.states, seed=config.run.seed, periods=periods if len(periods) else None

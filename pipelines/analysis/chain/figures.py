@@ -65,7 +65,7 @@ class MonthFigures:
 
 @dataclass(frozen=True, kw_only=True)
 class ChainPart(LongRunFigures):
-    """Where `vehicles_move_together`, the intervals come from long periods of time and not from vehicles."""
+    """Where `vehicles_move_together`, the intervals come from long periods of time as well as from vehicles."""
 
     vehicles_move_together: bool = False
     initial: str

@@ -4,7 +4,7 @@ import datetime as dt
 
 import pandas as pd
 
-from ....estimators.chain import MIN_VEHICLES, ChainEstimate, estimate_chain
+from ....estimators.chain import MIN_VEHICLES, ChainEstimate, estimate_chain, shared_periods
 from ....estimators.chain.counts_only import without_down_time
 from ....estimators.chain.result import long_run_figures
 from ....models.errors import InputError
@@ -13,7 +13,7 @@ from ...instants import from_us, to_us
 from ...reconstruct import Window
 from ...warehouse.connection import Connection
 from .figures import GroupFigures, MonthFigures
-from .reduction import Reducer, by_period
+from .reduction import Reducer
 
 MAX_GROUPS = 500
 _NO_GROUP = "(none)"
@@ -39,11 +39,10 @@ def by_group(
     if not group_of:
         return {}
     members = dict(iter(totals.groupby(totals["unit"].map(group_of).fillna(_NO_GROUP))))
-    cells = cells.assign(group=cells["vehicle"].astype(str).map(group_of).fillna(_NO_GROUP))
-    periods = dict(iter(by_period(cells, "group").groupby("group")))
+    cells_of = dict(iter(cells.groupby(cells["vehicle"].astype(str).map(group_of).fillna(_NO_GROUP))))
     groups = {}
     for (name, own), units in zip(members.items(), reducer.resampled(list(members.values())), strict=True):
-        chain = _part(units, config, down_time_known, periods[name])
+        chain = _part(units, config, down_time_known, shared_periods(cells_of[name], config.states))
         groups[str(name)] = GroupFigures(
             **vars(long_run_figures(chain)),
             vehicles=own["unit"].nunique(),

@@ -105,11 +105,5 @@ class Reducer:
         return frame
 
 
-def by_period(cells: pd.DataFrame, *keys: str) -> pd.DataFrame:
-    """`Reducer.cells` summed over the vehicles, within any further columns named."""
-    groups = cells.groupby([*keys, "period", "state", "next_state"], dropna=False, observed=True)
-    return groups[["count", "hours", "hours_squared", "order_cost"]].sum(min_count=1).reset_index()
-
-
 def _in_order(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
     return frame.sort_values([*keys, "state", "next_state", "count"], ignore_index=True)

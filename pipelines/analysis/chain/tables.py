@@ -21,8 +21,8 @@ TOTALS = Table(
 )
 PERIOD_TOTALS = Table(
     "store.period_totals",
-    "One row is the same input in one long period. Stays are split at its edges, and censored there.",
-    [Column("period", "INTEGER", "The period, from 0."), *_SUMS],
+    "One row is the same input in a long period, split at its edges. It is empty unless vehicles are down together.",
+    [Column("unit", "INTEGER", "The period, from 0."), *_SUMS],
 )
 TRANSITIONS = result_table(
     "transition_results",

@@ -23,6 +23,7 @@ DOUBTS: Mapping[Doubt, str] = {
     "rare_target": "The log has too few days to show so high a cover, so more vehicles may be needed.",
     "under_a_year": "The log is shorter than a year and may have missed a rare backlog, so more may be needed.",
     "cut_service": "The fleet was often short. A full service would bring more failures, so more may be needed.",
+    "wide_interval": "Some periods were much worse than others, so plan on the least fleet's interval.",
     "one_backlog": "The least fleet turns on one backlog, so plan on its interval.",
 }
 _TOO_LOW = (

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from roadcall.estimators.chain import estimate_chain, tally
+from roadcall.estimators.chain import estimate_chain, shared_periods, tally
 from roadcall.models import InputError, State
 
 STATES = {"service": State(), "repair": State(available=False, failure=True)}
@@ -35,7 +35,8 @@ def test_shared_seasons_widen_the_interval_until_it_holds_the_truth():
     for seed in range(12):
         sums = fleet(seed, shared=True)
         plain, wide = (
-            estimate_chain(sums.totals, STATES, replicates=200, periods=p) for p in (None, sums.cells)
+            estimate_chain(sums.totals, STATES, replicates=200, periods=p)
+            for p in (None, shared_periods(sums.cells, STATES))
         )
         assert wide.vehicles_move_together
         assert wide.availability.estimate == pytest.approx(plain.availability.estimate, rel=1e-12)
@@ -44,17 +45,26 @@ def test_shared_seasons_widen_the_interval_until_it_holds_the_truth():
     assert held[1] >= 11
 
 
-def test_independent_vehicles_keep_their_interval():
-    sums = fleet(0, shared=False)
-    plain, given = (
-        estimate_chain(sums.totals, STATES, replicates=200, periods=p) for p in (None, sums.cells)
-    )
-    assert given == plain
+def test_independent_vehicles_seldom_seem_to_share_their_bad_periods():
+    """Unlike vehicles, with skewed down times, of which some are seen for only half the time."""
+    rng, alarms = np.random.default_rng(0), 0
+    vehicle, period = np.divmod(np.arange(240), 8)
+    for _ in range(200):
+        down = rng.gamma(2, 10 * rng.lognormal(0, 0.5, 30)[vehicle])
+        cells = pd.DataFrame(
+            {
+                "vehicle": np.tile(vehicle, 2),
+                "period": np.tile(period, 2),
+                "state": np.repeat(["service", "repair"], 240),
+                "hours": np.concatenate([SEASON - down, down]),
+            }
+        ).assign(next_state=None, count=1, hours_squared=0.0)
+        alarms += shared_periods(cells[(cells["vehicle"] > 9) | (cells["period"] < 4)], STATES) is not None
+    assert 2 <= alarms <= 20
 
 
 def test_periods_of_other_stays_are_refused():
-    sums = fleet(0, shared=False)
+    sums = fleet(0, shared=True)
+    periods = shared_periods(sums.cells, STATES)
     with pytest.raises(InputError, match="other transitions"):
-        estimate_chain(sums.totals, STATES, periods=sums.cells[sums.cells["state"] == "repair"])
-    with pytest.raises(InputError, match="no column 'period'"):
-        estimate_chain(sums.totals, STATES, periods=sums.totals)
+        estimate_chain(sums.totals, STATES, periods=periods[periods["state"] == "repair"])

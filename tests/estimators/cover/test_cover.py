@@ -119,6 +119,7 @@ def test_the_hour_is_the_local_one_all_year():
         ([5] * 730, 0.999, "rare_target"),
         ([5] * 200 + [14] * 50 + [5] * 480, 0.95, "one_backlog"),
         ([5, 5, 19] * 243, 0.95, "cut_service"),
+        (([14] * 90 + [3] * 275) * 2, 0.95, "wide_interval"),
         ([5] * 730, 0.95, None),
     ],
 )
