@@ -53,7 +53,7 @@ def _worth(fleet: Reading, run: Summary, change: RankedChange) -> list[str]:
         return []
     is_priced = change.is_scenario and run.scenarios[change.name].levers.annual_cost is not None
     sentence = (
-        f"It {'gains' if net.estimate > 0 else 'loses'} about {rough_money(abs(net.estimate))} "
+        f"It {'should gain' if net.estimate > 0 else 'would lose'} about {rough_money(abs(net.estimate))} "
         f"{fleet.money_unit('a year')} {'after' if is_priced else 'before'} its own cost"
     )
     is_unsure = net.estimate > 0 and net.lower is not None and net.lower <= 0

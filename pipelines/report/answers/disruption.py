@@ -1,6 +1,7 @@
 """What does disruption cost? In money where costs are given, and else in hours."""
 
 from ...summary import Summary
+from ..charts.colours import BLUE
 from ..numbers import money, plural, rough, rough_money, rough_percent
 from ..reading import Reading, days_estimated
 from .answer import Answer, Figure, figure, largest_parts, since_last_run
@@ -40,10 +41,13 @@ def _in_hours(run: Summary) -> Answer | None:
     if not run.down_time_known or not run.failures.down_hours:
         return None
     shown = Figure(rough(run.failures.down_hours), f"vehicle hours in {plural(days_estimated(run), 'day')}")
+    hours = {name: component.down_hours or 0 for name, component in run.failures.components.items()}
+    total = sum(hours.values()) or 1
     return Answer(
         anchor="failures",
         question=_QUESTION,
         figure=shown,
         sentences=[f"That is the down time of {plural(run.failures.count, 'failure')}."],
+        parts=largest_parts([(name, lost / total, BLUE) for name, lost in hours.items()], rough_percent),
         lines=[f"Lost to failures: {shown}"],
     )

@@ -56,8 +56,9 @@ def _chart(task: TaskFigures) -> Plot | None:
 
 def _cover(task: TaskFigures) -> str:
     cover, target = against_target(task.cover.estimate, task.target)
-    at = task.at if isinstance(task, ObservedTask) else None
-    when = f"at {at} on {cover} of days" if at else f"{cover} of the time"
+    when = f"{cover} of the time"
+    if isinstance(task, ObservedTask) and task.at:
+        when = f"at {task.at} on {cover} of {'service ' if task.days else ''}days"
     default = " default" if task.default_target else ""
     return f"The {task.required:,} needed are available {when}; the{default} target is {target}."
 

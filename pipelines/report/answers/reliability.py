@@ -13,6 +13,7 @@ from ..reading import Reading, days_estimated
 from .answer import Answer, Figure, Measure, Measures, figure, since_last_run
 
 _MOST_MONTHS = 24
+_DELAYS = "If the log holds service delays and not workshop time, true availability is lower."
 
 
 def reliability(fleet: Reading) -> Answer | None:
@@ -28,6 +29,8 @@ def reliability(fleet: Reading) -> Answer | None:
         line = f"Availability: {percent(observed)} of the hours logged"
     else:
         return None
+    if fleet.looks_like_delays:
+        line += f". {_DELAYS}"
     measures = _measures(fleet)
     means = _means(measures)
     return Answer(
@@ -74,7 +77,7 @@ def _sentences(fleet: Reading) -> list[str]:
     if share is None:
         return ["This is a plain count. The log gives no long-run figure."]
     if fleet.looks_like_delays:
-        return ["If the log holds service delays and not workshop time, true availability is lower."]
+        return [_DELAYS]
     if size := fleet.summary.fleet_size:
         return [f"On average, {rough(size * (1.0 - share))} of {plural(size, 'vehicle')} are down."]
     return []

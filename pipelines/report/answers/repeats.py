@@ -1,5 +1,7 @@
 """How many failures are repeat repairs?"""
 
+import math
+
 from ....models.repairs import RepairFigures
 from ...summary import Summary
 from ..badges import Badge
@@ -25,7 +27,9 @@ def repeats(fleet: Reading) -> Answer | None:
     codes = {finding.code for finding in run.findings}
     if share.lower == 0 or (found.excess_p_value or 0) >= _LEVEL:
         # The estimate is then noise, and only its upper bound tells anything.
-        shown = Figure("None seen" if share.upper is None else f"At most {rough_percent(share.upper)}", unit)
+        shown = Figure(
+            "Not clear" if share.upper is None else f"At most {math.ceil(round(100 * share.upper, 6))}%", unit
+        )
         badge = Badge("There may be none")
         sentences = ["The log does not show clearly that any failure is due to a repair that did not hold."]
     else:

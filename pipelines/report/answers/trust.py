@@ -21,10 +21,11 @@ def trust(fleet: Reading) -> TrustLine:
         return TrustLine(
             Badge("Not checked"), "This summary is from an earlier release. Run the fleet again."
         )
-    basis = f"These figures rest on {plural(run.data.rows_used, 'row')}"
+    count, noun = (run.failures.count, "failure") if run.failures.count else (run.data.rows_used, "row")
+    basis = f"These figures rest on {plural(count, noun)}"
     sentence = {
         "sound": f"{basis}, and no warning puts them in doubt.",
         "care": f"{basis}. Some may be off: read the warnings below.",
-        "doubtful": f"{basis}, and at least one is probably wrong:",
+        "doubtful": "At least one of them is probably wrong:",
     }[run.trust.level]
     return TrustLine(TRUST_BADGES[run.trust.level], sentence)

@@ -12,7 +12,7 @@ INK, GREY = "#1b2733", "#8794a1"
 _OF_KIND = {
     "Available": (BLUE, SKY, GREEN, GREY),
     "Failure": (RED, INK),
-    "Not available": (PINK, ORANGE, YELLOW, VIOLET, BROWN),
+    "Not available": (PINK, ORANGE, VIOLET, BROWN, YELLOW),
 }
 
 

@@ -160,7 +160,7 @@ def test_the_cost_of_repeats_is_put_on_the_same_yearly_footing(summary):
 
 def test_repeats_that_chance_explains_get_only_a_bound(summary):
     assert repeats(read(summary)).badge is None
-    summary["failures"] |= {"excess_p_value": 0.4, "secondary_share": e(0.00086, 0.0, 0.78)}
+    summary["failures"] |= {"excess_p_value": 0.4, "secondary_share": e(0.00086, 0.0, 0.772)}
     answer = repeats(read(summary))
     assert "none" in answer.badge.text
     assert (answer.figure.value, "cost" in said(answer)) == ("At most 78%", False)
@@ -192,6 +192,7 @@ def test_a_log_of_delays_is_not_taken_for_readiness(summary):
     assert "delays" not in said(reliability(read(summary)))
     summary |= {"availability": e(0.99979, 0.99977, 0.9998), "mean_down_hours": e(0.6)}
     assert "delays" in said(reliability(read(summary)))
+    assert "delays" in " ".join(headline(read_summary(summary)))
 
 
 def test_the_trend_ends_in_the_last_month_that_the_log_mostly_holds(summary):
@@ -245,7 +246,7 @@ def test_the_models_levers_do_not_stand_in_for_a_withheld_replay(summary):
 @pytest.mark.parametrize(
     ("net", "text"),
     [
-        (e(-5e4, -9e4, -1e4), "loses about 50,000 PLN a year after its own cost."),
+        (e(-5e4, -9e4, -1e4), "would lose about 50,000 PLN a year after its own cost."),
         (e(5e4, -1e4, 9e4), "but may gain nothing."),
     ],
 )
