@@ -143,9 +143,8 @@ def test_removing_secondary_failures_gains_what_sound_repairs_would(tmp_path):
             "availability"
         ]
     Fleet(tmp_path / "faulty").run()
-    predicted = what_if(Scenario(remove_secondary=1), tmp_path / "faulty" / "out")["availability_change"][
-        "estimate"
-    ]
+    replayed = what_if(Scenario(remove_secondary=1), tmp_path / "faulty" / "out")["replayed"]
+    predicted = replayed["availability_change"]["estimate"]
     print(f"predicted {predicted:.5f}, true {availability['sound'] - availability['faulty']:.5f}")
     assert predicted == pytest.approx(availability["sound"] - availability["faulty"], rel=0.2)
 
