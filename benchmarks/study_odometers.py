@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 from ageing_fleet import typed_readings
 
+from roadcall.pipelines import run_fleet
 from roadcall.pipelines.analysis.distance.cleaning import cleaned_batches
-from roadcall.pipelines.warehouse.connection import Connection, connect, registered
+from roadcall.pipelines.warehouse.connection import connect, literal, registered
 
 CASES = {
     "daily for a year": {"days": 365},
@@ -25,6 +26,12 @@ CASES = {
     "weekly, every meter replaced": {"every": 7, "replaced": 1},
     "weekly, 10% errors": {"every": 7, "errors": 0.1},
 }
+TELEMATICS = """
+fleet = { base_state = "service" }
+states = { service = {}, repair = { available = false, failure = true } }
+sources = [{ path = "orders.csv", vehicle = "bus", time = "time", duration = "hours", state = "repair" }]
+odometers = [{ path = "meters.parquet", vehicle = "bus", time = "time", reading = "km" }]
+"""
 
 
 def clean(readings: pd.DataFrame) -> tuple[pd.DataFrame, ...]:
@@ -32,16 +39,12 @@ def clean(readings: pd.DataFrame) -> tuple[pd.DataFrame, ...]:
     with connect() as con:
         with registered(con, "given", readings.assign(file_id=1, position=np.arange(len(readings)))):
             con.execute("CREATE SCHEMA store; CREATE TABLE store.readings AS FROM given")
-        return cleaned(con)
-
-
-def cleaned(con: Connection) -> tuple[pd.DataFrame, ...]:
-    queries = (
-        "SELECT vehicle_id, max(distance) - min(distance) AS distance FROM mileage GROUP BY ALL ORDER BY ALL",
-        "FROM set_aside ORDER BY position",
-        "FROM changed_meters ORDER BY ALL",
-    )
-    batches = [[con.execute(query).df() for query in queries] for _ in cleaned_batches(con, "km")]
+        queries = (
+            "SELECT vehicle_id, max(distance) - min(distance) AS distance FROM mileage GROUP BY ALL ORDER BY ALL",
+            "FROM set_aside ORDER BY position",
+            "FROM changed_meters ORDER BY ALL",
+        )
+        batches = [[con.execute(query).df() for query in queries] for _ in cleaned_batches(con, "km")]
     return tuple(pd.concat(frames) for frames in zip(*batches, strict=True))
 
 
@@ -58,26 +61,25 @@ def accuracy(case: dict, seeds: range) -> tuple[np.ndarray, float]:
 
 
 def telematics(vehicles: int = 1000, each: int = 10_000) -> None:
-    """Hourly readings, half of them while parked and one in a thousand wrong, under the default memory limit."""
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        connect(Path(folder) / "a.duckdb", memory_limit="1GB") as con,
-    ):
-        con.execute(f"""
-            CREATE SCHEMA store;
-            CREATE TABLE store.readings AS
-            SELECT vehicle::INTEGER AS vehicle_id, hour * 3600000000 AS time_us, 1 AS file_id,
-                (hour * {vehicles} + vehicle)::INTEGER AS position,
-                (1e5 + 20 * (hour // 24 * 12 + least(hour % 24, 12)))
-                    * if(hash(vehicle, hour) % 1000 = 0, 10, 1) AS reading
-            FROM range({each}) AS hours(hour), range({vehicles}) AS fleet(vehicle)""")
+    """A whole run on hourly readings, half of them while parked and one in a thousand wrong."""
+    start = "TIMESTAMP '2024-01-01'"
+    with tempfile.TemporaryDirectory() as folder:
+        with connect(memory_limit="200MB") as con:
+            con.execute(f"""COPY (
+                SELECT n % {vehicles} AS bus, {start} + to_hours(n // {vehicles}) AS time,
+                    (1e5 + 20 * (n // {vehicles} // 24 * 12 + least(n // {vehicles} % 24, 12)))
+                        * if(hash(n) % 1000 = 0, 10, 1) AS km
+                FROM range({vehicles * each}) AS rows(n)) TO {literal(f"{folder}/meters.parquet")}""")
+            con.execute(f"""COPY (
+                SELECT n % {vehicles} AS bus, {start} + to_minutes((hash(n) % {60 * each})::BIGINT) AS time, 5 AS hours
+                FROM range({20 * vehicles}) AS rows(n)) TO {literal(f"{folder}/orders.csv")}""")
+        Path(folder, "fleet.toml").write_text(TELEMATICS, encoding="utf-8")
         started = time.process_time()
-        total = cleaned(con)[0]["distance"].sum()
+        total = run_fleet(Path(folder, "fleet.toml"))["distance"]["total"]
     truth = vehicles * 20 * ((each - 1) // 24 * 12 + min((each - 1) % 24, 12))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     print(
-        f"\n{vehicles * each:,} readings: {time.process_time() - started:.0f} CPU seconds, peak {peak:.2f} GB,",
-        end=" ",
+        f"\n{vehicles * each:,} readings: {time.process_time() - started:.0f} CPU seconds, peak {peak:.2f} GB"
     )
     print(f"total off by {100 * (total / truth - 1):.4f}%")
 
