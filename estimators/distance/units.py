@@ -26,7 +26,7 @@ def in_smaller_numbers(speeds: Floats, files: ArrayLike) -> Flags:
     speeds
         Each vehicle's distance for an operating hour, above 0.
     files
-        The file that each vehicle's first readings came from.
+        The file that each vehicle's newest readings came from.
     """
     logs, files = np.log(speeds), np.asarray(files)
     if len(logs) >= 2 * _LEAST_VEHICLES:

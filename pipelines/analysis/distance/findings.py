@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from ....estimators.distance import in_smaller_numbers
+from ....models.elimination import Flags
 from ....models.findings import Finding
 from ...config import Config
 from ...spelling import some
@@ -135,14 +138,33 @@ def _units_within_vehicles(con: Connection) -> Iterator[Finding]:
 
 def _units_between_vehicles(con: Connection) -> Iterator[Finding]:
     speeds = con.execute("""
-        SELECT vehicle, any_value(first_file) AS file_id,
+        SELECT vehicle, any_value(last_file) AS file, coalesce(any_value(group_name), '') AS "group",
             sum((end_distance - start_distance)::DECIMAL(18, 3))::DOUBLE / sum(operating_us) AS speed
         FROM store.distances JOIN store.vehicles USING (vehicle_id) JOIN paces USING (vehicle_id)
+        LEFT JOIN store.groups USING (vehicle_id)
         GROUP BY vehicle HAVING speed > 0 AND isfinite(speed) ORDER BY vehicle""").df()
-    slow = speeds["vehicle"][in_smaller_numbers(speeds["speed"].to_numpy(), speeds["file_id"])].tolist()
-    if slow:
-        message = (
-            f"For each operating hour, the other vehicles run about 1.6 times as far as {some(slow)}. If these "
-            f"count miles and the others kilometres, distance and MDBF are wrong. {_UNIT_REMEDY}"
+    slow = in_smaller_numbers(speeds["speed"].to_numpy(), speeds["file"])
+    if not slow.any():
+        return
+    by_group, by_file = (_explains(speeds[key], slow) for key in ("group", "file"))
+    named = some(speeds["vehicle"][slow])
+    message = f"For each operating hour, the other vehicles run about 1.6 times as far as {named}. "
+    if by_group and not by_file:
+        message += (
+            "They are of other groups, so their duty probably differs; but check that all count in one unit."
+        )
+        yield Finding("groups_run_unequally", "note", None, message)
+    else:
+        message += (
+            f"If these count miles and the others kilometres, distance and MDBF are wrong. {_UNIT_REMEDY}"
         )
         yield Finding("mixed_units", "warning", None, message)
+
+
+def _explains(labels: pd.Series, chosen: Flags) -> bool:
+    """Whether the labels tell the chosen vehicles from the others, but for a quarter of the smaller set.
+
+    With labels that say nothing, the exceptions are about the whole of that set.
+    """
+    exceptions = pd.crosstab(labels, pd.Series(chosen)).min(axis=1).sum()
+    return bool(exceptions <= 0.25 * min(chosen.sum(), (~chosen).sum()))

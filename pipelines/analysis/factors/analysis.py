@@ -63,6 +63,7 @@ def explain(context: Context) -> Outcome[FactorsPart]:
         factors=ratios.ratios,
         factor_basis=FactorBasis(
             exposure="distance" if by_distance else "operating_hours",
+            has_groups=cells["group"].nunique() > 1,
             adjusted_for=ratios.adjusted_for,
             confounded=ratios.confounded,
         ),

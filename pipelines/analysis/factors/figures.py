@@ -24,6 +24,7 @@ class FactorBasis:
     """What the rates are per, and what the ratios are adjusted for. `confounded` factors get no ratio."""
 
     exposure: Literal["distance", "operating_hours"] = "operating_hours"
+    has_groups: bool = False
     adjusted_for: tuple[Factor, ...] = ()
     confounded: tuple[Confounding, ...] = ()
 

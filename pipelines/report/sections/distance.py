@@ -1,5 +1,6 @@
 """Mean distance between failures: by month, group, failure state and component."""
 
+import datetime as dt
 from collections.abc import Callable, Sequence
 
 from ....estimators.distance import FailureRate
@@ -23,7 +24,8 @@ def distance(summary: Summary) -> Section:
         return section
     reading = Reading(summary)
     section.panels.append(_totals(reading, found))
-    if len(found.by_month) > 1 and found.failures >= _LEAST_MONTHLY_FAILURES * len(found.by_month):
+    monthly = 1 < len(found.by_month) <= found.failures / _LEAST_MONTHLY_FAILURES
+    if monthly:
         section.panels.append(_trend(found))
     if len(found.by_group) > 1:
         note = "As logged: an older group may look worse for its age alone."
@@ -37,10 +39,14 @@ def distance(summary: Summary) -> Section:
         ranked = sorted(found.by_component, key=lambda rate: -rate.failures)
         note = "A failure of two components counts for both."
         section.panels.append(Panel("MDBF by component", note, [_rates(reading, found, "Component", ranked)]))
-    if len(found.by_month) > 1:
-        listed = _rates(reading, found, "Month", found.by_month[::-1], shown=3)
+    if monthly:
+        listed = _rates(reading, found, "Month", found.by_month[::-1], _month, shown=3)
         section.panels.append(Panel("MDBF of each month", "The newest first.", [listed]))
     return section
+
+
+def _month(name: str) -> str:
+    return f"{dt.date.fromisoformat(f'{name}-01'):%b %Y}"
 
 
 def _mdbf(rate: FailureRate | DistanceFigures) -> Cell:
@@ -79,7 +85,7 @@ def _totals(reading: Reading, found: DistanceFigures) -> Panel:
 
 def _trend(found: DistanceFigures) -> Panel:
     months = {12 * int(rate.name[:4]) + int(rate.name[5:]): rate for rate in found.by_month}
-    ticks = [(n, months[n].name) for n in list(months)[:: -(-len(months) // _MOST_TICKS)]]
+    ticks = [(n, _month(months[n].name)) for n in list(months)[:: -(-len(months) // _MOST_TICKS)]]
     x = Axis("Month", min(months) - 0.5, max(months) + 0.5, ticks)
     figures = {n: rate.between_failures for n, rate in months.items() if rate.failures}
     # One month with few failures must not squeeze the others: its whisker is cut at the top.

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ....estimators.factors import ProblemVehicles, RateRatio, Wear
+from ....estimators.factors import RateRatio, Wear
 from ....estimators.factors.wear import Trend
 from ...analysis.factors.figures import Curve
 from ...summary import Summary
@@ -28,7 +28,7 @@ def factors(summary: Summary) -> Section:
         return section
     use = "distance" if summary.factor_basis.exposure == "distance" else "operating hours"
     if summary.problem_vehicles.compared:
-        section.panels.append(_vehicles(summary.problem_vehicles, use, "age" in _told(summary)))
+        section.panels.append(_vehicles(summary, use))
     if summary.factors or summary.factor_basis.confounded:
         section.panels.append(_ratios(summary, use))
     if summary.ageing.wear:
@@ -48,10 +48,11 @@ def _told(summary: Summary) -> set[str]:
     return {one.factor for one in summary.factors}
 
 
-def _vehicles(found: ProblemVehicles, use: str, by_age: bool) -> Panel:
-    title = "Vehicles that fail too often"
-    explained = f"{'group, age' if by_age else 'group'} and {use} explain"
-    compared_with = plural(found.compared, "vehicle")
+def _vehicles(summary: Summary, use: str) -> Panel:
+    title, found = "Vehicles that fail too often", summary.problem_vehicles
+    known = ["group"] * summary.factor_basis.has_groups + ["age"] * ("age" in _told(summary))
+    explained = f"{', '.join(known)}{' and ' if known else ''}{use} can explain"
+    compared_with = f"the {plural(found.compared, 'vehicle')} that could be compared"
     if not found.vehicles:
         return Panel(title, f"None of {compared_with} fails clearly more than its {explained}.", [])
     rows = found.vehicles
@@ -76,7 +77,7 @@ def _vehicles(found: ProblemVehicles, use: str, by_age: bool) -> Panel:
     )
     shown = f" The worst {len(rows)} are listed." if found.found > len(rows) else ""
     note = (
-        f"Vehicles that fail more than their {explained}: {found.found:,} of {found.compared:,}.{shown} "
+        f"Vehicles that fail more than their {explained}: {found.found:,} of {compared_with}.{shown} "
         "Up to one in twenty of them is here by bad luck, which the likely rate allows for. A hard route, or "
         "more use than the logs show, also puts a vehicle here."
     )
@@ -109,7 +110,7 @@ def _wear(summary: Summary) -> Panel:
     rows: Sequence[Wear] = summary.ageing.wear
     listed = table(
         Column("Component", [one.component or "All failures" for one in rows], "words"),
-        Column("Failures", [number(one.failures) for one in rows]),
+        Column("Failures in the test", [number(one.failures) for one in rows]),
         Column("Trend", [badge(_TRENDS[one.trend]) for one in rows], "words"),
     )
     note = "Older and younger vehicles of the same group are compared at the same time of year."
