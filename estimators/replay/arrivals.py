@@ -53,7 +53,7 @@ class Exposure:
     def __init__(self, history: History) -> None:
         outages = history.outages
         self._history = history
-        self._starts, self._ends = np.sort(outages.start), np.sort(np.maximum(outages.end, outages.start + 1))
+        self._starts, self._ends = np.sort(outages.start), np.sort(outages.end)
         from_available = np.append(flags(history.states, "available"), False)[outages.source]
         self._on_road = outages.failure & from_available
         self._layers: dict[int, _Layer] = {}
@@ -104,9 +104,12 @@ class Exposure:
             times = history.start_us + moved % (history.end_us - history.start_us)
         order = np.argsort(times, kind="stable")
         rows, times = rows[order], times[order]
-        # Others of the same instant count as already down, so that each outage has a vehicle to happen to.
-        begun = np.searchsorted(self._starts, times, side="right") - (number == 0)
+        # Counted as a replay counts them: within an instant, the log's outages begin in turn, and copies last.
+        begun = np.searchsorted(self._starts, times, side="right")
         down = begun - np.searchsorted(self._ends, times, side="right")
+        if not number:
+            lasting = np.append(0, np.cumsum(outages.end[rows] > times))
+            down -= lasting[begun] - lasting[:-1]
         step = service.step_at(times)
         present = np.maximum(service.present[step], down + 1)
         wanted = np.where(self._on_road[rows], np.maximum(service.wanted[step], 1), 1)

@@ -72,16 +72,19 @@ class Totals:
         )
 
 
-def total_with_interval(blocks: Floats, doubt: float = 0.0) -> Estimate:
+def total_with_interval(blocks: Floats, outages: int, doubt: float) -> Estimate:
     """The sum over blocks of time, with the interval of batch means: Student's t on the blocks' spread.
 
     A backlog makes a block's gain far larger and never far smaller. So where all blocks agree in sign, the
     bound away from zero is taken on the log scale. `doubt` is the half-width of a further, independent error.
+    Blocks that happen to agree must not give a narrower interval than a Poisson count of the `outages` has.
+    Blocks in which nothing changed say nothing of the error, and give no bounds.
     """
     total, count = float(blocks.sum()), len(blocks)
-    if count < _FEWEST_BLOCKS:
+    if count < _FEWEST_BLOCKS or not (blocks.any() or doubt):
         return Estimate(known(total))
-    half = math.hypot(float(stdtrit(count - 1, 0.975) * blocks.std(ddof=1)) * math.sqrt(count), doubt)
+    error = max(float(blocks.std(ddof=1)) * math.sqrt(count), abs(total) / math.sqrt(max(outages, 1)))
+    half = math.hypot(float(stdtrit(count - 1, 0.975)) * error, doubt)
     lower, upper = total - half, total + half
     if total and (blocks * total >= 0).all():
         far = total * math.exp(min(half / abs(total), 2))

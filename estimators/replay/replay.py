@@ -126,7 +126,8 @@ class Replay:
             at_stake = self._differences(self._without_secondary, _NO_SECONDARY).sum(axis=1)
             doubts = np.abs(at_stake) * changes.remove_secondary * self._secondary_error
         hours_saved, service, money = (
-            total_with_interval(row, doubt) for row, doubt in zip(blocks, doubts, strict=True)
+            total_with_interval(row, len(history.outages.start), doubt)
+            for row, doubt in zip(blocks, doubts, strict=True)
         )
         hours = (history.end_us - history.start_us) / HOUR_US
         present = max(float(history.service.present.mean()), 1 / len(history.service.present))

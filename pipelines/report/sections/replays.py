@@ -8,7 +8,7 @@ from ...summary import Summary
 from ..badges import TASK_BADGES, Badge
 from ..blocks import Cell, Column, Panel, Section, badge, compared, estimate, table
 from ..charts.bars import BarScale
-from ..numbers import duration, money, number, percent, signed
+from ..numbers import duration, money, number, percent, rough_percent, signed
 from ..reading import Reading, local, quoted
 
 _DOWN_TIME = {
@@ -52,6 +52,7 @@ def _ranking(summary: Summary) -> Panel:
     )
     if any(row.yearly_gain.estimate is not None for row in rows):
         note += " The gain is before the price of the change itself, such as a vehicle or a bay."
+        note += " One more vehicle costs its hours of standing ready. A small gain or loss may be chance: see its interval."
     return Panel("Which change gains most", note, [ranked])
 
 
@@ -62,7 +63,7 @@ def cover_columns(summary: Summary, rows: Sequence[Replayed], *, with_status: bo
     covers = [row.tasks.get(task) for row in rows]
     statuses = [badge(TASK_BADGES[row.statuses[task]] if task in row.statuses else None) for row in rows]
     return [
-        Column("Cover", [estimate(cover and cover.probability, percent) for cover in covers]),
+        Column("Cover", [estimate(cover and cover.probability, rough_percent) for cover in covers]),
         Column("Least fleet", [estimate(cover and cover.required_fleet_size) for cover in covers]),
         *([Column("Target", statuses, "words")] if with_status else []),
     ]
@@ -74,7 +75,7 @@ def cautions(summary: Summary, rows: Sequence[Replayed]) -> str:
     task = _largest_task(summary)
     if task and any(row.tasks for row in rows) and (now := summary.tasks[task].logged):
         sentences.append(
-            f"Cover is that of {quoted(task)}: today {percent(now.probability.estimate)}, "
+            f"Cover is that of {quoted(task)}: today {rough_percent(now.probability.estimate)}, "
             f"with a least fleet of {number(now.required_fleet_size.estimate)}."
         )
     played = [row for row in rows if not row.withheld]
@@ -98,7 +99,7 @@ def _workshop(use: WorkshopUse) -> Panel:
         "Open hours a week": f"{use.weekly_open_hours:.4g}",
         "Jobs": number(use.jobs),
         "Load: open bay hours worked": percent(use.load),
-        "Mean wait for a bay": duration(use.mean_wait_hours),
+        "Mean wait for a bay, also of jobs that did not wait": duration(use.mean_wait_hours),
         "Mean work on a job": duration(use.mean_work_hours),
         "Hours in the queue and bays, logged": number(use.logged_hours),
         "The same, replayed unchanged": number(use.replayed_hours),
@@ -118,10 +119,11 @@ def _workshop(use: WorkshopUse) -> Panel:
 
 def _down_time(summary: Summary, parts: Sequence[DownTimePart]) -> Panel:
     fleet, scale = Reading(summary), BarScale([0, *(part.hours for part in parts)])
+    kinds = [part.kind for part in parts]
     names = [
         Cell(fleet.label(part.state))
         if part.kind == "other"
-        else Cell(_DOWN_TIME[part.kind], fleet.label(part.state))
+        else Cell(_DOWN_TIME[part.kind], fleet.label(part.state) if kinds.count(part.kind) > 1 else None)
         for part in parts
     ]
     listed = table(

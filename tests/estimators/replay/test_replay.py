@@ -261,3 +261,24 @@ def test_a_log_that_cannot_tell_waiting_from_work(queue):
     use, (finding,) = workshop_use(Replay(history("repair 3 service 12"), shop(queue=queue)))
     assert (use.tells_waiting, use.load, finding.code) == (False, None, "waiting_not_logged")
     assert "enters a bay" in finding.message
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_log_can_be_replayed(seed):
+    """States in any order, with ties and stays of no length. Only the work and its waits may move."""
+    rng = np.random.default_rng(seed)
+    vehicles = []
+    for _ in range(rng.integers(1, 6)):
+        hours = np.cumsum(rng.choice([0, 0, 1, 3, 20], 30))
+        states = np.array(list(STATES))[np.cumsum(rng.integers(1, len(STATES), 30)) % len(STATES)]
+        vehicles.append(" ".join(f"{s} {h}" for s, h in zip(states, hours, strict=True) if h < WEEK))
+    log = history(*vehicles, required=2, secondary_probability=0.3)
+    logged = np.bincount(log.stays.state, log.stays.end - log.stays.start, len(STATES)) / HOUR_US
+    assert all(one.hours.sum(axis=0) == pytest.approx(logged) for one in Replay(log).unchanged)
+
+    replay = Replay(log, shop(bays=2))
+    workshop_use(replay)
+    gain = replay.gain(Changes(workshop=shop(hours="22:00-03:00"), scale_failures=2, remove_secondary=0.5))
+    assert (gain.down.at(log.service.times) >= 0).all() and (gain.down.ends <= log.end_us).all()
+    in_bays = replay.unchanged[0].hours[:, list(STATES).index("repair")].sum()
+    assert 0 <= in_bays <= 2 * WEEK
