@@ -52,7 +52,8 @@ def _ranking(summary: Summary) -> Panel:
     )
     if any(row.yearly_gain.estimate is not None for row in rows):
         note += " The gain is before the price of the change itself, such as a vehicle or a bay."
-        note += " One more vehicle costs its hours of standing ready. A small gain or loss may be chance: see its interval."
+        note += " One more vehicle costs its hours of standing ready."
+        note += " A small gain or loss may be chance: see its interval."
     return Panel("Which change gains most", note, [ranked])
 
 

@@ -29,7 +29,6 @@ def scenarios(summary: Summary | ModelSummary) -> Section:
     if any(scenario.availability_change.estimate is not None for scenario in summary.scenarios.values()):
         modelled.append(_gains(fleet))
     # The model's figures are details, unless some scenario has no others.
-    section.fold_title = "The same scenarios in the semi-Markov model"
     answered = sum(not one.replayed.withheld for one in replayed.values() if one.replayed)
     (section.folded if answered == len(summary.scenarios) else section.panels).extend(modelled)
     return section
