@@ -19,12 +19,16 @@ def realised_truth(history: History, timezone: str) -> dict[str, Any]:
     )
     hours = ((end - start) / pd.Timedelta(hours=1)).groupby(log["state"]).sum()
     failures = log[(log["state"] == "breakdown") & log["before"].notna()]
+    # Only a work order names the component, and a bus that still waits for its first bay has none.
+    last_in_bay = log[log["state"] == "repair"].groupby("bus")["time"].max()
+    has_order = failures["time"] < last_in_bay.reindex(failures["bus"]).to_numpy()
+    components = failures["component"].where(has_order, "(none)")
     return {
         "availability": round(float(1 - hours[hours.index.isin(DOWN_STATES)].sum() / hours.sum()), 6),
         "km": round(history.buses["km"].sum()),
         **_count(failures),
         "hours": {state: round(total, 3) for state, total in hours.items()},
-        "components": {name: _count(own) for name, own in failures.groupby("component")},
+        "components": {name: _count(own) for name, own in failures.groupby(components)},
     }
 
 
