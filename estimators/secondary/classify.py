@@ -87,7 +87,7 @@ def classify_failures(
     figures, spread = compute_figures(history, fit), subsample(history, fit.hats, rng)
     rates = RatesAfterRepair.from_fit(history, fit)
     probability[log.order] = fit.probability
-    findings = (*findings, *model_findings(history, fit, rates))
+    findings = (*findings, *model_findings(history, fit, rates, estimated_hours=estimated_hours))
     allowance = allowance_for(findings, estimated_hours=estimated_hours)
     described = _describe(log, fit, figures, spread, p_values, window_hours, allowance)
     return replace(
@@ -104,20 +104,20 @@ def classify_failures(
 def _reason_not_to_fit(log: FailureLog) -> str | None:
     history = log.history
     if len(history) < FEWEST_FAILURES:
-        return f"Too few failures to estimate secondary ones: {len(history)}, of {FEWEST_FAILURES} needed."
+        return f"Too few failures to estimate repeat repairs: {len(history)}, of {FEWEST_FAILURES} needed."
     if not history.gap_after.any():
-        return "Secondary failures cannot be estimated: no vehicle has operating hours after a failure."
+        return "Repeat repairs cannot be estimated: no vehicle has operating hours after a failure."
     return None
 
 
 def _naming_findings(log: FailureLog, counted: list[FailureFigures]) -> list[Finding]:
     if log.components == (UNNAMED,):
-        message = "No failure names a component, so secondary failures are classified per vehicle."
+        message = "No failure names a component, so repeat repairs are judged per vehicle."
         return [Finding("no_components", "note", None, message)]
     unnamed = counted[log.components.index(UNNAMED)].count if UNNAMED in log.components else 0
     if unnamed > 0.05 * len(log.history):
         message = (
-            f"{unnamed:,} of {len(log.history):,} failures name no component. They are classified per "
+            f"{unnamed:,} of {len(log.history):,} failures name no component. Repeats are judged per "
             f"vehicle, among themselves, as {UNNAMED}."
         )
         return [Finding("failures_without_component", "warning", None, message)]

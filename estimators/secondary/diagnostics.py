@@ -21,8 +21,8 @@ FEWEST_FAILURES_IN_LAST_SPAN = 10
 MOST_REPAIRS_FOR_BASELINE = 100_000
 LATE_HOURS = 100.0
 SPELLS = (
-    "A baseline that rises in spells, as with uneven use, would look the same. So the secondary share may be "
-    "too high, and its interval is widened downwards."
+    "A baseline that rises in spells, as with uneven use, would look the same. So the share of repeat "
+    "repairs may be too high, and its interval is widened downwards."
 )
 # A repaired vehicle often waits some hours for its turn to go out. A dip that short is no sign of wear.
 EARLIEST_WEAR_HOURS = 16.0
@@ -78,13 +78,19 @@ def allowance_for(findings: Iterable[Finding], *, estimated_hours: bool) -> Allo
     )
 
 
-def model_findings(history: History, fit: Fit, rates: RatesAfterRepair) -> Iterator[Finding]:
+def model_findings(
+    history: History, fit: Fit, rates: RatesAfterRepair, *, estimated_hours: bool = False
+) -> Iterator[Finding]:
+    hours, minutes = (
+        f"{unit} of fleet activity" if estimated_hours else f"operating {unit}"
+        for unit in ("hours", "minutes")
+    )
     secondary = fit.probability.sum()
     at_once = fit.probability[fit.lag_bin == 0].sum()
     if at_once >= max(3, 0.05 * secondary):
         message = (
-            f"About {at_once:,.0f} of the {secondary:,.0f} secondary failures came within "
-            f"{60 * EDGES[1]:g} operating minutes of the repair. They may be one incident logged twice."
+            f"About {at_once:,.0f} of the {secondary:,.0f} repeat repairs came within "
+            f"{60 * EDGES[1]:g} {minutes} of the repair. They may be one incident logged twice."
         )
         yield Finding("repeats_at_once", "warning", None, message)
     late = fit.probability[history.gap_before > LATE_HOURS].sum()
@@ -92,28 +98,28 @@ def model_findings(history: History, fit: Fit, rates: RatesAfterRepair) -> Itera
     if fit.cut_short and last > 0.1 * secondary:
         message = (
             "Failures stay above their baseline for as long after a repair as can be measured "
-            f"({fit.horizon_hours:,g} operating hours). {SPELLS}"
+            f"({fit.horizon_hours:,g} {hours}). {SPELLS}"
         )
         yield Finding("secondary_share_uncertain", "warning", None, message)
     elif late > max(0.1 * secondary, 0.025 * len(history)):
         message = (
-            f"Of the secondary failures, {late / secondary:.0%} came over {LATE_HOURS:g} operating hours "
+            f"Of the repeat repairs, {late / secondary:.0%} came over {LATE_HOURS:g} {hours} "
             f"after the repair. {SPELLS}"
         )
         yield Finding("secondary_share_uncertain", "warning", None, message)
     if rates.falls_below_baseline():
         message = (
             "For a time after a repair, components fail less often than their baseline, as parts that "
-            "wear out do. The model assumes no wear, so it misses some of the secondary failures, and the "
+            "wear out do. The model assumes no wear, so it misses some of the repeat repairs, and the "
             "interval of their share is widened upwards."
         )
         yield Finding("wear_out", "warning", None, message)
     if not fit.converged:
-        message = "The fit of secondary failures did not settle, so their figures are rough."
+        message = "The fit of repeat repairs did not settle, so their figures are rough."
         yield Finding("secondary_fit_unsettled", "warning", None, message)
     if idle := int((history.vehicle_hours[history.rows.vehicle] == 0).sum()):
         message = (
             f"{idle:,} failures are of vehicles with no operating hours, so any repeat among them counts as "
-            "secondary. Check which states are `operating`."
+            "a repeat repair. Check which states are `operating`."
         )
         yield Finding("failures_without_operating_hours", "warning", None, message)

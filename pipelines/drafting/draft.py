@@ -15,6 +15,7 @@ from .tables import Table, read_tables
 from .trial import Trial, try_config, unwritable
 from .writing import KINDS, config_text
 
+_FINDINGS_SHOWN = 3
 _USUAL_REJECTED_SHARE: float = Source.model_fields["max_rejected_share"].default
 
 
@@ -139,6 +140,5 @@ def _outcome(trial: Trial, states: States) -> Iterator[str]:
     )
     if data.rows_rejected:
         yield f"It uses {data.rows_used:,} rows and rejects {data.rows_rejected:,}, like {trial.commonest_reject}"
-    yield from (
-        f"Serious: {finding.message}" for finding in summary.findings if finding.severity == "serious"
-    )
+    doubts = [finding for finding in summary.findings if finding.severity != "note"]
+    yield from (f"{finding.severity.capitalize()}: {finding.message}" for finding in doubts[:_FINDINGS_SHOWN])

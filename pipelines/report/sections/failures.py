@@ -58,9 +58,9 @@ def _components(summary: Summary) -> Panel:
         Column("Their hours", [estimate(c.hours_lost) for c in rows]),
         Column(f"Their cost {summary.currency or ''}", [estimate(c.cost_lost, money) for c in rows]),
     )
-    note = f"Totals for {period(summary)}. Bars show new failures in blue, then repeat repairs in orange."
-    if any((c.hours_lost if has_hours else c.secondary_share).estimate is None for c in rows):
-        note += " A grey bar could not be split."
+    note = f"Totals for {period(summary)}."
+    if summary.failures.secondary_share.estimate is not None:
+        note += " Bars show new failures in blue, then repeat repairs in orange."
     return Panel(f"Components by {'hours lost' if has_hours else 'failures'}", note, [ranking])
 
 
@@ -119,4 +119,6 @@ def _secondary(found: FleetFailures) -> Panel:
     figures = {name: cell for name, cell in figures.items() if cell.text != MISSING}
     listed = table(Column("Figure", list(figures), "words"), Column("Value", list(figures.values())))
     note = "The plain rule also counts repeats that chance would bring. The model counts only the excess."
+    if chance is None:
+        note = "The plain rule also counts repeats that chance would bring. This log is too short to tell how many."
     return Panel("New failures and repeat repairs", note, [listed], wide=False)
