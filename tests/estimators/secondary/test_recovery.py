@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 from roadcall.estimators.secondary import classify_failures
-from roadcall.sample_data.parameters import COMPONENTS, TYPES, Parameters
-from roadcall.sample_data.simulation import simulate_fleet
+from roadcall.sample_data.depot import Depot, simulate
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -138,17 +137,12 @@ def test_incidents_logged_twice_are_counted_and_warned_of(study):
     assert "logged twice" in " ".join(result.warnings)
 
 
-def test_the_sample_fleet_with_its_timetable():
-    rows, totals = [], []
-    for bus in simulate_fleet(Parameters(70, 181, 2026, COMPONENTS, TYPES)):
-        worn = 0.0
-        for stay in bus.stays:
-            worn += (stay.end - stay.start) / 60 * (stay.state == "service")
-            if stay.state == "breakdown":
-                rows.append((bus.number, stay.component, worn, stay.secondary))
-        totals.append((bus.number, worn))
-    failures = pd.DataFrame(rows, columns=["vehicle", "component", "operating_hours", "secondary"])
-    result = classify_failures(failures, pd.DataFrame(totals, columns=["vehicle", "operating_hours"]))
+def test_the_simulated_depot_with_its_timetable():
+    log = simulate(Depot(), days=181, seed=1).changes.rename(columns={"bus": "vehicle"})
+    lengths = (log.groupby("vehicle").time.shift(-1) - log.time) / pd.Timedelta(hours=1)
+    log["operating_hours"] = (lengths.fillna(0) * (log.state == "service")).groupby(log.vehicle).cumsum()
+    failures = log[log.state == "breakdown"].astype({"secondary": bool})
+    result = classify_failures(failures, log.groupby("vehicle", as_index=False).operating_hours.max())
     share = result.overall.secondary_share
     assert share.lower < failures.secondary.mean() < share.upper < share.lower + 0.1
     assert result.components["brakes"].secondary_share.lower == 0
