@@ -38,7 +38,9 @@ def store_waiting(con: Connection, sources: Mapping[int, Source], folder: Path, 
     """Store what unpublished runs have read, in the order that they read it."""
     folder.mkdir(exist_ok=True)
     waiting, published = list(_whole_batches(folder)), recall(con, "arrivals") or []
-    for path in set(folder.glob("*.arrow")) - {folder / batch.arrow for batch in waiting}:
+    for path in {*folder.glob("*.arrow"), *folder.glob("*.csv")} - {
+        folder / batch.arrow for batch in waiting
+    }:
         with suppress(OSError):
             path.unlink()
     for batch in waiting:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from ...models.findings import Finding
+from ...models.errors import InputError
 from ..config import Source
 from ..hashes import fingerprint
 from ..instants import LATEST_US
@@ -32,27 +32,30 @@ def count_rows(
         list(config.states),
         {number: source.model_dump(exclude=_NOT_MEANING) for number, source in sources.items()},
     )
-    retried = _take_back_bad_versions(con, fingerprint(settings, skips, config.fleet.start, config.fleet.end))
-    findings: list[Finding] = []
-    for tries_left in reversed(range(_MOST_TRIES)):
-        judged, bad = _try_counting(con, run, sources, settings, first_new)
+    # A later file may have settled the order of day and month.
+    orders = con.execute("SELECT date_order FROM store.sources ORDER BY source_id").fetchall()
+    retried = _take_back_bad_versions(
+        con, fingerprint(settings, skips, config.fleet.start, config.fleet.end, orders)
+    )
+    # A version that has counted before is never dropped over a change of the config.
+    untried = retried | set(range(first_new, value(con, "SELECT count(*) FROM store.files")))
+    gone = untried.difference(on_disk)
+    judged, bad = _try_counting(con, run, sources, settings, first_new, gone)
+    for _ in range(_MOST_TRIES):
         if not bad:
-            return Judged(judged.changed_us, (*findings, *judged.findings))
-        # A version that has counted before is never dropped over a change of the config.
-        untried = {file_id for file_id in bad if file_id >= first_new or file_id in retried}
-        may_go = {file_id for file_id in untried if tries_left and (skips or file_id not in on_disk)}
-        stop_for([file for file_id, file in bad.items() if file_id not in may_go])
+            break
+        stop_for([file for file_id, file in bad.items() if file_id not in (untried if skips else gone)])
         for file_id, file in bad.items():
             _leave_out(con, file_id, file)
-            if file_id not in on_disk and file_id >= first_new:
-                message = f"{file.error} That version has since been overwritten or removed, and is left out."
-                findings.append(Finding("bad_version_left_out", "warning", file.name, message))
-    raise AssertionError("The last try either succeeds or stops.")
+        judged, bad = _try_counting(con, run, sources, settings, first_new, gone)
+    stop_for(list(bad.values()))
+    return judged
 
 
 def _try_counting(
-    con: Connection, run: Run, sources: Mapping[int, Source], settings: str, first_new: int
+    con: Connection, run: Run, sources: Mapping[int, Source], settings: str, first_new: int, gone: set[int]
 ) -> tuple[Judged, dict[int, BadFile]]:
+    """Also returns the bad versions. An error that names no file is first put down to those that are `gone`."""
     left_out = con.execute("SELECT file_id FROM store.files WHERE left_out IS NOT NULL ORDER BY 1").fetchall()
     first_file, nothing = first_new, Judged(LATEST_US, ())
     if (meaning := fingerprint(settings, left_out)) != recall(con, "meaning"):
@@ -62,18 +65,18 @@ def _try_counting(
     for source_id, source in sources.items():
         try:
             store_rows(con, run.config, source_id, source, first_file)
-        except FileError as error:
-            numbers = {name: file_id for file_id, name in version_names(con, source_id).items()}
-            if error.file is None or error.file not in numbers:
+        except InputError as error:
+            names = version_names(con, source_id)
+            named = {n for n, name in names.items() if isinstance(error, FileError) and name == error.file}
+            if not (suspects := named or gone.intersection(names)):
                 raise
-            return nothing, {numbers[error.file]: BadFile(error.file, error)}
+            return nothing, {file_id: BadFile(names[file_id], error) for file_id in sorted(suspects)}
     bounds = str((run.config.fleet.start, run.config.fleet.end))
     if 0 < first_file == value(con, "SELECT count(*) FROM store.files") and bounds == recall(con, "bounds"):
         return nothing, {}
     remember(con, "bounds", bounds)
-    return judge_rows(con, run.config, sources, first_file, first_new), damaged_files(
-        con, sources, first_file
-    )
+    judged = judge_rows(con, run.config, sources, first_file, first_new)
+    return judged, damaged_files(con, sources, first_file)
 
 
 def _take_back_bad_versions(con: Connection, settings: str) -> set[int]:
@@ -81,23 +84,15 @@ def _take_back_bad_versions(con: Connection, settings: str) -> set[int]:
     if settings == recall(con, "settings"):
         return set()
     remember(con, "settings", settings)
-    bad = con.execute("SELECT file_id FROM store.files WHERE left_out = ?", [BAD]).fetchall()
-    con.execute("UPDATE store.files SET left_out = NULL WHERE left_out = ?", [BAD])
-    con.execute("DELETE FROM store.file_findings WHERE code = 'bad_file'")
+    taken_back = """UPDATE store.files SET left_out = NULL WHERE left_out = ?
+        AND source_id IN (SELECT source_id FROM store.sources WHERE position IS NOT NULL) RETURNING file_id"""
+    bad = con.execute(taken_back, [BAD]).fetchall()
+    con.execute("""DELETE FROM store.file_findings
+        WHERE code = 'bad_file' AND file_id IN (SELECT file_id FROM store.files WHERE left_out IS NULL)""")
     return {file_id for (file_id,) in bad}
 
 
 def _leave_out(con: Connection, file_id: int, file: BadFile) -> None:
     con.execute("UPDATE store.files SET left_out = ? WHERE file_id = ?", [BAD, file_id])
-    finding = file.finding()
-    FILE_FINDINGS.insert(
-        con,
-        [
-            {
-                "file_id": file_id,
-                "code": finding.code,
-                "severity": finding.severity,
-                "message": finding.message,
-            }
-        ],
-    )
+    problem = {"file_id": file_id, "code": "bad_file", "severity": "serious", "message": str(file.error)}
+    FILE_FINDINGS.insert(con, [problem])

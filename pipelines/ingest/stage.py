@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...models.definitions import operating_states
-from ...models.errors import InputError
 from ...models.findings import Finding
 from ..config import Config
 from ..hashes import content_hash, fingerprint
@@ -13,12 +12,12 @@ from ..instants import HOUR_US
 from ..run import Run
 from ..warehouse.connection import Connection, recall, value
 from ..warehouse.store.stays import ROSTER, STATES
-from .bad_files import BadFile, stop_for
+from .bad_files import stop_for
 from .counting import count_rows
 from .databases import fetch_roster
 from .delivery_findings import delivery_findings, moved_record_findings
 from .discovery import find_files
-from .file_findings import file_findings, skipped_files
+from .file_findings import file_findings, overwritten_findings, skipped_files
 from .interpret import unit_findings
 from .liveness import is_live
 from .receiving import receive
@@ -53,15 +52,13 @@ def ingest(run: Run) -> Ingested:
         bad = [*survey.bad, *empty_logs(con, sources, survey.on_disk)]
         if config.run.on_bad_file == "stop":
             stop_for(bad)
-        skipped = skipped_files(con, survey.on_disk)
-        refuse_unused_logs(
-            con, [*bad, *(BadFile(str(one.subject), InputError(one.message)) for one in skipped)]
-        )
+        bad += skipped_files(con, survey.on_disk)
+        refuse_unused_logs(con, bad)
 
         roster_hashes, roster_findings = _load_roster(con, run, roster_files)
         findings = (
             *(file.finding() for file in bad),
-            *skipped,
+            *overwritten_findings(con, survey.on_disk, first_new),
             *survey.findings,
             *judged.findings,
             *delivery_findings(con, sources),

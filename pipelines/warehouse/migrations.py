@@ -14,6 +14,7 @@ def _one_table_per_source(con: Connection) -> None:
     con.execute(
         "CREATE TEMP TABLE sizes AS SELECT file_id, count(*) AS rows FROM store.raw_rows GROUP BY file_id"
     )
+    _mark_half_written_versions(con)
     for (source_id,) in con.execute("SELECT DISTINCT source_id FROM store.files ORDER BY 1").fetchall():
         own = f"WHERE file_id IN (SELECT file_id FROM store.files WHERE source_id = {source_id})"
         _copy_filled_columns(con, f"store.raw_rows_{source_id}", f"FROM store.raw_rows {own}")
@@ -33,6 +34,22 @@ def _one_table_per_source(con: Connection) -> None:
         ALTER TABLE store.files ADD COLUMN row_count BIGINT DEFAULT 0;
         UPDATE store.files SET row_count = sizes.rows FROM sizes WHERE files.file_id = sizes.file_id;
         DELETE FROM store.memory WHERE key = 'meaning'""")
+
+
+def _mark_half_written_versions(con: Connection) -> None:
+    """Format 1 stored every version whole. One was half written if rows that it lacked came back within two more."""
+    con.execute("""
+        CREATE TABLE store.half_written AS
+        WITH versions AS (
+            SELECT file_id, source_id, file, row_number() OVER (PARTITION BY source_id, file ORDER BY file_id) AS number
+            FROM store.files WHERE left_out IS NULL QUALIFY count(*) OVER (PARTITION BY source_id, file) > 2
+        ), absences AS (
+            SELECT DISTINCT source_id, file, number AS back_in,
+                lag(number) OVER (PARTITION BY source_id, file, vehicle_id, start_us ORDER BY number) AS last_in
+            FROM store.rows JOIN versions USING (source_id, file_id) WHERE state_id IS NOT NULL
+        )
+        SELECT DISTINCT file_id FROM versions JOIN absences USING (source_id, file)
+        WHERE last_in < number AND number < back_in AND back_in - last_in <= 3""")
 
 
 def _copy_filled_columns(con: Connection, table: str, query: str) -> None:

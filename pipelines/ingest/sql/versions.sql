@@ -10,6 +10,7 @@ WITH neighbours AS (
 ), passed_over AS (
     -- A later version has rows from before this one, which this one lacked.
     SELECT file_id FROM neighbours JOIN links USING (source_id, file) WHERE from_file_id < file_id AND file_id < later_id
+    UNION FROM store.half_written
 )
 SELECT file_id, source_id, file, run_id, reading, bytes, row_count AS rows, has_intervals,
     first_us, last_us, first_end_us, latest_us,

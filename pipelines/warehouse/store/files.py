@@ -82,6 +82,12 @@ ROW_COUNTS = Table(
     ],
 )
 
+HALF_WRITTEN = Table(
+    "store.half_written",
+    "One row is a version, stored in format 1, that lacked rows which a later one brought back.",
+    [Column("file_id", "INTEGER", "The file version.")],
+)
+
 COMPARISONS = Table(
     "store.comparisons",
     "One row is what a version shows of its file, where `delivery` is not set.",
@@ -190,5 +196,5 @@ _FILES = View(
     LEFT JOIN store.deliveries USING (file_id) GROUP BY ALL""",
 )
 
-TABLES = (SOURCES, FILES, FILE_FINDINGS, SPANS, ROW_COUNTS, COMPARISONS, DELIVERIES)
+TABLES = (SOURCES, FILES, FILE_FINDINGS, SPANS, ROW_COUNTS, HALF_WRITTEN, COMPARISONS, DELIVERIES)
 VIEWS = (_FILE_ORDER, _FILES)
