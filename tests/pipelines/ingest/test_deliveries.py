@@ -1,9 +1,10 @@
 """What a changed file means: as `delivery` declares, or as its versions show."""
 
 import os
+import tarfile
 
 import pytest
-from fleets import CHANGES, ORDERS, STATES, at
+from fleets import CHANGES, ORDERS, ROOT, STATES, at
 
 from roadcall.models import InputError
 from roadcall.pipelines.run import Withdrawal
@@ -177,3 +178,12 @@ def test_a_named_source_keeps_its_history_when_its_path_and_columns_change(fleet
     fleet.edit('"orders*"\nvehicle = "bus"', '"jobs.csv"\nvehicle = "unit"')
     fleet.load()
     assert counted(fleet) == truth([order(0), order(1)])
+
+
+def test_a_row_that_the_first_release_set_aside_is_judged_anew(fleet):
+    with tarfile.open(ROOT / "tests" / "released" / "format-1" / "fleet.tar.xz") as archive:
+        archive.extractall(fleet.folder, filter="data")
+    dropped = "SELECT count(*) FROM events WHERE record_id = 'W7'"
+    assert fleet.sql(dropped) == [(0,)]
+    fleet.edit('id = "order"', 'id = "order"\ndelivery = "add"')
+    assert (fleet.load().new_files, fleet.sql(dropped)) == (0, [(1,)])

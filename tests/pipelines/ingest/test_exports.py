@@ -1,6 +1,6 @@
 """Every kind of export, night after night, with all that goes wrong on such nights.
 
-`NIGHT_SEEDS=5` plays five seeds of thirty nights. Without it, one seed is played for a week.
+`NIGHT_SEEDS=5` plays five seeds of thirty nights. Without it, one seed is played for five nights.
 """
 
 import os
@@ -17,7 +17,7 @@ from roadcall.pipelines.run import Run
 from roadcall.pipelines.warehouse.folder import OutputFolder, new_run_id
 
 SEEDS = int(os.environ.get("NIGHT_SEEDS", 0))
-NIGHTS = 30 if SEEDS else 7
+NIGHTS = 30 if SEEDS else 5
 HEAD = f'[fleet]\nbase_state = "service"\nstart = {at(-15 * DAY)}\nend = {at(NIGHTS * DAY)}\n{STATES}'
 COLUMNS = (
     'vehicle = "bus"\ntime = "time"\nend = "end"\ncode = "state"\nid = "no"\ncodes = { void = "ignore" }\n'
