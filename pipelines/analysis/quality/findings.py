@@ -10,6 +10,7 @@ from ...reconstruct.window import SURPRISING_ROWS
 from ...spelling import some
 from ...warehouse.connection import Connection, value
 from .figures import Data, Quality
+from .thin_days import WHOLE_HISTORY
 
 # The shares of rejected rows from which their finding is a warning, and serious.
 _SOME_REJECTS, _MANY_REJECTS = 0.01, 0.1
@@ -22,10 +23,10 @@ def quality_findings(
         message = "Every state counts as available. Set available = false on those that are down time."
         yield Finding("no_down_state", "serious", None, message)
     yield from _about_rejects(con, data, quality)
-    yield from _about_rows(quality)
+    yield from _about_rows(config, quality)
     yield from _about_vehicles(quality)
     yield from _about_window(config, window, data.vehicles)
-    yield from _about_sources(con, window)
+    yield from _about_sources(con, config, window)
 
 
 def _about_rejects(con: Connection, data: Data, quality: Quality) -> Iterator[Finding]:
@@ -47,7 +48,7 @@ def _about_rejects(con: Connection, data: Data, quality: Quality) -> Iterator[Fi
         yield Finding("rejects", severity, None, message)
 
 
-def _about_rows(quality: Quality) -> Iterator[Finding]:
+def _about_rows(config: Config, quality: Quality) -> Iterator[Finding]:
     if moves := quality.forbidden_transitions:
         listed = some(f"{move.source} -> {move.target} ({move.count:,})" for move in moves)
         message = f"Transitions that `next` does not allow were seen, so events may be missing: {listed}."
@@ -78,7 +79,7 @@ def _about_rows(quality: Quality) -> Iterator[Finding]:
         )
         yield Finding("instant_states", "warning", None, message)
     if days := quality.thin_days:
-        listed = some(f"{day.day} in sources[{day.source}]" for day in days)
+        listed = some(f"{day.day} in {_label(config, day.source)}" for day in days)
         message = (
             f"Some days have suspiciously few rows: {listed}. If exports are missing, the figures are off."
         )
@@ -129,19 +130,24 @@ def _about_vehicles(quality: Quality) -> Iterator[Finding]:
     )
 
 
-def _about_sources(con: Connection, window: Window) -> Iterator[Finding]:
+def _label(config: Config, number: int) -> str:
+    return config.sources[number - 1].label(number)
+
+
+def _about_sources(con: Connection, config: Config, window: Window) -> Iterator[Finding]:
     """Beside other sources, one that starts late or stops early looks like a time without its events."""
-    spans = con.execute("""
+    spans = con.execute(f"""
         SELECT sources.position + 1, min(start_us), max(start_us), count(*)
-        FROM store.used_rows JOIN store.sources USING (source_id) GROUP BY ALL ORDER BY ALL""").fetchall()
+        FROM store.used_rows JOIN store.sources USING (source_id) WHERE {WHOLE_HISTORY}
+        GROUP BY ALL ORDER BY ALL""").fetchall()
     for number, first, last, rows in spans if len(spans) > 1 else ():
         for side, gap in (("first", first - window.estimate_from_us), ("last", window.end_us - last)):
             if gap > _notable_us(window) and gap * (rows - 1) > SURPRISING_ROWS * max(last - first, DAY_US):
                 message = (
-                    f"sources[{number}] has no row in the {side} {gap / DAY_US:,.0f} days of the window. If its "
-                    "exports do not cover that time, add them or narrow fleet.start and fleet.end."
+                    f"{_label(config, number)} has no row in the {side} {gap / DAY_US:,.0f} days of the window. "
+                    "If its exports do not cover that time, add them or narrow fleet.start and fleet.end."
                 )
-                yield Finding("source_covers_part", "warning", f"sources[{number}]", message)
+                yield Finding("source_covers_part", "warning", _label(config, number), message)
 
 
 def _notable_us(window: Window) -> int:

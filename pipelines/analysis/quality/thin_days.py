@@ -13,14 +13,18 @@ _SHARE_OF_USUAL = 0.25
 # At fewer rows than this, an empty day or stretch is no surprise.
 _LEAST_EXPECTED = 25
 _NEARBY_WEEKS = 13
+# A list of open orders holds only the last days' rows, so its earlier days are not thin.
+WHOLE_HISTORY = """source_id NOT IN (
+    SELECT source_id FROM store.deliveries JOIN store.files USING (file_id) WHERE delivery = 'open')"""
 
 
 def thin_days(con: Connection, window: Window, zone: ZoneInfo) -> tuple[ThinDay, ...]:
     """Each whole day with under a quarter of that weekday's usual rows, or in a long stretch with none."""
-    counts = con.execute("""
+    counts = con.execute(f"""
         SELECT sources.position + 1 AS source, make_timestamp(start_us // 1800000000 * 1800000000) AS time,
             count(*) AS rows
-        FROM store.used_rows JOIN store.sources USING (source_id) GROUP BY ALL ORDER BY ALL""").df()
+        FROM store.used_rows JOIN store.sources USING (source_id) WHERE {WHOLE_HISTORY}
+        GROUP BY ALL ORDER BY ALL""").df()
 
     def local_days(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
         return times.tz_localize("UTC").tz_convert(zone).tz_localize(None).normalize()
