@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 
@@ -91,7 +92,7 @@ def test_demo_keeps_a_users_files(capsys, tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
-def test_light_commands_import_nothing_heavy(sample_run):
+def test_light_commands_import_nothing_heavy(sample_run, tmp_path):
     def imported(*arguments):
         code = "import atexit, sys; atexit.register(lambda: print(*sys.modules))\n"
         code += "from roadcall.pipelines.cli import main; main()"
@@ -105,5 +106,7 @@ def test_light_commands_import_nothing_heavy(sample_run):
         modules = imported(*arguments)
         assert "cyclopts" in modules
         assert not modules & {"prefect", "pandas", "scipy"}
-    modules = imported("run", sample_run.fleet.folder / "absent.toml", "--direct")
+    # With no logs beside its config, the run stops in its first stage.
+    config = shutil.copy(sample_run.fleet.path, tmp_path)
+    modules = imported("run", config, "--direct")
     assert ("pandas" in modules, "prefect" in modules) == (True, False)
