@@ -15,6 +15,7 @@ from ..models.figures import SUMMARY_VERSION, ModelSummary
 from ..models.findings import Finding
 from ..models.serialising import Instant, adapter, from_json
 from ..models.tasks import TaskFigures, task_status
+from .analysis.chain.analysis import about_delays
 from .analysis.forecast.figures import KeptScore
 from .analysis.order import Figures
 
@@ -108,7 +109,8 @@ def read_run_summary(content: Mapping[str, Any]) -> Summary:
     if "findings" in content:
         return summary
     checks = {name: replace(check, matters=check.passed is False) for name, check in summary.checks.items()}
-    return replace(_completed(summary), checks=checks)
+    summary = _completed(summary)
+    return replace(summary, checks=checks, findings=(*summary.findings, *about_delays(summary)))
 
 
 def _completed(summary: AnySummary) -> AnySummary:

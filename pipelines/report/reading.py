@@ -12,8 +12,6 @@ from .charts import colours
 
 HOURS_PER_YEAR = 8760
 _LONGEST_NAME = 60
-# A log of service delays gives such figures; one of workshop stays hardly does.
-_BRIEF_HOURS, _NEARLY_ALWAYS = 2, 0.995
 
 
 class Reading:
@@ -41,10 +39,7 @@ class Reading:
     @property
     def looks_like_delays(self) -> bool:
         """Whether the log seems to hold minutes of service lost, which say nothing of the workshop."""
-        share, down = self.summary.availability.estimate, self.summary.mean_down_hours.estimate
-        if self.run is None or share is None or down is None:
-            return False
-        return down < _BRIEF_HOURS and share > _NEARLY_ALWAYS
+        return any(finding.code == "delay_log" for finding in self.summary.findings)
 
     def label(self, state: str) -> str:
         return self.states[state].label

@@ -15,6 +15,7 @@ from ....estimators.checks import Check, check_assumptions
 from ....estimators.fitting import DurationFit, control_false_discoveries, fit_state
 from ....estimators.fitting.results import fit_figures
 from ....models.errors import InputError
+from ....models.figures import LongRunFigures
 from ....models.findings import Finding
 from ...config import Config
 from ...run import Run
@@ -36,6 +37,8 @@ _MATTERS_FROM = {
     "stable_in_time": 1.25,
     "alike_vehicles": 0.25,
 }
+# A log of service delays gives such figures; one of workshop stays hardly does.
+_BRIEF_HOURS, _NEARLY_ALWAYS = 2, 0.995
 _UNFITTED = "No stay was seen from start to end, so the exponential is used unchecked."
 
 
@@ -87,7 +90,7 @@ def estimate(context: Context) -> Estimated:
     )
     return Estimated(
         figures=figures,
-        findings=(*chain.findings, *_about_groups(groups)),
+        findings=(*chain.findings, *about_delays(figures), *_about_groups(groups)),
         chain=chain,
         fits=fits,
         vehicles=by_vehicle["unit"].nunique(),
@@ -128,6 +131,16 @@ def _with_fit(seen: TransitionEstimate, fit: DurationFit | None) -> FittedTransi
 def _judged(name: str, check: Check) -> CheckFigures:
     is_large = check.effect_size is None or abs(check.effect_size) >= _MATTERS_FROM[name]
     return CheckFigures(**vars(check), passed=check.passed, matters=check.passed is False and is_large)
+
+
+def about_delays(figures: LongRunFigures) -> Iterator[Finding]:
+    share, down = figures.availability.estimate, figures.mean_down_hours.estimate
+    if share is not None and down is not None and down < _BRIEF_HOURS and share > _NEARLY_ALWAYS:
+        message = (
+            "Failures are so brief that the log seems to hold service delays, and not time in the workshop. "
+            "If so, fewer vehicles are ready for service than its availability says."
+        )
+        yield Finding("delay_log", "note", None, message)
 
 
 def _about_groups(groups: Mapping[str, GroupFigures]) -> Iterator[Finding]:

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from roadcall.models import load_model, solve
+from roadcall.pipelines.analysis.chain.analysis import about_delays
 from roadcall.pipelines.outcome import headline
 from roadcall.pipelines.report import render_report
 from roadcall.pipelines.report.answers import answers
@@ -191,6 +192,7 @@ def test_a_log_with_no_durations_leads_with_rates_and_claims_no_availability(fle
 def test_a_log_of_delays_is_not_taken_for_readiness(summary):
     assert "delays" not in said(reliability(read(summary)))
     summary |= {"availability": e(0.99979, 0.99977, 0.9998), "mean_down_hours": e(0.6)}
+    summary["findings"] = [vars(finding) for finding in about_delays(read_summary(summary))]
     assert "delays" in said(reliability(read(summary)))
     assert "delays" in " ".join(headline(read_summary(summary)))
 
