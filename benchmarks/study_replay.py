@@ -65,6 +65,9 @@ def trials(case: Case, seed: int) -> Iterator[dict[str, object]]:
     ):
         before, after, gain = truth(depot), truth(changed), replay.gain(levers)
         true, found = after.availability - before.availability, gain.availability_change
+        # Work and bays hardly change the other states, whose chance differences blur a small true gain.
+        saved = sum(before.hours[state] - after.hours[state] for state in ("queue", "repair"))
+        steadier = true if levers.remove_secondary else saved / sum(before.hours.values())
         money = (before.cost_per_hour() - after.cost_per_hour()) * 8760 * depot.buses
         task = Task(required=depot.peak, at=dt.time(7, 30), days=WEEKDAYS[:5])
         cover = estimate_cover(gain.counts(counts), task, depot.buses).probability.estimate
@@ -81,6 +84,8 @@ def trials(case: Case, seed: int) -> Iterator[dict[str, object]]:
             "near_blind": use.replay_is_near
             and is_near(blind.gain(levers).availability_change.estimate, true),
             "covered": found.lower <= true <= found.upper,
+            "near_steadier": use.replay_is_near and is_near(found.estimate, steadier),
+            "covered_steadier": found.lower <= steadier <= found.upper,
             "money_near": abs(gain.yearly_gain.estimate - money) <= 0.3 * abs(money),
             "met": len(met),
             "missed": sum(after.cover < target - 0.03 for target in met),
@@ -96,18 +101,21 @@ def depots(logs: int, first_seed: int) -> None:
     cases = [case for case in CASES if case.depot.buses >= 60]
     seeds = [(case, first_seed + logs * n + k) for n, case in enumerate(cases) for k in range(logs)]
     rows = pd.DataFrame([row for case, seed in seeds for row in trials(case, seed)])
-    print("| | gains | within 30% or 0.15 points | the same, from work orders | median over truth ", end="")
-    print("| interval holds truth | money within 30% | withheld |\n" + "| --- " * 8 + "|")
-    groups = [
-        group for key in ("change", "size", "kind", "simulator") for group in rows.groupby(key, sort=False)
-    ]
-    for name, part in [*groups, ("all", rows)]:
-        near, blind, covered, money, withheld = (
-            f"{part[key].mean():.0%}" for key in ("near", "near_blind", "covered", "money_near", "withheld")
-        )
-        ratio = part["ratio"].median()
-        print(f"| {name} | {len(part)} | {near} | {blind} | {ratio:.2f} | {covered} | {money} | {withheld} |")
-    print(f"\nCalled met: {rows['met'].sum()}. Of them, over 3 points short: {rows['missed'].sum()}.")
+    shares = {
+        "near": "near",
+        "near_steadier": "near, steadier truth",
+        "near_blind": "near, ready vehicles not logged",
+        "covered": "interval holds truth",
+        "covered_steadier": "holds steadier truth",
+        "money_near": "money within 30%",
+    }
+    print(f"| | gains | median over truth | {' | '.join(shares.values())} |\n" + "| --- " * 9 + "|")
+    keys = ("change", "size", "kind", "simulator")
+    for name, part in [*(group for key in keys for group in rows.groupby(key, sort=False)), ("all", rows)]:
+        cells = " | ".join(f"{part[key].mean():.0%}" for key in shares)
+        print(f"| {name} | {len(part)} | {part['ratio'].median():.2f} | {cells} |")
+    print(f"\nWithheld: {rows['withheld'].sum()}.")
+    print(f"Called met: {rows['met'].sum()}. Of them, over 3 points short: {rows['missed'].sum()}.")
     for name, errors in rows.groupby("simulator")["replay_error"]:
         print(
             f"Unchanged replay against the log, {name}: {errors.min():+.1%} to {errors.max():+.1%}",
