@@ -13,7 +13,9 @@ from fleets import CHANGES, ROADCALL, STATES, Fleet, cli, figures, random_change
 
 from roadcall.models import InputError
 from roadcall.pipelines import query
+from roadcall.pipelines.analysis.distance.analysis import DISTANCE
 from roadcall.pipelines.publish import stage
+from roadcall.pipelines.publish.tables import RELATIONS
 from roadcall.pipelines.warehouse import schema
 from roadcall.pipelines.warehouse.declarations import View
 
@@ -52,9 +54,12 @@ def test_every_table_view_and_column_has_a_comment_and_reads(fleet):
         SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal AND comment IS NULL
         UNION ALL SELECT table_name, NULL FROM duckdb_tables() WHERE comment IS NULL
         UNION ALL SELECT view_name, NULL FROM duckdb_views() WHERE NOT internal AND comment IS NULL""")
-    views = [relation for relation in schema.declared() if isinstance(relation, View)]
+    views = [relation for relation in schema.declared(RELATIONS) if isinstance(relation, View)]
     empty = {view.name for view in views if not fleet.sql(f"FROM {view.name} LIMIT 1")}
-    assert empty == {"rejects", "replaced_rows", "latest_tasks", "latest_scenarios"}
+    # This fleet has no task, scenario, odometer, build year or bad row.
+    unused = {"latest_tasks", "latest_scenarios", "rejects", "replaced_rows", "store.rejected_rows"}
+    of_distance = {view.name for view in DISTANCE.relations if isinstance(view, View)}
+    assert empty - of_distance == unused | {"store.readings", "latest_factors", "latest_wear"}
     assert fleet.sql(
         "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'fleet'"
     ) == [("v1.4.0+",)]
