@@ -1,5 +1,6 @@
 """The manual's examples run, and it leaves out no command, flag, config key or public name."""
 
+import ast
 import inspect
 import re
 import shlex
@@ -31,7 +32,37 @@ def blocks(page, *languages):
     return [(language, text) for language, text in found if language in languages]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python", "sh")])
+def run_line(line, capsys):
+    """What one command of an `sh` block prints. It must succeed."""
+    program, *words = shlex.split(line, comments=True)
+    arguments = [a for word in words for a in (Path().glob(word) if word.startswith("logs/") else [word])]
+    status, output, errors = cli(capsys, *arguments)
+    assert (program, status) == ("roadcall", 0), errors
+    return output
+
+
+def test_the_tutorial_gives_the_output_that_it_shows(sample_run, tmp_path, monkeypatch, capsys):
+    """`diff` and `toml` blocks edit the config. A `text` block is part of the last output, and ... is any text."""
+    shutil.copytree(sample_run.folder, tmp_path / "demo")
+    monkeypatch.chdir(tmp_path)
+    config, output = Path("fleet.toml"), ""
+    for language, text in blocks("tutorial.md", "sh", "text", "diff", "toml"):
+        if language == "sh":
+            output = " ".join(run_line(text, capsys).split())
+        elif language == "text":
+            shown = " ".join(text.split()).split("...")
+            assert re.search(".*".join(map(re.escape, shown)), output), output
+        elif language == "diff":
+            old, new = (line[1:] for line in text.splitlines())
+            assert old in config.read_text("utf-8")
+            config.write_text(config.read_text("utf-8").replace(old, new, 1), "utf-8")
+        else:
+            config.write_text(config.read_text("utf-8") + text, "utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page != "tutorial.md" and blocks(page, "python", "sh")]
+)
 def test_the_examples_run(page, sample_run, tmp_path, monkeypatch, capsys):
     """In a folder with the demo, and a month's log under logs/. `console` blocks install or never end."""
     shutil.copytree(sample_run.folder, tmp_path / "demo")
@@ -42,13 +73,7 @@ def test_the_examples_run(page, sample_run, tmp_path, monkeypatch, capsys):
         if language == "python":
             exec(text, {})
         for line in text.splitlines() if language == "sh" else ():
-            program, *words = shlex.split(line, comments=True)
-            arguments = [
-                a for word in words for a in (Path().glob(word) if word.startswith("logs/") else [word])
-            ]
-            status, output, errors = cli(capsys, *arguments)
-            assert (program, status) == ("roadcall", 0), errors
-            assert output
+            assert run_line(line, capsys)
 
 
 def test_the_ten_queries_give_rows(sample_run):
@@ -90,6 +115,28 @@ def test_every_public_name_and_summary_key_is_documented(sample_run):
         ] == []
     assert [key for key in sample_run.summary if f"`{key}`" not in PAGES["commands.md"]] == []
     assert [key for key in sample_run.summary["quality"] if f"`{key}`" not in PAGES["your-logs.md"]] == []
+
+
+def codes_in(source):
+    """The codes that a module gives to `Finding`, to a local `about` that makes one, or to a column in SQL."""
+    yield from re.findall(r"'(\w+)' AS code, '\w+' AS severity", source)
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in {"Finding", "about"} and node.args:
+            yield from (part.value for part in ast.walk(node.args[0]) if isinstance(part, ast.Constant))
+
+
+def test_the_findings_listed_are_those_that_the_source_raises():
+    modules = [path for name in ("models", "estimators", "pipelines") for path in (ROOT / name).rglob("*.py")]
+    sources = [path.read_text(encoding="utf-8") for path in modules]
+    raised = {
+        code for source in sources if re.search("Finding|AS severity", source) for code in codes_in(source)
+    }
+    first_cells = re.findall(r"^\| (`.*?) \|", PAGES["findings.md"], re.M)
+    assert sorted(re.findall(r"`(\w+)`", " ".join(first_cells))) == sorted(raised)
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page for page in PAGES if page != "README.md" and f"(docs/{page}" not in PAGES["README.md"]] == []
 
 
 def test_the_data_dictionary_is_current():
