@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib import resources
+from importlib.resources import files
 
 import pandas as pd
 
@@ -81,7 +81,7 @@ def _wear(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
 
 def _is_southern(timezone: str) -> bool:
     """Whether the time zone's city lies south of the equator, by the tz database's own table."""
-    lines = resources.files("tzdata").joinpath("zoneinfo/zone.tab").read_text(encoding="utf-8").splitlines()
+    lines = files("tzdata").joinpath("zoneinfo/zone.tab").read_text(encoding="utf-8").splitlines()
     rows = (line.split("\t") for line in lines if not line.startswith("#"))
     return any(row[2] == timezone and row[1].startswith("-") for row in rows)
 

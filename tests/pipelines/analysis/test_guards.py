@@ -111,7 +111,7 @@ def test_vehicles_that_were_replaced(tmp_path):
     rng, rows = random.Random(3), []
     for name, first in (("OLD", 0), ("NEW", 180)):
         for number in range(10):
-            starts = rng.sample(range(first, first + 180), 20)
+            starts = [day + rng.randrange(9) for day in range(first, first + 180, 9)]
             rows += [(f"{name}{number}", day * DAY, (day + 1) * DAY, "breakdown") for day in starts]
     task = "[tasks.peak]\nrequired = 10\ntarget = 0.95"
     fleet = Fleet(tmp_path, BASE + ORDERS + task)

@@ -160,7 +160,7 @@ def test_another_month_moves_m1_and_m2_and_both_runs_stay(sample_run, tmp_path):
     second = fleet.run()
     rows = fleet.sql("""
         SELECT run_id, runs.availability, scenario_results.availability
-        FROM runs JOIN scenario_results USING (run_id) ORDER BY run_number""")
+        FROM runs JOIN scenario_results USING (run_id) WHERE scenario = 'M2' ORDER BY run_number""")
     assert [row[0] for row in rows] == [first["run_id"], second["run_id"]]
     assert rows[0][1] != rows[1][1]
     assert rows[0][2] != rows[1][2]

@@ -39,7 +39,7 @@ def test_all_problems_are_told_together(fleet):
     [
         ('[fleet]\ntimezone = "Europe/Warsow"\n' + STATES + CHANGES, "Did you mean 'Europe/Warsaw'?"),
         ("[fleet]\nstart = 2026-02-01\nend = 2026-01-01\n" + STATES + CHANGES, "`end` is not after `start`"),
-        (STATES + ORDERS, "fleet.base_state: is missing"),
+        (STATES + ORDERS.replace('code = "state"', 'state = "repair"'), "fleet.base_state: is missing"),
         (STATES + CHANGES + 'state = "repair"', "has both `code` and `state`"),
         (STATES + CHANGES + 'encoding = "klingon"', "unknown encoding 'klingon'"),
         (STATES + CHANGES + 'codes = { a = "depot", A = "repair" }', "has two meanings"),
