@@ -25,7 +25,7 @@ def quality_findings(
     yield from _about_rejects(con, data, quality)
     yield from _about_rows(config, quality)
     yield from _about_vehicles(quality)
-    yield from _about_window(config, window, data.vehicles)
+    yield from _about_window(con, config, window, data.vehicles)
     yield from _about_sources(con, config, window)
 
 
@@ -154,15 +154,18 @@ def _notable_us(window: Window) -> int:
     return max(2 * DAY_US, (window.end_us - window.estimate_from_us) // 20)
 
 
-def _about_window(config: Config, window: Window, seen: int) -> Iterator[Finding]:
+def _about_window(con: Connection, config: Config, window: Window, seen: int) -> Iterator[Finding]:
     notable = _notable_us(window)
-    if (empty := window.end_us - window.last_record_us) > notable:
+    # Odometer readings show as well that the logs reach so far.
+    reach = "SELECT least(min(time_us), ?), greatest(max(time_us), ?) FROM store.readings"
+    first_us, last_us = con.execute(reach, [window.first_record_us, window.last_record_us]).fetchall()[0]
+    if (empty := window.end_us - last_us) > notable:
         message = (
             f"The window runs {empty / DAY_US:,.0f} days past the last record, and vehicles count as staying as they "
             "were. If the logs do not reach that far, mend or remove fleet.end."
         )
         yield Finding("window_beyond_records", "warning", "fleet.end", message)
-    if config.fleet.base_state and (empty := window.first_record_us - window.start_us) > notable:
+    if config.fleet.base_state and (empty := first_us - window.start_us) > notable:
         message = (
             f"The window starts {empty / DAY_US:,.0f} days before the first record, and that time counts as "
             f"'{config.fleet.base_state}'. If the logs do not reach that far back, mend or remove fleet.start."
