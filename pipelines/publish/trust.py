@@ -75,6 +75,13 @@ def _about_assumptions(config: Config, figures: Figures) -> Iterator[Finding]:
     if config.fleet.base_state and not config.roster:
         message = "With no roster, any vehicle that was never logged is missed."
         yield Finding("no_roster", "warning", None, message)
+    only_orders = config.fleet.base_state and all(source.has_intervals for source in config.sources)
+    if only_orders and figures.tasks and figures.down_time_known and not config.workshop:
+        message = (
+            "Only the down time that the orders show is counted. If they leave out waiting for a bay or for parts, "
+            "more vehicles are needed."
+        )
+        yield Finding("orders_only", "warning", None, message)
     if checks["alike_vehicles"].matters:
         yield Finding(
             "vehicles_differ", "note", None, "Vehicles differ widely, so the average fits no single one."
