@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, stdtrit
+from scipy.special import kl_div, ndtri, stdtrit
 
 from ...models.elimination import Floats
 from ...models.estimate import Estimate, known
@@ -12,6 +12,7 @@ from .design import Confounding, Design, Factor, design
 
 LEAST_FLEET = 5
 LEAST_FLEET_FAILURES = 30
+_MOST_ROUNDS = 100
 
 
 @dataclass(frozen=True)
@@ -95,29 +96,43 @@ def _enough(rows: pd.DataFrame) -> bool:
 
 def _fit(plan: Design) -> tuple[Floats, Floats]:
     """The coefficients, and the half-widths of their 95% intervals."""
-    from statsmodels.genmod.families import Poisson  # Slow to import.
-    from statsmodels.genmod.generalized_linear_model import GLM
-
     matrix, vehicle = plan.matrix(), pd.factorize(plan.rows["vehicle"])[0]
-    model = GLM(
-        plan.rows["failures"].to_numpy(float), matrix, Poisson(), exposure=plan.rows["exposure"].to_numpy()
-    )
-    fit = model.fit(cov_type="cluster", cov_kwds={"groups": vehicle, "use_correction": False}, tol=1e-6)
-    poisson, understated, freedom = _few_vehicles(matrix, np.asarray(fit.mu), vehicle)
-    clustered = np.asarray(fit.bse) / np.sqrt(understated) * stdtrit(freedom, 0.975)
-    return np.asarray(fit.params), np.fmax(clustered, np.sqrt(poisson) * ndtri(0.975))
+    counts = plan.rows["failures"].to_numpy(float)
+    starts = np.flatnonzero(np.diff(vehicle, prepend=-1))
+    logs, fitted = _poisson_regression(matrix, counts, plan.rows["exposure"].to_numpy())
+    inverse = np.linalg.pinv(matrix.T @ (matrix * fitted[:, None]), hermitian=True).astype(float)
+    # The sandwich estimate (Liang and Zeger, 1986): each vehicle's own pull on the coefficients, squared.
+    pulls = np.add.reduceat(matrix * (counts - fitted)[:, None], starts) @ inverse
+    understated, freedom = _few_vehicles(matrix, fitted, inverse, starts)
+    clustered = np.sqrt((pulls**2).sum(axis=0) / understated) * stdtrit(freedom, 0.975)
+    return logs, np.fmax(clustered, np.sqrt(np.diag(inverse)) * ndtri(0.975))
 
 
-def _few_vehicles(matrix: Floats, fitted: Floats, vehicle: np.ndarray) -> tuple[Floats, Floats, Floats]:
-    """For each coefficient: its Poisson variance, the share of it that clustered errors find, and their freedom.
+def _poisson_regression(matrix: Floats, counts: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+    """The coefficients and the fitted counts, by iteratively reweighted least squares."""
+    fitted, deviance = (counts + counts.mean()) / 2, np.inf
+    logs, log_rates = np.zeros(matrix.shape[1]), np.log(fitted / exposure)
+    for _ in range(_MOST_ROUNDS):
+        information = matrix.T @ (matrix * fitted[:, None])
+        logs = np.linalg.solve(information, (fitted * log_rates + counts - fitted) @ matrix)
+        log_rates = matrix @ logs
+        fitted = exposure * np.exp(log_rates)
+        previous, deviance = deviance, 2 * kl_div(counts, fitted).sum()
+        if abs(previous - deviance) <= 1e-6:
+            break
+    return logs, fitted
+
+
+def _few_vehicles(
+    matrix: Floats, fitted: Floats, inverse: Floats, starts: np.ndarray
+) -> tuple[Floats, Floats]:
+    """For each coefficient: the share of its Poisson variance that clustered errors find, and their freedom.
 
     Clustered errors are too small where a coefficient rests on few vehicles, since the fit follows those
     vehicles. Under the Poisson model both the shortfall and the effective number of vehicles can be computed.
     This is the idea of Bell and McCaffrey (2002), with one factor for each coefficient.
     """
-    inverse = np.linalg.pinv(matrix.T @ (matrix * fitted[:, None]), hermitian=True)
     influence = matrix @ inverse
-    starts = np.flatnonzero(np.diff(vehicle, prepend=-1))
     own = np.add.reduceat(influence**2 * fitted[:, None], starts)
     followed = np.empty_like(own)
     for column in range(matrix.shape[1]):
@@ -127,4 +142,4 @@ def _few_vehicles(matrix: Floats, fitted: Floats, vehicle: np.ndarray) -> tuple[
     # Satterthwaite's count, less the freedom that the fit took from the vehicles that matter.
     share = found.sum(axis=0) / own.sum(axis=0)
     freedom = share * found.sum(axis=0) ** 2 / (found**2).sum(axis=0)
-    return np.diag(inverse).astype(float), share, np.maximum(freedom, 1)
+    return share, np.maximum(freedom, 1)

@@ -9,14 +9,14 @@ would raise the baseline that is to explain it.
 
 import math
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
 from ...models.elimination import Floats
 from .history import STEPS_PER_PERIOD, History, Integers, divide, sum_by
+from .solvers import rising_root
 
-LOG_SHAPE_RANGE = (np.log(0.01), np.log(1e4))
+LOG_SHAPE_RANGE = (math.log(0.01), math.log(1e4))
 MOST_CELLS_FOR_SHAPE = 20_000
 PAIRS_AT_ONCE = 20_000
 
@@ -63,8 +63,6 @@ class _Cells:
         For negative binomial counts E[(a + m) / (a + s')] = 1 over failures, so the equation is unbiased.
         It needs no sum over the empty cells, which are most of them, and no outlier can dominate it.
         """
-        from scipy.optimize import brentq  # slow to import, and small logs do without it
-
         used = np.flatnonzero(self.total)
         used = used[:: len(used) // MOST_CELLS_FOR_SHAPE + 1]
         total, own, expected = self.total[used], self.own[used], expected[used]
@@ -74,12 +72,7 @@ class _Cells:
             shape = math.exp(log_shape)
             return shape * float(total @ (1 - (shape + expected) / _without(shape + total, own, variance)))
 
-        low, high = LOG_SHAPE_RANGE
-        if balance(high) <= 0:
-            return float(np.exp(high))
-        if balance(low) >= 0:
-            return float(np.exp(low))
-        return math.exp(cast(float, brentq(balance, low, high, xtol=1e-3)))
+        return math.exp(rising_root(balance, *LOG_SHAPE_RANGE, tolerance=1e-3))
 
 
 def _without(count: Floats, own: Floats, variance: Floats) -> Floats:

@@ -15,6 +15,7 @@ import numpy as np
 from ...models.elimination import Floats
 from .history import Integers, divide, sum_by
 from .lags import HATS
+from .solvers import nonnegative_minimum
 
 RATIO_BINS_PER_E = 3
 # Twice the gain in log-likelihood that longer delays must bring. The bar is high, since each doubling of the
@@ -66,8 +67,6 @@ class ExcessLikelihood:
             rate = design @ z
             return float(counts @ np.log(rate) - z.sum()) if rate.min() > 0 else -np.inf
 
-        from scipy.optimize import nnls  # slow to import, and small logs do without it
-
         z = np.append(1.0, np.full(hats, 0.02)) * counts.sum()
         value = -np.inf
         for _ in range(100):
@@ -75,9 +74,7 @@ class ExcessLikelihood:
             scaled = design / (design @ z)[:, None]
             hessian = (scaled.T * counts) @ scaled
             hessian += np.diag(1e-8 * hessian.diagonal() + 1e-6 / counts.sum())
-            lower = np.linalg.cholesky(hessian)
-            target = np.linalg.solve(lower, hessian @ z + counts @ scaled - 1)
-            step = nnls(lower.T, target, maxiter=1000)[0] - z
+            step = nonnegative_minimum(hessian, hessian @ z + counts @ scaled - 1, z > 0) - z
             previous, start = value, log_likelihood(z)
             while (value := log_likelihood(z + step)) < start - 1e-6:
                 step /= 2

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +7,7 @@ from ageing_fleet import AgeingFleet
 from pytest import approx
 
 from roadcall.estimators.factors import Confounding, problem_vehicles, rate_ratios, wear_out
+from roadcall.estimators.factors.design import design
 
 SMALL = AgeingFleet(vehicles=40)
 
@@ -102,11 +101,20 @@ def test_a_log_with_no_failures_or_no_exposure_gives_nothing():
         assert problem_vehicles(empty, failures[:0]).found == 0
 
 
-def test_a_small_log_does_not_pay_for_importing_statsmodels(tmp_path):
-    pd.to_pickle(AgeingFleet(vehicles=5, failures=4).simulate(0), tmp_path / "fleet")
-    script = """import sys, pandas
-from roadcall.estimators.factors import *
-cells, failures = pandas.read_pickle("fleet")
-rate_ratios(cells), wear_out(cells, failures), problem_vehicles(cells, failures)
-assert "statsmodels" not in sys.modules"""
-    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+def test_the_regression_and_its_clustered_errors_match_statsmodels(monkeypatch):
+    from statsmodels.genmod.families import Poisson
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    # Without the correction for few vehicles, which statsmodels lacks.
+    monkeypatch.setattr("roadcall.estimators.factors.ratios._few_vehicles", lambda *_: (1.0, np.inf))
+    cells, _ = replace(SMALL, unlike=0.35, repeats=0.2).simulate(0)
+    plan = design(cells, southern=False)
+    model = GLM(plan.rows["failures"].to_numpy(), plan.matrix(), Poisson(), exposure=plan.rows["exposure"])
+    by_vehicle = {"groups": pd.factorize(plan.rows["vehicle"])[0], "use_correction": False}
+    fits = model.fit(), model.fit(cov_type="cluster", cov_kwds=by_vehicle)
+    upper = np.maximum(*(fit.conf_int()[:, 1] for fit in fits))
+    ours = {(one.factor, one.level): one.rate_ratio for one in rate_ratios(cells).ratios}
+    assert len(plan.terms) >= 5
+    for column, term in enumerate(plan.terms, 1):
+        ratio = ours[term.factor, term.level]
+        assert np.log([ratio.estimate, ratio.upper]) == approx([fits[0].params[column], upper[column]])

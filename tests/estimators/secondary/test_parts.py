@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize, nnls
 
 from roadcall.estimators.secondary.chance import excess_p_values, flags_by_chance
 from roadcall.estimators.secondary.excess import ExcessLikelihood
 from roadcall.estimators.secondary.frames import read_frames
 from roadcall.estimators.secondary.lags import BINS, EDGES, HATS, hours_at_risk, lag_bins
+from roadcall.estimators.secondary.solvers import nonnegative_minimum, rising_root
 
 
 def uniform_history(counts, rng, hours=4000.0):
@@ -66,3 +67,23 @@ def test_binned_maximum_matches_a_general_optimiser_on_the_rows():
     ).x
     assert factor == pytest.approx(best[0] / 1500, rel=0.005)
     assert excess @ at_risk == pytest.approx(best[1:].sum(), rel=0.01)
+
+
+def test_the_root_is_the_one_that_scipy_stops_at():
+    for scale, bend, root in np.random.default_rng(0).uniform([0.1, 0, -4], [3, 2, 9], (300, 3)):
+
+        def function(x, scale=scale, bend=bend, root=root):
+            return np.tanh(scale * (x - root)) + bend * np.expm1((x - root) / 3) ** 3
+
+        assert rising_root(function, -5, 10, 1e-3) == pytest.approx(
+            brentq(function, -5, 10, xtol=1e-3), abs=1e-10
+        )
+    assert (rising_root(np.tanh, 1, 2, 1e-3), rising_root(np.tanh, -2, -1, 1e-3)) == (1, -1)
+
+
+def test_the_nonnegative_minimum_matches_scipy_from_any_guess():
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        matrix, target = rng.random((20, 12)), rng.normal(1, 1, 20)
+        found = nonnegative_minimum(matrix.T @ matrix, target @ matrix, rng.random(12) < 0.5)
+        assert found == pytest.approx(nnls(matrix, target)[0], abs=1e-9)
