@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import expm
 
 from .chain import flags
 from .elimination import Floats, reachable
@@ -130,6 +129,8 @@ def _kolmogorov(model: SemiMarkovModel, hours: Floats) -> Floats:
 
 def _propagator(generator: Floats) -> Floats:
     """exp(generator) by squaring. Rows are rescaled each time, or a stiff model's rounding would compound."""
+    from scipy.linalg import expm  # slow to import, and few fitted models are Markov
+
     squarings = math.ceil(math.log2(max(np.abs(generator).max(), 1)))
     matrix = np.maximum(expm(generator / 2.0**squarings), 0)
     for _ in range(squarings):

@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Protocol, TypeVar
 
 Result = TypeVar("Result")
@@ -28,13 +29,19 @@ class Progress:
     """Shows each stage on stderr: a spinner on a terminal, and a line when it is done."""
 
     def stage(self, name: str, work: Callable[[], Result]) -> Result:
-        from rich.console import Console
-
         started = time.perf_counter()
-        with Console(stderr=True).status(name):
+        with _spinner(name):
             result = work()
         self.say(f"{name:<12}{time.perf_counter() - started:6.1f} s")
         return result
 
     def say(self, text: str) -> None:
         print(text, file=sys.stderr, flush=True)
+
+
+def _spinner(name: str) -> AbstractContextManager[object]:
+    if not sys.stderr.isatty():
+        return nullcontext()
+    from rich.console import Console
+
+    return Console(stderr=True).status(name)
