@@ -34,11 +34,11 @@ def run_pipeline(
         )
         ingested = runner.stage("ingest", lambda: ingest(run))
         # While one connection is open, the stages' own cost nothing, and closing them writes no checkpoint.
-        with run.connect():
+        with run.connect() as held:
             if analysed := earlier_results(run, ingested):
                 runner.say("Nothing is new in the logs or the config, so the last run's figures stand.")
             analysed = analysed or _analyse(run, ingested, runner)
-        return runner.stage("publish", partial(publish, run, ingested, analysed))
+            return runner.stage("publish", partial(publish, run, ingested, analysed, held))
 
 
 def _analyse(run: Run, ingested: Ingested, runner: Runner) -> Analysed:

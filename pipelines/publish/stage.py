@@ -2,17 +2,18 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import fields
 
 from ...models.findings import Finding, by_severity, messages
 from ...models.serialising import from_json, to_json
 from ..analysis.forecast.findings import staleness
-from ..analysis.order import ANALYSES, Analysed
+from ..analysis.order import ANALYSES, Analysed, Figures
 from ..hashes import content_hash
 from ..ingest import Ingested
 from ..report.page import render
 from ..run import Run
 from ..summary import Changes, Provenance, Summary
-from ..warehouse.connection import recall, remember
+from ..warehouse.connection import Connection, recall, remember, value
 from .changes import change_findings, compare_with_earlier
 from .tables import forget_run, store_failed_runs, store_results
 from .trust import judge_trust
@@ -21,13 +22,28 @@ from .trust import judge_trust
 def earlier_results(run: Run, ingested: Ingested) -> Analysed | None:
     """The last run's results, if it had the same files, config and version: they would come out the same."""
     with run.connect() as con:
-        earlier = recall(con, "analysed")
-    return (
-        from_json(Analysed, earlier["results"]) if earlier and earlier["inputs"] == ingested.inputs else None
-    )
+        earlier = recall(con, "analysed") or {}
+        if earlier.get("made_from") != ingested.inputs:
+            return None
+        stored = value(con, "SELECT summary FROM runs WHERE run_id = ?", earlier["run_id"])
+    summary = from_json(Summary, json.loads(stored))
+    figures = Figures(**{field.name: getattr(summary, field.name) for field in fields(Figures)})
+    return Analysed(figures, tuple(Finding(**one) for one in earlier["findings"]), earlier["model_toml"])
 
 
-def publish(run: Run, ingested: Ingested, analysed: Analysed) -> Summary:
+def _keep_for_next_run(con: Connection, run: Run, ingested: Ingested, analysed: Analysed) -> None:
+    """What `earlier_results` needs beside the figures, which are in the run's summary."""
+    kept = {
+        "made_from": ingested.inputs,
+        "run_id": run.run_id,
+        "findings": [vars(finding) for finding in analysed.findings],
+        "model_toml": analysed.model_toml,
+    }
+    remember(con, "analysed", kept)
+
+
+def publish(run: Run, ingested: Ingested, analysed: Analysed, held: Connection) -> Summary:
+    """`held` has kept the working copy open since the ingest. It is closed here, before the copy is moved."""
     failed = run.folder.failures()
     with run.connect() as con:
         forget_run(con, run.run_id)
@@ -35,12 +51,13 @@ def publish(run: Run, ingested: Ingested, analysed: Analysed) -> Summary:
         content = to_json(summary)
         store_results(con, run, summary, json.dumps(content))
         store_failed_runs(con, failed)
-        remember(con, "analysed", {"inputs": ingested.inputs, "results": to_json(analysed)})
+        _keep_for_next_run(con, run, ingested, analysed)
         kept = con.execute(
             "SELECT run_id FROM runs ORDER BY run_number DESC LIMIT ?", [run.config.run.keep_runs]
         ).fetchall()
         # Closing would pass over a checkpoint that fails, as on a full disk, and leave the changes in the log.
         con.execute("CHECKPOINT")
+    held.close()
     files = {
         "summary.json": json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n",
         "report.html": render(summary),

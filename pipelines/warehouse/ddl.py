@@ -36,4 +36,6 @@ def create(con: Connection, relations: Sequence[Relation]) -> None:
             f'COMMENT ON COLUMN {relation.name}."{column.name}" IS {literal(column.meaning)}'
             for column in relation.columns
         ]
-    con.execute(";\n".join(statements))
+    # There may be a thousand statements, and none has anything to optimise.
+    con.execute("SET SESSION enable_optimizer = false")
+    con.execute(";\n".join([*statements, "RESET SESSION enable_optimizer"]))
