@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+# pip compiles a package that it installs, but not an editable one, and Python may be set never to.
+COMPILE := $(BIN)/python -m compileall -q models estimators pipelines sample_data
 
 .PHONY: demo test lint bench studies generated
 
 demo: .venv/.product
+	$(COMPILE)
 	$(BIN)/roadcall demo demo
 
 test: .venv/.dev
+	$(COMPILE)
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/.dev
@@ -16,6 +20,7 @@ lint: .venv/.dev
 	PYRIGHT_PYTHON_IGNORE_WARNINGS=1 $(BIN)/pyright
 
 bench: .venv/.bench
+	$(COMPILE)
 	$(BIN)/python -m benchmarks $(BENCH)
 
 studies: .venv/.dev
