@@ -39,8 +39,8 @@ def cautions(
         yield Finding("few_stays", "warning", None, message)
     if units < FEW_UNITS:
         message = (
-            f"The hours come from the equivalent of {units:.1f} vehicles or blocks of time, too few to show "
-            "how those differ, so the intervals largely assume that they do not."
+            f"Most of the hours come from about {max(round(units), 1)} of the vehicles or blocks of time. That is too "
+            "few to show how much they differ, so the intervals may be too narrow."
         )
         yield Finding("few_vehicles", "warning", None, message)
 

@@ -77,6 +77,9 @@ class Analysed:
 def gather(context: Context) -> Analysed:
     """Join the outcomes, once the last analysis has run."""
     parts = {key: figure for outcome in context.outcomes for key, figure in vars(outcome.figures).items()}
-    findings = tuple(finding for outcome in context.outcomes for finding in outcome.findings)
+    # What is wrong with the logs comes first, since the other findings are often only its symptoms.
+    about_logs = (GuardsPart, FeedsPart, QualityPart)
+    in_order = sorted(context.outcomes, key=lambda outcome: not isinstance(outcome.figures, about_logs))
+    findings = tuple(finding for outcome in in_order for finding in outcome.findings)
     model = context.earlier(Solved).model
     return Analysed(Figures(**parts), findings, model and model.to_toml())

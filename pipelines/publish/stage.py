@@ -10,6 +10,7 @@ from ..analysis.forecast.findings import staleness
 from ..analysis.order import ANALYSES, Analysed, Figures
 from ..hashes import content_hash
 from ..ingest import Ingested
+from ..report.numbers import plural
 from ..report.page import render
 from ..run import Run
 from ..summary import Changes, Provenance, Summary
@@ -110,7 +111,9 @@ def _about_the_night(
         yield Finding("no_new_data", "warning", None, "No new data arrived since the last run.")
     if failed:
         run_id, error = failed[-1]
-        message = f"{len(failed)} run(s) failed since the last good one. The latest, {run_id}: {error}"
+        message = (
+            f"{plural(len(failed), 'run')} failed since the last good one. The latest, {run_id}: {error}"
+        )
         yield Finding("runs_failed", "warning", run_id, message)
     if changes:
         yield from change_findings(changes)
