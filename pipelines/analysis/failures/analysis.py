@@ -17,7 +17,7 @@ from ..base import Analysis, Context, Outcome
 from ..guards.analysis import Guarded
 from . import tables
 from .activity import measure_on_activity
-from .figures import FailuresPart, FleetFailures, VehicleFailures
+from .figures import FailuresPart, FleetFailures, VehicleFailures, evidence_of
 from .reopened import reopened_findings
 
 _WORST_VEHICLES = 25
@@ -53,8 +53,10 @@ def classify(context: Context) -> Classified:
         shares = [[*edge, share, draws.tolist()] for edge, (share, draws) in result.transition_shares.items()]
         remember(con, "secondary_shares", shares)
         worst = records(run_sql(con, "analysis/failures/worst_vehicles", most=_WORST_VEHICLES))
+    secondary = secondary_figures(result)
     figures = FleetFailures(
-        **vars(secondary_figures(result)),
+        **vars(secondary),
+        secondary_evidence=evidence_of(secondary),
         window_days=config.failures.window_days,
         worst_vehicles=tuple(VehicleFailures(**row) for row in worst),
         clock="activity" if clock else "operating",
