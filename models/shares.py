@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from .definitions import Scenario
+from .definitions import WORKSHOP_LEVERS, Scenario
 from .errors import InputError
 from .levers import lever_problems
 from .model import SUM_TOLERANCE, FrozenMapping, Model
@@ -26,7 +26,14 @@ class SharesModel(Model):
     def _levered(self, scenario: Scenario) -> Self:
         problems = lever_problems(scenario, self.states) + [
             f"{lever}: cannot apply to a model of shares alone. Use `scale_mean`, or give transitions."
-            for lever in ("remove_secondary", "mean_hours", "scale_rate", "probability", "since")
+            for lever in (
+                "remove_secondary",
+                "mean_hours",
+                "scale_rate",
+                "probability",
+                "since",
+                *WORKSHOP_LEVERS,
+            )
             if getattr(scenario, lever)
         ]
         if problems:

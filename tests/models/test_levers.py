@@ -101,6 +101,7 @@ def test_scale_mean_on_shares_alone():
         (MODEL, {"since": "2026-04-01"}, "since: "),
         (two_states(), {"remove_secondary": 0.5}, "remove_secondary: no transition has"),
         (load_model("D"), {"mean_hours": {"workshop": 1}}, "mean_hours: cannot apply"),
+        (load_model("D"), {"bays": 3}, "bays: cannot apply"),
     ],
 )
 def test_a_lever_s_fault_names_it(model, levers, message):
