@@ -1,12 +1,10 @@
-import gc
 import os
 
-# The suite runs on several workers; threads inside each would only fight them.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from roadcall.pipelines.process import tune_process
+
+tune_process()
 # A developer's own server must never receive the tests' runs.
 os.environ.pop("PREFECT_API_URL", None)
-# As in the command: the collector would search the same imported objects again and again.
-gc.set_threshold(50_000)
 
 import shutil
 from types import SimpleNamespace

@@ -1,8 +1,6 @@
 """The `roadcall` command. Commands import their work when they run, so that `--help` and `query` start fast."""
 
-import atexit
 import errno
-import gc
 import io
 import os
 import sys
@@ -12,13 +10,14 @@ from typing import NoReturn
 from cyclopts import CycloptsError
 
 from ...models.errors import InputError
+from ..process import tune_process
 from .commands import app
 from .display import printable
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Exit 0 on success, 2 for input that the user must mend, 3 for a breach if asked, and 1 otherwise."""
-    _tune_process()
+    tune_process()
     # Under cron or on Windows the locale may not hold a component's name, and redirected output is a file anyway.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
@@ -36,18 +35,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         else:
             status = _fail(1, _explain(error))
     sys.exit(status or 0)
-
-
-def _tune_process() -> None:
-    """Settings of the whole process, which a command may make and a library should not."""
-    # The matrices are small, so BLAS threads would only spin on the cores that DuckDB needs.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Pydantic would read the metadata of every installed package, to look for plugins that roadcall does not use.
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    # Imports make some 200,000 objects that live to the end. By default the collector searches them for garbage
-    # again and again, and once more at exit, which takes a second in all.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
 
 
 def _reader_has_left(error: Exception) -> bool:

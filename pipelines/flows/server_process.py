@@ -13,6 +13,8 @@ import threading
 import time
 from contextlib import suppress
 
+from ..process import tune_process
+
 _GRACE_SECONDS = 15
 
 
@@ -26,4 +28,5 @@ def _end_with_parent(port: int) -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, args=[int(sys.argv.pop(1))], daemon=True).start()
+    tune_process()
     runpy.run_module("prefect", run_name="__main__")
