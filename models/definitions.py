@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Collection, Mapping
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -14,6 +14,8 @@ Share = Annotated[float, Field(ge=0, le=1, strict=True)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
 NonNegative = Annotated[float, Field(ge=0, strict=True)]
 Count = Annotated[int, Field(gt=0, le=1_000_000, strict=True)]
+# A transition, as the states that it leads from and to.
+Edge = tuple[str, str]
 WORKSHOP_LEVERS = ("bays", "scale_work", "workshop_hours", "workshop_days")
 
 
@@ -26,7 +28,15 @@ def _some_bays(bays: object) -> object:
 Bays = Annotated[Count, BeforeValidator(_some_bays)]
 
 
-class State(TomlTable):
+class Priced:
+    """For a state, as it is declared or published, with `cost_per_hour` and `cost_per_visit`."""
+
+    @property
+    def is_priced(self: Any) -> bool:
+        return self.cost_per_hour is not None or self.cost_per_visit is not None
+
+
+class State(TomlTable, Priced):
     """What it means for a vehicle to be in a state. The state's name is its key in a mapping."""
 
     label: str | None = None
@@ -39,10 +49,6 @@ class State(TomlTable):
     max_hours: Annotated[Positive, Field(le=1e7)] | None = None
     next: tuple[str, ...] | None = None
     cost_per_visit: Number | None = None
-
-    @property
-    def is_priced(self) -> bool:
-        return self.cost_per_hour is not None or self.cost_per_visit is not None
 
 
 class Task(TomlTable):
@@ -121,7 +127,7 @@ class Scenario(TomlTable):
         return problems
 
 
-def split_transition(key: str) -> tuple[str, str] | None:
+def split_transition(key: str) -> Edge | None:
     """The two states of "from -> to", or None if the key has another form."""
     parts = [part.strip() for part in key.split("->")]
     return (parts[0], parts[1]) if len(parts) == 2 else None

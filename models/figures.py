@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated
 
+from .definitions import Priced
 from .estimate import Estimate
 from .findings import Finding
 from .repairs import RepairFigures
@@ -37,7 +38,7 @@ class StateShare:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StateFigures(StateShare):
+class StateFigures(StateShare, Priced):
     """A state as it is declared, with its parts of the risk and of the cost per vehicle hour."""
 
     label: str
@@ -49,10 +50,6 @@ class StateFigures(StateShare):
     visits_per_1000_hours: float | None
     risk_part: float | None
     cost_part: float | None
-
-    @property
-    def is_priced(self) -> bool:
-        return self.cost_per_hour is not None or self.cost_per_visit is not None
 
 
 @dataclass(frozen=True, kw_only=True)

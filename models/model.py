@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar
 
 import tomli_w
 
-from .definitions import Scenario, State, Task
+from .definitions import Edge, Scenario, State, Task
 from .errors import InputError, TomlTable, refuse, suggest
 from .levers import lever_problems
 from .repairs import Repairs
@@ -116,7 +116,7 @@ class Model(ABC):
         ]
 
     @staticmethod
-    def _repeated(edges: Iterable[tuple[str, str]]) -> list[str]:
+    def _repeated(edges: Iterable[Edge]) -> list[str]:
         return [
             f"transition '{source} -> {target}': is given {count} times. Keep one."
             for (source, target), count in Counter(edges).items()

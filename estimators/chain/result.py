@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ...models.definitions import Scenario, Task
+from ...models.definitions import Edge, Scenario, Task
 from ...models.distributions import Distribution
 from ...models.estimate import Estimate
 from ...models.figures import LongRunFigures
@@ -12,7 +12,7 @@ from ...models.findings import Finding
 from ...models.semi_markov import SemiMarkovModel, Transition
 from ...models.serialising import FromState, ToState, to_json
 from .long_run import estimate_task
-from .scenarios import Baseline, Edge, Secondary, lever_scenario
+from .scenarios import Baseline, Secondary, lever_scenario
 
 _HEADLINES = (
     "availability",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...models.chain import Chain, LimitFigures
-from ...models.definitions import Scenario, Task
+from ...models.definitions import Edge, Scenario, Task
 from ...models.elimination import Flags, Floats
 from ...models.errors import InputError, refuse
 from ...models.estimate import Estimate
@@ -26,7 +26,6 @@ from .long_run import (
     share_intervals,
 )
 
-Edge = tuple[str, str]
 Secondary = Mapping[Edge, tuple[float, ArrayLike]]
 
 

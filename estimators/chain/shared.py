@@ -9,11 +9,11 @@ from scipy.special import fdtri
 from ...models.definitions import State
 from ...models.elimination import Floats
 from ...models.errors import InputError
+from .intervals import ROUNDING
 from .resampling import Draws, draw, scaled
 from .totals import Totals
 
 _LEVEL = 0.05
-_ROUNDING = 1e-12
 
 
 def shared_periods(cells: pd.DataFrame, states: Mapping[str, State]) -> pd.DataFrame | None:
@@ -38,11 +38,11 @@ def shared_periods(cells: pd.DataFrame, states: Mapping[str, State]) -> pd.DataF
     np.add.at(down, (vehicle, period), cells["hours"].to_numpy(float) * is_down)
     if min(hours.shape) < 2:
         return None
-    residuals = down - hours * (down.sum(axis=1) / np.maximum(hours.sum(axis=1), _ROUNDING))[:, None]
+    residuals = down - hours * (down.sum(axis=1) / np.maximum(hours.sum(axis=1), ROUNDING))[:, None]
     squares, shared = (residuals**2).sum(), (residuals.sum(axis=0) ** 2).sum() / len(vehicles)
     freedom, others = len(periods) - 1, len(vehicles) - 1
     critical = fdtri(freedom, freedom * others, 1 - _LEVEL)
-    if squares <= _ROUNDING * (hours**2).sum() or shared * others <= (squares - shared) * critical:
+    if squares <= ROUNDING * (hours**2).sum() or shared * others <= (squares - shared) * critical:
         return None
     groups = cells.assign(unit=cells["period"]).groupby(
         ["unit", "state", "next_state"], dropna=False, observed=True

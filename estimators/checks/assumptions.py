@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ...models.definitions import State
+from ...models.definitions import Edge, State
 from ...models.errors import refuse, suggest
 from .check import Check
 from .durations import check_independent_durations
 from .exponential import check_exponential
 from .first_order import check_first_order
-from .panel import Edge, Panel
+from .panel import Panel
 from .stability import check_stable_in_time
 from .vehicles import check_alike_vehicles
 

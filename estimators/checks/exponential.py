@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from scipy.special import chdtrc
 
+from ...models.definitions import Edge
 from .check import Check, LocalTest, combine
-from .panel import Edge, Panel
+from .panel import Panel
 
 EFFECT = "largest gap between the observed and the exponential distribution function"
 MEANING = (

@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...models.definitions import Edge
 from ...models.elimination import Floats
-
-Edge = tuple[str, str]
 
 MAX_TRANSITIONS = 200
 """Each check looks at this many transitions at most: those into failure states, then the most frequent."""
-_LEAST_COUNT = 20
+LEAST_COUNT = 20
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
@@ -44,7 +43,7 @@ class Panel:
         by_edge = moves.groupby(["state", "next_state"], observed=True)
         edge_rows = {(str(a), str(b)): rows.index.to_numpy() for (a, b), rows in by_edge}
         count = cells["count"].where(cells["next_state"].notna(), 0).to_numpy(float)
-        frequent = [edge for edge, rows in edge_rows.items() if count[rows].sum() >= _LEAST_COUNT]
+        frequent = [edge for edge, rows in edge_rows.items() if count[rows].sum() >= LEAST_COUNT]
         frequent.sort(key=lambda edge: (edge[1] not in failure_states, -count[edge_rows[edge]].sum()))
         return cls(
             vehicles=tuple(map(str, vehicles)),

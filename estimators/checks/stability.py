@@ -6,14 +6,13 @@ from scipy.special import fdtrc, stdtr
 
 from ...models.elimination import Floats
 from .check import Check, LocalTest, combine
-from .panel import Panel, ratio
+from .panel import LEAST_COUNT, Panel, ratio
 
 EFFECT = "a transition's rate in its highest period over that in its lowest"
 MEANING = (
     "The fleet changed during the window, so the figures are an average that may not describe it today; "
     "estimate on the newest days only (window_days)."
 )
-_LEAST_COUNT = 20
 
 
 def check_stable_in_time(panel: Panel) -> Check:
@@ -52,12 +51,12 @@ def _between_periods(counts: Floats, hours: Floats) -> float | None:
     The dispersion φ, which is 1 for exponential stays, comes from the vehicle-by-period residuals.
     """
     counts = counts * (hours.sum(1, keepdims=True) > 0)
-    if counts.sum() < _LEAST_COUNT:
+    if counts.sum() < LEAST_COUNT:
         return None
     share = ratio(hours, hours.sum(1, keepdims=True))
     expected = _expected(counts, hours)
     information = (expected * (1 - share)).sum(1)
-    if information.sum() < _LEAST_COUNT / 4:
+    if information.sum() < LEAST_COUNT / 4:
         return None
     vehicles = information.sum() ** 2 / (information**2).sum()
     residual = counts - expected
@@ -84,7 +83,7 @@ def _at_ends(counts: Floats, hours: Floats, ends: NDArray[np.bool_]) -> float:
     """
     expected = (_expected(counts, hours) * ends).sum(1)
     residual = ((counts * ends).sum(1) - expected)[expected > 0]
-    if len(residual) < 3 or expected.sum() < _LEAST_COUNT or residual.std() == 0:
+    if len(residual) < 3 or expected.sum() < LEAST_COUNT or residual.std() == 0:
         return 1.0
     excess = max(abs(residual.sum()) - np.minimum(expected, 1).sum(), 0)
     return float(2 * stdtr(len(residual) - 1, -excess / (residual.std(ddof=1) * np.sqrt(len(residual)))))

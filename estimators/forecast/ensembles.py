@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtr, stdtrit
 
+from ...models.elimination import Floats
 from .history import Ints
-from .nights import Floats
 
 _TAIL = 0.025
 

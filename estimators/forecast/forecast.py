@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...models.elimination import Flags
 from ...models.estimate import Estimate, known
-from .history import DAY_US, Flags, History
+from .history import DAY_US, History
 from .model import Found
 from .nights import BACKTEST_NIGHTS, WEEK, Nights, by_night, local_time
 from .outlook import FIRST_FORECAST_NIGHT, METHODS, Outlook

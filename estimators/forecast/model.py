@@ -12,11 +12,11 @@ from typing import Self
 
 import numpy as np
 
+from ...models.elimination import Floats
 from .history import HOUR_US, DownStays, Ints
 from .nights import (
     MEMORY_WEEKS,
     WEEK,
-    Floats,
     mean_past_weeks,
     sum_last_week,
     sum_past_nights,

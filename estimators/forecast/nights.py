@@ -17,9 +17,8 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from ...models.elimination import Floats
 from .history import DAY_US, History, Ints
-
-Floats = NDArray[np.float64]
 
 WEEK = 7
 MEMORY_WEEKS = 52

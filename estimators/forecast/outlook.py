@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from ...models.elimination import Floats
 from .ensembles import Ensembles
 from .history import History, Ints
 from .model import FIRST_MODELLED_NIGHT, Found, expected_down
@@ -15,7 +16,6 @@ from .nights import (
     BACKTEST_NIGHTS,
     MEMORY_NIGHTS,
     WEEK,
-    Floats,
     Nights,
     by_night,
     past_nights,

@@ -15,8 +15,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from .history import DAY_US, HOUR_US, OPEN_US, Flags, History, Ints
-from .nights import WEEK, Floats, local_time
+from ...models.elimination import Flags, Floats
+from .history import DAY_US, HOUR_US, OPEN_US, History, Ints
+from .nights import WEEK, local_time
 from .results import DownVehicle
 
 _OVERDUE_SHARE = 1 / 50
