@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from ...models.findings import Finding, Severity, by_severity
 from ..analysis.order import Figures
+from ..analysis.quality.findings import thin_spans
 from ..config import Config
 from ..report.numbers import number, percent, plural
 from ..summary import Trust, TrustLevel
@@ -61,13 +62,16 @@ def _about_evidence(figures: Figures) -> Iterator[Finding]:
 
 
 def _about_assumptions(config: Config, figures: Figures) -> Iterator[Finding]:
-    checks, stability = figures.checks, figures.checks["stable_in_time"]
+    stability = figures.checks["stable_in_time"]
     if stability.matters:
         ratio = stability.effect_size
         message = (
-            f"A transition's rate changed{'' if ratio is None else f' {number(ratio)}-fold'} within the period, "
-            "so the averages may not describe today."
+            f"The rate of {stability.where or 'a transition'} changed"
+            f"{'' if ratio is None else f' {number(ratio)}-fold'} within the period, so the averages may not "
+            "describe today."
         )
+        if days := figures.quality.thin_days:
+            message = f"Exports may be missing: {thin_spans(config, days)}. {message}"
         severity = "serious" if ratio is None or ratio >= _GRAVE_DRIFT else "warning"
         yield Finding("rates_drift", severity, stability.where, message)
     elif stability.passed is None:
@@ -82,6 +86,12 @@ def _about_assumptions(config: Config, figures: Figures) -> Iterator[Finding]:
             "more vehicles are needed."
         )
         yield Finding("orders_only", "warning", None, message)
+    if figures.down_time_known:
+        yield from _about_the_model(figures)
+
+
+def _about_the_model(figures: Figures) -> Iterator[Finding]:
+    checks = figures.checks
     if checks["alike_vehicles"].matters:
         yield Finding(
             "vehicles_differ", "note", None, "Vehicles differ widely, so the average fits no single one."
@@ -90,5 +100,5 @@ def _about_assumptions(config: Config, figures: Figures) -> Iterator[Finding]:
         message = "Stays depend on the one before, so the model's short-term figures are rougher."
         yield Finding("stays_depend", "note", None, message)
     if unchecked := sum(transition.verdict == "too little data" for transition in figures.transitions):
-        message = f"{unchecked} of {len(figures.transitions)} fits rest on too little data to check."
+        message = f"There is too little data to check {unchecked} of the {len(figures.transitions)} fits."
         yield Finding("fits_unchecked", "note", None, message)

@@ -95,9 +95,10 @@ def _set_aside(con: Connection, figures: DistanceFigures) -> Iterator[Finding]:
         SELECT file, line FROM odometer_readings WHERE set_aside IS NOT NULL
         ORDER BY set_aside = 'repeated', file, line LIMIT 1""").fetchall()[0]
     message = (
-        f"{sum(counts.values()):,} of {figures.readings.count:,} odometer readings were set aside "
+        f"{sum(counts.values()):,} of {figures.readings.count:,} odometer readings "
+        f"{'was' if sum(counts.values()) == 1 else 'were'} set aside "
         f"({', '.join(f'{reason}: {count:,}' for reason, count in counts.items())}), such as line {line} of {file}. "
-        "The view odometer_readings lists them."
+        "The view `odometer_readings` lists them."
     )
     if sum(counts.values()) - counts.get("repeated", 0) > _MANY_WRONG * figures.readings.count:
         message += " So many can mean a wrong column or unit, or two meters on one vehicle."
@@ -112,7 +113,7 @@ def _meter_changes(figures: DistanceFigures) -> Iterator[Finding]:
         message = (
             f"Odometers started anew ({', '.join(f'{kind}: {n:,}' for kind, n in readings.meter_changes.items())}). "
             f"Across these changes, {readings.estimated_distance:,.0f} {figures.unit} were estimated from each "
-            "vehicle's usual pace. The view meter_changes lists them."
+            "vehicle's usual pace. The view `meter_changes` lists them."
         )
         much = readings.estimated_distance > _MUCH_ESTIMATED * figures.total
         yield Finding("meters_changed", "warning" if much else "note", None, message)

@@ -9,6 +9,8 @@ from ....estimators.forecast import Forecast, Forecasted, History
 from ....models.findings import Finding
 from ...config import Config
 from ...instants import DAY_US
+from ...report.numbers import plural
+from ...spelling import some
 
 _FRESH = dt.timedelta(days=1)
 # The share of nights with no vehicle down, under which such a night is worth a note, and a warning.
@@ -16,7 +18,6 @@ _UNUSUAL, _RARE = 0.5, 0.02
 # The share of the fleet left out of the forecast, above which that is a warning.
 _FLEET_GAP = 0.02
 _RECENT_DAYS = 28
-_NAMED = 5
 
 
 def forecast_findings(config: Config, made: Forecasted, history: History, owned: int) -> Iterator[Finding]:
@@ -42,15 +43,14 @@ def forecast_findings(config: Config, made: Forecasted, history: History, owned:
     new = int(history.fleet.count_unknown(np.array([history.as_of_us - _RECENT_DAYS * DAY_US]))[0])
     if new:
         message = (
-            f"{new:,} of the vehicles had their first record in the last {_RECENT_DAYS} days. Others may have none "
+            f"The last {_RECENT_DAYS} days brought the first record of {plural(new, 'vehicle')}. Others may have none "
             "yet, and the forecast does not count them. Give a roster or `fleet.size`."
         )
         matters = config.tasks and new > _FLEET_GAP * owned
         yield Finding("forecast_fleet_incomplete", "warning" if matters else "note", None, message)
     if longest := [one.vehicle for one in forecast.down if one.longest_seen]:
-        more = f" and {len(longest) - _NAMED} more" if len(longest) > _NAMED else ""
         message = (
-            f"Down for longer than any finished stay in the same state: {', '.join(longest[:_NAMED])}{more}. "
+            f"Down for longer than any finished stay in the same state: {some(longest)}. "
             "The forecast gives no date for a return. If a vehicle is back or retired, close its record."
         )
         yield Finding("down_longer_than_seen", "note", None, message)

@@ -1,32 +1,43 @@
 """A finding for each flaw of the data that can move a figure."""
 
-from collections.abc import Iterator
+import datetime as dt
+from collections.abc import Iterable, Iterator, Sequence
 
-from ....models.findings import Finding
+from ....models.findings import Finding, Severity
 from ...config import Config
 from ...instants import DAY_US
 from ...reconstruct import Window
 from ...reconstruct.window import SURPRISING_ROWS
+from ...report.numbers import plural
 from ...spelling import some
 from ...warehouse.connection import Connection, value
-from .figures import Data, Quality
+from .figures import Data, Quality, ThinDay
 from .thin_days import WHOLE_HISTORY
 
 # The shares of rejected rows from which their finding is a warning, and serious.
 _SOME_REJECTS, _MANY_REJECTS = 0.01, 0.1
+# The share of all down time from which records that nobody closed make availability wrong.
+_MUCH_DOWN_TIME = 0.2
 
 
 def quality_findings(
     con: Connection, config: Config, window: Window, data: Data, quality: Quality
 ) -> Iterator[Finding]:
+    """Missing exports come first, since they explain much of the rest."""
     if all(state.available for state in config.states.values()):
         message = "Every state counts as available. Set available = false on those that are down time."
         yield Finding("no_down_state", "serious", None, message)
+    if quality.thin_days:
+        message = (
+            f"Some days have far fewer rows than usual: {thin_spans(config, quality.thin_days)}. "
+            "If exports are missing, the figures are off: add them."
+        )
+        yield Finding("thin_days", "warning", None, message)
+    yield from _about_sources(con, config, window)
+    yield from _about_window(con, config, window, data.vehicles)
     yield from _about_rejects(con, data, quality)
     yield from _about_rows(config, quality)
-    yield from _about_vehicles(quality)
-    yield from _about_window(con, config, window, data.vehicles)
-    yield from _about_sources(con, config, window)
+    yield from _about_vehicles(con, quality)
 
 
 def _about_rejects(con: Connection, data: Data, quality: Quality) -> Iterator[Finding]:
@@ -40,9 +51,10 @@ def _about_rejects(con: Connection, data: Data, quality: Quality) -> Iterator[Fi
             GROUP BY source_id ORDER BY share DESC NULLS LAST LIMIT 1""",
         )
         severity = "serious" if share >= _MANY_REJECTS else "warning" if share >= _SOME_REJECTS else "note"
+        were = "was" if data.rows_rejected == 1 else "were"
         kinds = ", ".join(f"{kind.reason} {kind.count:,}" for kind in quality.rejects)
         message = (
-            f"{data.rows_rejected:,} of {data.rows_read:,} rows were rejected ({kinds}). "
+            f"{data.rows_rejected:,} of {data.rows_read:,} rows {were} rejected ({kinds}). "
             "The table `rejects` lists them."
         )
         yield Finding("rejects", severity, None, message)
@@ -55,21 +67,21 @@ def _about_rows(config: Config, quality: Quality) -> Iterator[Finding]:
         yield Finding("forbidden_transitions", "warning", None, message)
     if hidden := quality.hidden_failure_records:
         message = (
-            f"{hidden:,} failure records count as no failure, as another state covers them or the vehicle is "
-            "unobserved then. If they should count, raise the failure state's priority, or mark the "
-            "covering state as a failure."
+            f"No failure is counted for {plural(hidden, 'failure record')}, because the vehicle was in another "
+            "state or not observed then. To count such records, raise the failure state's `priority`, or mark the "
+            "other state as a failure."
         )
         yield Finding("hidden_failure_records", "warning", None, message)
     if outside := quality.rows_outside_observation:
         message = (
-            f"{outside:,} rows lie where their vehicle is not observed: outside its roster dates or, with no "
-            "base_state, before its change log begins. They add no time."
+            f"No time is counted for {plural(outside, 'row')}, because the vehicle was not observed then: it was "
+            "outside its roster dates or, with no `base_state`, its change log had not begun."
         )
         yield Finding("rows_outside_observation", "warning", None, message)
     if ids := quality.shared_ids:
         message = (
-            f"The ids {some(ids)} each name records of different vehicles, times or components, and only one of "
-            "each counts. If they are separate records, remove `id`, or give each depot a source of its own."
+            f"Records of different vehicles, times or components share an id ({some(ids)}), and only one record "
+            "of each id counts. If they are separate records, remove `id`, or give each depot a source of its own."
         )
         yield Finding("shared_ids", "warning", None, message)
     if states := quality.instant_states:
@@ -78,55 +90,81 @@ def _about_rows(config: Config, quality: Quality) -> Iterator[Finding]:
             "alone, map its time of day too."
         )
         yield Finding("instant_states", "warning", None, message)
-    if days := quality.thin_days:
-        listed = some(f"{day.day} in {_label(config, day.source)}" for day in days)
-        message = (
-            f"Some days have suspiciously few rows: {listed}. If exports are missing, the figures are off."
-        )
-        yield Finding("thin_days", "warning", None, message)
 
 
-def _about_vehicles(quality: Quality) -> Iterator[Finding]:
-    def about(code: str, vehicles: tuple[str, ...], consequence: str) -> Iterator[Finding]:
+def _about_vehicles(con: Connection, quality: Quality) -> Iterator[Finding]:
+    def about(
+        code: str, vehicles: Sequence[str], told: str, severity: Severity = "warning"
+    ) -> Iterator[Finding]:
         if vehicles:
-            yield Finding(code, "warning", None, f"Vehicles {some(vehicles)} {consequence}")
+            named = f"Vehicle{'s' if len(vehicles) > 1 else ''} {some(vehicles)}"
+            yield Finding(code, severity, None, f"{named}: {told}")
 
+    long_open = quality.long_open_vehicles
+    share = _share_in_last_stays(con, long_open) if long_open else 0.0
+    yield from about(
+        "long_open_vehicles",
+        long_open,
+        "a record is still open, though other rows come over a week later. It covers them all"
+        + (f", and makes {share:.0%} of the fleet's down time" if share > _MUCH_DOWN_TIME else "")
+        + ". Close it in the log.",
+        "serious" if share > _MUCH_DOWN_TIME else "warning",
+    )
     yield from about(
         "silent_vehicles",
         quality.silent_vehicles,
-        "stayed in one state beyond its max_hours, and are unobserved until it next changes.",
+        "a stay lasted longer than its state's `max_hours`. The time from then to the next change is not counted.",
     )
     yield from about(
         "stuck_vehicles",
-        quality.stuck_vehicles,
-        "end in a stay far longer than any other, all of which counts. If they left the fleet or "
-        "their log stopped, give the state a max_hours or add a roster.",
-    )
-    yield from about(
-        "long_open_vehicles",
-        quality.long_open_vehicles,
-        "have a record that is still open over a week after later rows, and it covers them all. "
-        "Close it in the log.",
+        sorted(set(quality.stuck_vehicles) - set(long_open)),
+        "the last stay is far longer than any other, and all of it counts. If it really ended, close its "
+        "record. If the vehicle left the fleet or its log stopped, add a roster or give the state a `max_hours`.",
     )
     yield from about(
         "vehicles_not_in_roster",
         quality.vehicles_not_in_roster,
-        "are not in the roster, and count from the window's start to its end.",
+        "not in the roster, and so counted from the window's start to its end.",
     )
     yield from about(
         "vehicles_without_rows",
         quality.vehicles_without_rows,
-        "are in the roster but in no log, so their time is not observed.",
+        "in the roster but in no log, and so not observed.",
     )
     yield from about(
         "vehicles_in_several_groups",
         quality.vehicles_in_several_groups,
-        "appear in several groups. All their time counts in the newest.",
+        "listed in several groups. All of a vehicle's time counts in its newest group.",
     )
     yield from about(
         "look_alike_vehicles",
         quality.look_alike_vehicles,
-        "have ids that differ only in case or leading zeros, and count as different vehicles.",
+        "these ids differ only in case or leading zeros, and count as different vehicles.",
+    )
+
+
+def _share_in_last_stays(con: Connection, vehicles: Sequence[str]) -> float:
+    """The part of all down time that lies in these vehicles' unfinished stays."""
+    query = """
+        SELECT sum(end_us - start_us) FILTER (next_id IS NULL AND vehicle IN (SELECT unnest(?)))
+            / nullif(sum(end_us - start_us), 0)
+        FROM store.stays JOIN store.states USING (state_id) JOIN store.vehicles USING (vehicle_id)
+        WHERE NOT available"""
+    return value(con, query, list(vehicles)) or 0.0
+
+
+def thin_spans(config: Config, days: Iterable[ThinDay]) -> str:
+    """The thin days for a message, with those that follow each other as one span."""
+    spans: list[tuple[int, dt.date, dt.date]] = []
+    for thin in days:
+        day = dt.date.fromisoformat(thin.day)
+        if spans and spans[-1][0] == thin.source and (day - spans[-1][2]).days == 1:
+            spans[-1] = (thin.source, spans[-1][1], day)
+        else:
+            spans.append((thin.source, day, day))
+    return some(
+        f"{first}{'' if first == last else f' to {last}'} in {_label(config, source)}"
+        for source, first, last in spans
     )
 
 
@@ -173,7 +211,7 @@ def _about_window(con: Connection, config: Config, window: Window, seen: int) ->
         yield Finding("window_beyond_records", "warning", "fleet.start", message)
     if config.fleet.size and config.fleet.size > seen:
         message = (
-            f"fleet.size is {config.fleet.size}, but only {seen} vehicles are observed, and the figures per vehicle "
-            "are theirs. If the others never failed, availability is understated: list all in a roster."
+            f"fleet.size is {config.fleet.size}, but the logs show only {plural(seen, 'vehicle')}. "
+            "If the others never failed, availability is understated: list all in a roster."
         )
         yield Finding("vehicles_unobserved", "warning", "fleet.size", message)

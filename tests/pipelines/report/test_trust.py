@@ -1,7 +1,7 @@
 """From a run's figures, through the judgement on trust, to the badge."""
 
 import pytest
-from fleets import CHANGES, STATES
+from fleets import CHANGES, ORDERS, STATES
 
 from roadcall.models.findings import Finding
 from roadcall.pipelines.config import load_config
@@ -36,6 +36,27 @@ def test_trust_weighs_rejects_against_the_rows_that_count(fleet, rejected, sever
     fleet.changes(used + [("B", hour, "fuel" if hour >= rejected else "typo") for hour in range(5000)])
     (found,) = [one for one in fleet.run()["findings"] if one["code"] == "rejects"]
     assert found["severity"] == severity
+
+
+def test_a_drift_names_the_missing_exports_that_may_explain_it(sample_run, summary):
+    summary["checks"]["stable_in_time"] |= {"passed": False, "effect_size": 50.0, "matters": True}
+    days = [*range(1, 11), 20]
+    summary["quality"]["thin_days"] = [
+        {"source": 1, "day": f"2026-03-{n:02}", "rows": 0, "usual": 99} for n in days
+    ]
+    first = judge_trust(load_config(sample_run.fleet.path), read_summary(summary), ()).reasons[0]
+    assert "missing: 2026-03-01 to 2026-03-10 in sources[1], 2026-03-20 in sources[1]." in first.message
+
+
+def test_an_order_that_nobody_closed_is_serious_if_it_makes_much_of_the_down_time(fleet):
+    fleet.configure('[fleet]\nbase_state = "service"\n' + STATES + ORDERS)
+    closed = [(bus, 100 * n, 100 * n + 10, "breakdown") for bus in "AB" for n in range(10)]
+    fleet.orders([*closed, ("A", 50, None, "breakdown")])
+    (found,) = [one for one in fleet.run()["findings"] if one["message"].startswith("Vehicle")]
+    assert (found["code"], found["severity"]) == ("long_open_vehicles", "serious")
+    # The open order lasts 860 hours, and the others that it does not cover last 110.
+    assert found["message"].startswith("Vehicle A: ")
+    assert "89% of the fleet's down time" in found["message"]
 
 
 def test_any_warning_lowers_trust(summary, tone_of):
