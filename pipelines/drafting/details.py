@@ -11,6 +11,14 @@ from .choices import Option
 from .columns import Column, Labels, together
 from .vehicles import is_meter, rising_share
 
+_CURRENCIES = {
+    "EUR": "€|(?<![a-z])eur(?![a-z])",
+    "GBP": "£|(?<![a-z])gbp(?![a-z])",
+    "PLN": "(?<![a-z])(zł|pln)(?![a-z])",
+    "USD": "(?<![a-z])usd(?![a-z])",
+    "$": r"\$",
+}
+
 
 def component_options(columns: Sequence[Column]) -> Iterator[Option[Column]]:
     """A component repeats, and its header or its values speak of parts or faults."""
@@ -19,13 +27,7 @@ def component_options(columns: Sequence[Column]) -> Iterator[Option[Column]]:
             words.COST, "source|date"
         ):
             continue
-        named = (
-            3
-            if column.says(words.COMPONENT)
-            else 2.5
-            if column.says(words.FAULT)
-            else column.says(words.CODE)
-        )
+        named = max(3 * column.says(words.COMPONENT), 2.5 * column.says(words.FAULT), column.says(words.CODE))
         parts = column.share(lambda text: words.says(text, words.PARTS))
         is_prose = column.share(lambda text: text.count(" ") > 1) > 0.5 and column.distinct > 50
         if (score := named + 3 * parts - 2 * is_prose) >= 1:
@@ -73,6 +75,15 @@ def cost_options(columns: Sequence[Column]) -> Iterator[Option[Column]]:
         is_total = column.says("total|gesamt|razem|suma") and not column.says(words.PART_OF_COST)
         if len(money) == 1 or not column.says(words.PART_OF_COST):
             yield Option(column, column.name, 2 * is_total + 2 * float(np.nansum(column.numbers) / greatest))
+
+
+def currency_of(cost: Column) -> str | None:
+    """The currency that a column's header or most of its cells name. Many countries write $, so that stays a sign."""
+    for currency, pattern in _CURRENCIES.items():
+        named = re.compile(pattern, re.IGNORECASE).search
+        if named(cost.name) or cost.mostly(named):
+            return currency
+    return None
 
 
 def odometer_options(columns: Sequence[Column], vehicles: Labels, starts: Floats) -> Iterator[Option[Column]]:

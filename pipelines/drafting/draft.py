@@ -7,6 +7,9 @@ from pathlib import Path
 from ...models.errors import InputError
 from ..config import Source
 from ..ingest.discovery import find_files
+from ..outcome import labelled
+from ..report.numbers import plural
+from ..report.reading import period
 from ..spelling import some
 from .choices import Ask, terminal
 from .states import States
@@ -135,10 +138,10 @@ def _outcome(trial: Trial, states: States) -> Iterator[str]:
     summary, data = trial.summary, trial.summary.data
     down = "no known down time" if trial.down_hours is None else f"{trial.down_hours:,.1f} hours of down time"
     yield (
-        f"A trial run gives {data.vehicles:,} vehicles from {data.start:%Y-%m-%d} to {data.end:%Y-%m-%d}, "
-        f"{summary.failures.count:,} failures and {down}."
+        f"A trial run gives {plural(data.vehicles, 'vehicle')} from {period(summary)}, "
+        f"{plural(summary.failures.count, 'failure')} and {down}."
     )
     if data.rows_rejected:
         yield f"It uses {data.rows_used:,} rows and rejects {data.rows_rejected:,}, like {trial.commonest_reject}"
     doubts = [finding for finding in summary.findings if finding.severity != "note"]
-    yield from (f"{finding.severity.capitalize()}: {finding.message}" for finding in doubts[:_FINDINGS_SHOWN])
+    yield from map(labelled, doubts[:_FINDINGS_SHOWN])

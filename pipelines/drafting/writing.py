@@ -10,11 +10,12 @@ from pathlib import Path, PurePosixPath
 
 from ..config.schema import IGNORE
 from ..ingest.discovery import find_files
+from ..report.numbers import plural
 from ..spelling import some
 from . import words
 from .choices import one_line
 from .columns import Column
-from .details import decimal_mark
+from .details import currency_of, decimal_mark
 from .rosters import RosterDraft
 from .stamps import is_time, likeliest_order, order_is_proved
 from .states import BASE_STATE, FAILURE_STATE, PLANNED_STATE, States, kind_of
@@ -45,8 +46,10 @@ _RARE_SHARE = 0.0005
 _SUGGESTIONS = [
     "\n# [tasks.peak]  # how many vehicles are needed at once, and when",
     "# required = 50",
+    "# target = 0.95  # the share of days on which you want to have them",
     '# at = "07:30"',
-    "\n# [scenarios.M2]  # what if half of the repairs that did not hold had held?",
+    '# days = ["mon", "tue", "wed", "thu", "fri"]',
+    "\n# [scenarios.M2]  # what if half of the repeat repairs had not happened?",
     "# remove_secondary = 0.5",
 ]
 
@@ -99,6 +102,11 @@ def _fleet(survey: Survey, root: Path, distance_unit: str | None, *, has_base: b
     yield "[fleet]"
     yield _guess("name", root.name or "Fleet")
     yield _guess("timezone", "UTC", '; if the times are local, give their zone, such as "Europe/Warsaw"')
+    costs = [draft.mapping.cost for draft in survey.logs if draft.mapping.cost]
+    if currency := next(filter(None, map(currency_of, costs)), None):
+        yield _guess("currency", currency, ": shown beside money")
+    else:
+        yield '# currency = "EUR"  # shown beside money'
     if has_base:
         yield _guess("base_state", BASE_STATE, ": where a vehicle is between its records")
     if distance_unit:
@@ -194,9 +202,11 @@ def _conditions(draft: SourceDraft, states: States) -> Iterator[str]:
     yield '\n[sources.codes]  # each code\'s state, or "ignore" for one that does not change it'
     for code, rows in counts.items():
         if code in common:
-            yield _guess(code, targets[code], f"; {rows:,} rows")
+            yield _guess(code, targets[code], f"; {plural(rows, 'row')}")
         else:
-            yield _comment(f'{_key(code)} = "ignore"  # {rows:,} rows, rejected until the code is mapped')
+            yield _comment(
+                f"{_key(code)} = {_toml(IGNORE)}  # {plural(rows, 'row')}, rejected until the code is mapped"
+            )
 
 
 def _stops(draft: SourceDraft, survey: Survey, states: States, failure: str) -> Iterator[str]:
@@ -212,13 +222,13 @@ def _stops(draft: SourceDraft, survey: Survey, states: States, failure: str) -> 
     yield '\n[sources.codes]  # each code\'s state, or "ignore" for rows that are no stop'
     for status, rows in draft.count(mapping.status).items() if mapping.status else ():
         if words.says(status, words.CANCELLED):
-            yield _guess(f"*/{status}" if mapping.code else status, IGNORE, f"; {rows:,} rows")
+            yield _guess(f"*/{status}" if mapping.code else status, IGNORE, f"; {plural(rows, 'row')}")
     if not mapping.code:
         yield from (_guess(code, states.add(only)) for code in ("", "*"))
         return
     counts = draft.count(mapping.code)
     for code, state in states.of_stops(counts, mapping.work, draft.chooser, failure).items():
-        yield _guess(f"{code}/*" if mapping.status else code, state, f"; {counts[code]:,} rows")
+        yield _guess(f"{code}/*" if mapping.status else code, state, f"; {plural(counts[code], 'row')}")
 
 
 def _how_to_choose_codes(column: str, counts: Mapping[str, int], state: str) -> Iterator[str]:
@@ -251,7 +261,7 @@ def _paths(files: Sequence[str], root: Path) -> str | Sequence[str]:
 
 def _states(states: States) -> Iterator[str]:
     yield "\n# States are available unless they say otherwise. Entering a `failure` state is a failure."
-    yield "# Give them a cost_per_hour for risk in money, and a priority where records overlap."
+    yield "# Give them a cost_per_hour to see what disruption costs, and a priority where records overlap."
     for name, settings in states.settings.items():
         yield f"\n[states.{_key(name)}]" + ("" if settings else "  # guess: available")
         yield from (_guess(key, setting) for key, setting in settings.items())

@@ -21,6 +21,19 @@ def failures_at_random(buses=12, rows=120, seed=1):
     return [(400 + rng.randrange(buses), hours / 4) for hours in sorted(rng.sample(range(20_000), rows))]
 
 
+@pytest.mark.parametrize(
+    ("header", "cell", "currency"),
+    [("Cost EUR", "{}", "EUR"), ("Cost", "{} zł", "PLN"), ("Cost", "${}", "$"), ("Cost", "{}", None)],
+)
+def test_the_currency_is_drafted_where_the_costs_name_it(tmp_path, header, cell, currency):
+    rows = [
+        (bus, at(hours), at(hours + 2), cell.format(100 + n))
+        for n, (bus, hours) in enumerate(failures_at_random())
+    ]
+    Fleet(tmp_path).write("log.csv", f"Bus,Opened,Closed,{header}", rows)
+    assert drafted(tmp_path)["fleet"].get("currency") == currency
+
+
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_a_layout_is_mapped_rightly(tmp_path, name):
     layout = LAYOUTS[name]

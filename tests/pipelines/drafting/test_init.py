@@ -29,7 +29,7 @@ def test_a_month_of_the_samples_dispatch_log_runs_with_no_edit(capsys, tmp_path)
     ]
     assert all("guess" in line for line in settings)
     assert status == 0
-    assert f"69 vehicles from 2026-01-01 to 2026-01-31, {len(set(road_calls))} failures" in told
+    assert f"69 vehicles from 1 Jan 2026 to 31 Jan 2026, {len(set(road_calls))} failures" in told
     assert [path.name for path in tmp_path.iterdir()] == ["fleet.toml"]
     assert init(capsys, tmp_path, log)[0] == 2
     assert (tmp_path / "fleet.toml").read_text(encoding="utf-8") == text
