@@ -23,7 +23,7 @@ def print_forecast(forecast: Forecast, findings: Sequence[Finding], *, as_json: 
     for task in forecast.tasks:
         _print_week(forecast, task)
     if forecast.down:
-        header = ["vehicle", "state", "for", "since", "likely back", "9 in 10 by", ""]
+        header = ["vehicle", "state", "component", "since", "likely back", "9 in 10 by", ""]
         rows = (
             [
                 one.vehicle,

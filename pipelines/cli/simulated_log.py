@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from ...models import load_model, simulate, yearly_cost
 from ...models.errors import InputError
+from ..report.numbers import plural
 from ..warehouse.connection import connect, registered
 from .solutions import cost_spread_line
 
@@ -38,7 +39,7 @@ def write_simulated_log(name: str, out: Path, vehicles: int | None, days: float,
             "SELECT vehicle::VARCHAR AS vehicle, time::TIMESTAMP AS time, state::VARCHAR AS state FROM log"
         )
         (rows.write_parquet if out.suffix == ".parquet" else rows.write_csv)(str(out.absolute()))
-    told = [f"Wrote {len(order):,} simulated rows for {count:,} vehicles to {out}"]
+    told = [f"Wrote {len(order):,} simulated rows for {plural(count, 'vehicle')} to {out}"]
     try:
         if spread := yearly_cost(model, vehicles=count, seed=seed):
             told.append(cost_spread_line(spread, model.currency))

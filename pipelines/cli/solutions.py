@@ -15,7 +15,17 @@ from ...models.repairs import RepairFigures
 from ...models.solution import summarise
 from ..outcome import labelled, task_line
 from ..report.badges import TASK_BADGES
-from ..report.numbers import Formatter, against_target, money, number, percent, points, signed, with_interval
+from ..report.numbers import (
+    Formatter,
+    against_target,
+    money,
+    number,
+    percent,
+    plural,
+    points,
+    signed,
+    with_interval,
+)
 from .display import lines, table
 
 if TYPE_CHECKING:
@@ -157,7 +167,7 @@ def _known_lines(figures: Iterable[tuple[str, Estimate, Formatter]]) -> list[str
 
 def cost_spread_line(spread: CostSpread, currency: str | None) -> str:
     mean, low, high = (money(x, currency) for x in (spread.mean, spread.p05, spread.p95))
-    return f"A year's cost for {spread.vehicles:,} vehicle(s): mean {mean}, 5th percentile {low}, 95th {high}"
+    return f"A year's cost for {plural(spread.vehicles, 'vehicle')}: mean {mean}, 5th percentile {low}, 95th {high}"
 
 
 def _figure_lines(figures: "ModelSummary | ModelScenario | TriedScenario", currency: str | None) -> list[str]:
@@ -172,7 +182,7 @@ def _figure_lines(figures: "ModelSummary | ModelScenario | TriedScenario", curre
     if isinstance(figures, ScenarioChange):
         shown += [
             ("Change in availability, percentage points", figures.availability_change, signed(points)),
-            ("Buses saved", figures.buses_saved, number),
+            ("Vehicles freed", figures.buses_saved, number),
             ("Net gain a year", figures.net_yearly_gain, in_money),
         ]
     return [

@@ -40,18 +40,15 @@ def expected(one: PullOut) -> str:
 
 
 def likely_range(one: PullOut) -> str:
-    return f"{_count(one.available.lower)} to {_count(one.available.upper)}"
+    lower, upper = _count(one.available.lower), _count(one.available.upper)
+    return f"almost surely {lower}" if lower == upper else f"{lower} to {upper}"
 
 
 def time_down(one: DownVehicle) -> str:
     hours = one.hours_down
-    return (
-        plural(round(hours / 24), "day")
-        if hours >= 48
-        else plural(round(hours), "hour")
-        if hours >= 1
-        else "under 1 hour"
-    )
+    if hours >= 48:
+        return plural(round(hours / 24), "day")
+    return plural(round(hours), "hour") if hours >= 1 else "under 1 hour"
 
 
 def lateness(one: DownVehicle) -> str:

@@ -123,12 +123,15 @@ def rough_money(x: float | None, *, extra: int = 0) -> str:
     return money(x, extra=extra - 1 if x and abs(x) >= 100 else extra)
 
 
-def rough_duration(hours: float | None, *, extra: int = 0) -> str:
-    """For a headline: minutes under an hour, days from 1,000 hours on, and years from 1,000 days."""
+def rough_duration(hours: float | None, *, extra: int = 0, like: float | None = None) -> str:
+    """For a headline: minutes under an hour, days from 1,000 hours on, and years from 1,000 days.
+
+    With `like`, the unit is that of so many hours, so that figures which stand together can be compared.
+    """
     if (hours := known(hours)) is None:
         return MISSING
     units = ((24_000, 8760, "years"), (1000, 24, "days"), (1, 1, "hours"), (-math.inf, 1 / 60, "min"))
-    size, unit = next((size, unit) for least, size, unit in units if hours >= least)
+    size, unit = next((size, unit) for least, size, unit in units if (like or hours) >= least)
     return f"{rough(hours / size, extra=extra)}{_NO_BREAK}{unit}"
 
 
@@ -173,7 +176,7 @@ def interval_parts(figure: Estimate | None, formatter: Formatter = number) -> tu
         texts = [_percent_within(x, width) for x in (estimate, lower, upper)]
     elif lower <= 0 and 0 < abs(estimate) < width / 100:
         texts[0] = "about 0"
-    elif width == 0 and not isinstance(estimate, int):
+    elif width == 0:
         return texts[0], None
     if not math.isclose(lower, upper, rel_tol=1e-9):
         for extra in range(1, _MOST_EXTRA_DIGITS + 1):

@@ -69,6 +69,11 @@ def local(summary: Summary, moment: dt.datetime) -> dt.datetime:
     return moment.astimezone(ZoneInfo(summary.timezone))
 
 
+def month_name(month: str) -> str:
+    """Such as "Jan 2026", for "2026-01"."""
+    return f"{dt.date.fromisoformat(f'{month}-01'):%b %Y}"
+
+
 def days_estimated(summary: Summary) -> int:
     """The length of the window that the figures are estimated on."""
     return max(1, round((summary.data.end - summary.data.estimated_from) / dt.timedelta(days=1)))

@@ -19,7 +19,7 @@ def disruption(fleet: Reading) -> Answer | None:
         sentences = [f"That is {money(risk.estimate)} {hourly}, day and night."]
     else:
         shown = figure(risk, money, hourly)
-        sentences = ["Give a fleet_size for the fleet's yearly total."]
+        sentences = ["Give the fleet's size for the fleet's yearly total."]
     if unpriced := sum(state.unwelcome and not state.is_priced for state in fleet.states.values()):
         sentences.append(f"It leaves out {plural(unpriced, 'unwelcome state')} with no cost.")
     costs = [

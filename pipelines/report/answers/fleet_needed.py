@@ -5,11 +5,11 @@ from ...analysis.tasks.figures import ObservedTask
 from ...outcome import task_line
 from ..badges import TASK_BADGES, Badge
 from ..charts.axes import linear
-from ..charts.colours import BLUE, INK, RED
-from ..charts.plot import Plot, Series, level, plot
+from ..charts.colours import BLUE, INK
+from ..charts.plot import Plot, Series, plot
 from ..numbers import against_target, number, rough_percent
 from ..reading import Reading, quoted
-from ..sections.tasks import DOUBTS
+from ..sections.tasks import DOUBTS, target_line
 from .answer import Answer, figure
 
 
@@ -42,13 +42,12 @@ def _chart(task: TaskFigures) -> Plot | None:
     if not isinstance(task, ObservedTask) or task.logged is None or task.basis != "log":
         return None
     points = [(point.fleet_size, point.probability.estimate) for point in task.logged.by_fleet_size]
-    x = linear("Vehicles in the fleet", [size for size, _ in points], whole=True)
-    # The default target falls as the fleet grows.
-    falling = Series("Target", "dashed", RED, [(size, min(task.required / size, 1)) for size, _ in points])
+    sizes = [size for size, _ in points]
+    x = linear("Vehicles in the fleet", sizes, whole=True)
     return plot(
         x,
         linear("Cover, by size of fleet", [0, 1], share=True),
-        falling if task.default_target else level("Target", RED, x, task.target),
+        target_line(task, x, sizes),
         Series("From the log", "line", BLUE, points),
         Series("Today's fleet", "ring", INK, [(task.fleet_size, task.cover.estimate)]),
     )

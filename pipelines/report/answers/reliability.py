@@ -1,15 +1,15 @@
 """How available and how reliable is the fleet? Availability, MTBF, MTTR and MDBF, each with its trend."""
 
-import datetime as dt
 from collections.abc import Sequence
+from functools import partial
 from statistics import median
 
 from ....models.estimate import Estimate
 from ...analysis.chain.figures import MonthFigures
 from ...summary import Summary
 from ..charts.trend import trend
-from ..numbers import Formatter, percent, plural, rough, rough_duration, with_interval
-from ..reading import Reading, days_estimated
+from ..numbers import Formatter, interval_parts, percent, plural, rough, rough_duration, with_interval
+from ..reading import HOURS_PER_YEAR, Reading, days_estimated, month_name
 from .answer import Answer, Figure, Measure, Measures, figure, since_last_run
 
 _MOST_MONTHS = 24
@@ -78,21 +78,20 @@ def _sentences(fleet: Reading) -> list[str]:
         return ["This is a plain count. The log gives no long-run figure."]
     if fleet.looks_like_delays:
         return [_DELAYS]
-    if size := fleet.summary.fleet_size:
-        return [f"On average, {rough(size * (1.0 - share))} of {plural(size, 'vehicle')} are down."]
-    return []
+    if (size := fleet.summary.fleet_size or 0) * (1 - share) > 1:
+        return [f"On average, {rough(size * (1.0 - share))} of {size:,} vehicles are down."]
+    return [f"On average, a vehicle is down for {rough(HOURS_PER_YEAR * (1.0 - share))} hours a year."]
 
 
 def _measures(fleet: Reading) -> Measures:
     summary, months = fleet.summary, _full_months(fleet.run.months if fleet.run else ())
     counted = [Estimate(m.observed_availability, m.availability.lower, m.availability.upper) for m in months]
     between, down = [m.mean_hours_between_failures for m in months], [m.mean_down_hours for m in months]
+    mtbf, mttr = summary.mean_hours_between_failures, summary.mean_down_hours
     rows = [
         _measure("Availability", "", summary.availability, counted, percent),
-        _measure(
-            "MTBF", "time between failures", summary.mean_hours_between_failures, between, rough_duration
-        ),
-        _measure("MTTR", "time down per failure", summary.mean_down_hours, down, rough_duration),
+        _measure("MTBF", "time between failures", mtbf, between, partial(rough_duration, like=mtbf.estimate)),
+        _measure("MTTR", "time down per failure", mttr, down, partial(rough_duration, like=mttr.estimate)),
     ]
     if fleet.run and (distance := fleet.run.distance):
         by_month = {rate.name: rate.between_failures for rate in distance.by_month}
@@ -107,8 +106,7 @@ def _measures(fleet: Reading) -> Measures:
                 lambda x: f"{rough(x)} {unit}",
             )
         )
-    names = [f"{dt.date.fromisoformat(f'{m.month}-01'):%b %Y}" for m in months]
-    return Measures([row for row in rows if row], names)
+    return Measures([row for row in rows if row], [month_name(m.month) for m in months])
 
 
 def _measure(
@@ -118,7 +116,7 @@ def _measure(
         return None
     drawn = trend(monthly)
     latest = formatter(monthly[-1].estimate) if drawn and monthly[-1].estimate is not None else ""
-    return Measure(name, meaning, formatter(overall.estimate), drawn, latest)
+    return Measure(name, meaning, interval_parts(overall, formatter)[0], drawn, latest)
 
 
 def _full_months(months: Sequence[MonthFigures]) -> Sequence[MonthFigures]:

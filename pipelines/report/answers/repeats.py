@@ -1,8 +1,10 @@
 """How many failures are repeat repairs?"""
 
 import math
+from collections.abc import Mapping
 
 from ....models.repairs import RepairFigures
+from ...analysis.failures.figures import Evidence
 from ...summary import Summary
 from ..badges import Badge
 from ..numbers import percent, plural, rough, rough_duration, rough_money, rough_percent
@@ -10,7 +12,12 @@ from ..reading import Reading, days_estimated
 from .answer import Answer, Figure, figure, since_last_run
 
 _QUESTION = "How many failures are repeat repairs?"
-_LEVEL = 0.05
+_UNCLEAR: Mapping[Evidence | None, str] = {
+    "none": "Failures do not come back after a repair clearly sooner than chance explains.",
+    "ambiguous": "Failures come back sooner than chance explains, but the repairs may not be to blame.",
+}
+# Work that is found during a visit dilutes the share of failures. From this many failures a visit, that shows.
+_DILUTING = 1.02
 
 
 def repeats(fleet: Reading) -> Answer | None:
@@ -21,17 +28,15 @@ def repeats(fleet: Reading) -> Answer | None:
         return None
     found, share = run.failures, run.failures.secondary_share
     unit, badge = f"of {plural(found.count, 'failure')}", None
-    # Other work found during a visit would dilute the share of failures.
-    if found.by_visit.with_several_components:
+    if found.by_visit.with_several_components and found.count >= _DILUTING * found.by_visit.count:
         share, unit = found.by_visit.secondary_share, f"of {plural(found.by_visit.count, 'visit')}"
     codes = {finding.code for finding in run.findings}
-    if share.lower == 0 or (found.excess_p_value or 0) >= _LEVEL:
-        # The estimate is then noise, and only its upper bound tells anything.
+    if found.secondary_evidence in _UNCLEAR:
         shown = Figure(
             "Not clear" if share.upper is None else f"At most {math.ceil(round(100 * share.upper, 6))}%", unit
         )
         badge = Badge("There may be none")
-        sentences = ["The log does not show clearly that any failure is due to a repair that did not hold."]
+        sentences = [_UNCLEAR[found.secondary_evidence]]
     else:
         shown = figure(share, rough_percent, unit)
         sentences = ["These failures came back because a repair did not hold.", *_loss(fleet, run)]

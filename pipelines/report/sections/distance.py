@@ -1,6 +1,5 @@
 """Mean distance between failures: by month, group, failure state and component."""
 
-import datetime as dt
 from collections.abc import Callable, Sequence
 
 from ....estimators.distance import FailureRate
@@ -11,7 +10,7 @@ from ..charts.axes import Axis, linear
 from ..charts.colours import BLUE, GREY
 from ..charts.plot import Series, level, plot
 from ..numbers import MISSING, money, number, percent
-from ..reading import Reading
+from ..reading import Reading, month_name
 
 # With fewer failures a month, a monthly MDBF is noise.
 _LEAST_MONTHLY_FAILURES = 3
@@ -40,13 +39,9 @@ def distance(summary: Summary) -> Section:
         note = "A failure of two components counts for both."
         section.panels.append(Panel("MDBF by component", note, [_rates(reading, found, "Component", ranked)]))
     if monthly:
-        listed = _rates(reading, found, "Month", found.by_month[::-1], _month, shown=3)
-        section.panels.append(Panel("MDBF of each month", "The newest first.", [listed]))
+        listed = _rates(reading, found, "Month", found.by_month[::-1], month_name, shown=3)
+        section.panels.append(Panel("MDBF by month, in figures", "The newest first.", [listed]))
     return section
-
-
-def _month(name: str) -> str:
-    return f"{dt.date.fromisoformat(f'{name}-01'):%b %Y}"
 
 
 def _mdbf(rate: FailureRate | DistanceFigures) -> Cell:
@@ -85,7 +80,7 @@ def _totals(reading: Reading, found: DistanceFigures) -> Panel:
 
 def _trend(found: DistanceFigures) -> Panel:
     months = {12 * int(rate.name[:4]) + int(rate.name[5:]): rate for rate in found.by_month}
-    ticks = [(n, _month(months[n].name)) for n in list(months)[:: -(-len(months) // _MOST_TICKS)]]
+    ticks = [(n, month_name(months[n].name)) for n in list(months)[:: -(-len(months) // _MOST_TICKS)]]
     x = Axis("Month", min(months) - 0.5, max(months) + 0.5, ticks)
     figures = {n: rate.between_failures for n, rate in months.items() if rate.failures}
     # One month with few failures must not squeeze the others: its whisker is cut at the top.

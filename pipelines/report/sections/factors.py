@@ -39,7 +39,7 @@ def factors(summary: Summary) -> Section:
             (section.panels if is_first else section.folded).append(_curves(summary, curves))
     if not any(curve.against == "age" for curve in summary.ageing.curves):
         section.absent.append(
-            "Failures by age need the year that each vehicle was built: built, in the roster."
+            "Failures by age need the year that each vehicle was built: `built`, in the roster."
         )
     return section
 
@@ -66,7 +66,7 @@ def _vehicles(summary: Summary, use: str) -> Panel:
             [
                 Cell(
                     one.component,
-                    f"{one.component_failures:,} failures, {one.component_expected:,.1f} expected",
+                    f"{plural(one.component_failures or 0, 'failure')}, {one.component_expected:,.1f} expected",
                 )
                 if one.component
                 else ""

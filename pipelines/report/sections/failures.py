@@ -20,14 +20,14 @@ def failures(summary: Summary) -> Section:
     section, found = Section("failures", "Failures"), summary.failures
     if not found.count:
         section.absent.append(
-            "No failure was logged. A failure is an entry into a state with failure = true."
+            "No failure was logged. A failure is an entry into a state with `failure = true`."
         )
         return section
     if found.components and not found.per_vehicle:
         section.panels.append(_components(summary))
     else:
         section.absent.append(
-            "Failures by component need a component column. Without it, any failure soon after another "
+            "Failures by component need a `component` column. Without it, any failure soon after another "
             "of the same vehicle may count as a repeat repair."
         )
     if found.after_repair:
@@ -55,8 +55,11 @@ def _components(summary: Summary) -> Panel:
         Column("Hours lost", [number(c.down_hours) for c in rows]),
         Column("Failures", [number(c.count) for c in rows]),
         Column("Repeat repairs", [estimate(c.secondary_share, percent) for c in rows]),
-        Column("Their hours", [estimate(c.hours_lost) for c in rows]),
-        Column(f"Their cost {summary.currency or ''}", [estimate(c.cost_lost, money) for c in rows]),
+        Column("Hours lost to repeats", [estimate(c.hours_lost) for c in rows]),
+        Column(
+            f"Cost of repeats{f', {summary.currency}' if summary.currency else ''}",
+            [estimate(c.cost_lost, money) for c in rows],
+        ),
     )
     note = f"Totals for {period(summary)}."
     if summary.failures.secondary_share.estimate is not None:
@@ -121,4 +124,8 @@ def _secondary(found: FleetFailures) -> Panel:
     note = "The plain rule also counts repeats that chance would bring. The model counts only the excess."
     if chance is None:
         note = "The plain rule also counts repeats that chance would bring. This log is too short to tell how many."
+    if found.secondary_evidence in ("none", "ambiguous"):
+        note += (
+            " Here there may be no repeat repairs at all, so go by the intervals and not by the estimates."
+        )
     return Panel("New failures and repeat repairs", note, [listed], wide=False)

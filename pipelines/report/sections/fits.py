@@ -31,9 +31,10 @@ def fits(summary: Summary | ModelSummary) -> Section:
         panels = [_transitions(fleet, summary.transitions)] if summary.transitions else []
         absent = ["Checks, fits and groups need a run on a fleet's logs."]
         return Section("fits", "Transitions", panels, absent=absent)
-    section = Section("fits", "Checks and fits", [_checks(fleet, summary.checks)])
+    section = Section("fits", "Checks and fits")
     if not summary.down_time_known:
         return section
+    section.panels.append(_checks(fleet, summary.checks))
     transitions = sorted(summary.transitions, key=lambda t: -t.count)
     if transitions:
         section.panels.append(_transitions(fleet, transitions))
@@ -63,8 +64,9 @@ def _meaning(fleet: Reading, check: CheckFigures) -> Cell:
     size = f"Effect {number(check.effect_size)}{where}: {check.effect}."
     if check.passed:
         return Cell("", size)
-    outliers = f" Outliers: {', '.join(check.outliers)}." if check.outliers else ""
-    return Cell(check.meaning + outliers, size)
+    if check.outliers:
+        size += f" These vehicles make some move unusually fast or slowly: {', '.join(check.outliers)}."
+    return Cell(check.meaning, size)
 
 
 def _checks(fleet: Reading, checks: Mapping[str, CheckFigures]) -> Panel:
@@ -74,7 +76,7 @@ def _checks(fleet: Reading, checks: Mapping[str, CheckFigures]) -> Panel:
         Column("p-value", [p_value(check.p_value) for check in checks.values()]),
         Column("What it means", [_meaning(fleet, check) for check in checks.values()], "prose"),
     )
-    note = "Tested at the 5% level. A large log fails a test on a trifle, so read the size of the effect too."
+    note = "Tested at the 5% level. A large log can fail on a tiny difference, so read the effect's size too."
     return Panel("Assumptions", note, [outcomes])
 
 

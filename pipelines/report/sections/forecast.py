@@ -24,7 +24,8 @@ def forecast(summary: Summary) -> Section:
         return section
     if Reading(summary).looks_like_delays and not summary.tasks:
         section.absent.append(
-            "No forecast is shown, as the log seems to hold service delays and not workshop time."
+            "The forecast is not shown, as the log seems to hold service delays and not workshop time. "
+            "`roadcall forecast` prints it."
         )
         return section
     kept = summary.changes.forecasts if summary.changes else ()
@@ -103,6 +104,7 @@ def _record(record: TaskRecord, about: str) -> list[Panel]:
     leads, bands = record.leads, record.calibration
     scores = table(
         Column("Days ahead", [number(lead.lead_days) for lead in leads]),
+        Column("Forecasts", [number(lead.forecasts) for lead in leads]),
         Column("Mean error", [f"{lead.absolute_error:.1f}" for lead in leads]),
         Column("Range held", [f"{lead.range_held:.0%}" for lead in leads]),
         Column("CRPS", [f"{lead.crps:.2f}" for lead in leads]),
@@ -114,7 +116,7 @@ def _record(record: TaskRecord, about: str) -> list[Panel]:
         ),
     )
     note = (
-        f"The forecast was made again for {plural(record.days, 'past day')}, from what was known before each. CRPS is "
+        "The forecast was made again for past days, from what was known before each. CRPS is "
         "an error in vehicles that judges the range too; lower is better. Beside it is the CRPS of two plain forecasts."
     )
     panels = [Panel(f"Backtest for {about}", note, [scores])]

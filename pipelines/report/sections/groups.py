@@ -1,5 +1,9 @@
 """Groups of vehicles side by side."""
 
+from functools import partial
+
+from ....models.estimate import Estimate
+from ...analysis.chain.figures import GroupFigures
 from ...summary import Summary
 from ..blocks import Cell, Column, Panel, Section, compared, estimate, table
 from ..numbers import money, number, percent, rough_duration
@@ -16,6 +20,11 @@ def groups(summary: Summary) -> Section:
         share = summary.groups[name].availability.estimate
         return share is None, share or 0
 
+    def mtbf(group: GroupFigures) -> Cell:
+        if any(t.count and summary.states[t.target].failure for t in group.transitions):
+            return _in_unit_of(summary.mean_hours_between_failures, group.mean_hours_between_failures)
+        return Cell("No failure" if summary.failures.count else "")
+
     named = {name: summary.groups[name] for name in sorted(summary.groups, key=lowest_first)}
     rows = named.values()
     listed = table(
@@ -27,8 +36,8 @@ def groups(summary: Summary) -> Section:
         *compared("Availability", [g.availability for g in rows], summary.availability.estimate, percent),
         Column("Observed", [percent(group.observed_availability) for group in rows]),
         Column("Vehicles", [number(group.vehicles) for group in rows]),
-        Column("MTBF", [estimate(g.mean_hours_between_failures, rough_duration) for g in rows]),
-        Column("MTTR", [estimate(group.mean_down_hours, rough_duration) for group in rows]),
+        Column("MTBF", [mtbf(group) for group in rows]),
+        Column("MTTR", [_in_unit_of(summary.mean_down_hours, group.mean_down_hours) for group in rows]),
         Column(
             f"Disruption, {Reading(summary).money_unit('per vehicle hour')}",
             [estimate(group.risk_per_hour, money) for group in rows],
@@ -42,3 +51,7 @@ def groups(summary: Summary) -> Section:
         told = table(Column("Group", list(thin), "words"), Column("Warning", list(thin.values()), "prose"))
         section.folded.append(Panel("The groups' own warnings", "These groups' figures are rough.", [told]))
     return section
+
+
+def _in_unit_of(fleet: Estimate, hours: Estimate) -> Cell:
+    return estimate(hours, partial(rough_duration, like=fleet.estimate))

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from ...analysis.quality.figures import FileFacts, RejectedRow
 from ...summary import Summary
 from ..blocks import Cell, Column, Listing, Panel, Section, table
-from ..numbers import number, percent
+from ..numbers import number, percent, plural
 from ..reading import Reading, local
 
 _EXAMPLES = 8
@@ -25,7 +25,7 @@ def quality(summary: Summary) -> Section:
         Column("Count", [number(count) for count in counts.values()]),
         Column("Share", [percent(count / max(data.rows_read, 1)) for count in counts.values()]),
     )
-    note = f"{data.rows_read:,} rows were read, over the whole history."
+    note = f"The whole history has {plural(data.rows_read, 'row')}."
     if data.rows_replaced:
         note += f" Newer files replaced {data.rows_replaced:,} more."
     panels = [Panel("What became of the rows", note, [rows], wide=False), _oddities(summary)]
@@ -35,7 +35,7 @@ def quality(summary: Summary) -> Section:
             Column("Rows", [number(kind.count) for kind in rejects]),
             Column("First example", [_example(kind.example) for kind in rejects], "prose"),
         )
-        panels.append(Panel("Rejected rows", "The warehouse's table of rejects lists them all.", [listed]))
+        panels.append(Panel("Rejected rows", "The warehouse's table `rejects` lists them all.", [listed]))
     return Section("quality", "Data quality", panels)
 
 
@@ -69,6 +69,9 @@ def _looked_for(summary: Summary) -> Mapping[str, int | Sequence[str]]:
         "Vehicles in the roster but in no log": found.vehicles_without_rows,
         "Vehicles in several groups": found.vehicles_in_several_groups,
         "Vehicles with look-alike ids": found.look_alike_vehicles,
+        "Odometer readings set aside": sum(summary.distance.readings.set_aside.values())
+        if summary.distance
+        else 0,
     }
 
 

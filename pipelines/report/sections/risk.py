@@ -37,10 +37,12 @@ def _totals(fleet: Reading) -> Panel:
     ]
     totals = table(
         Column("Figure", names, "words"),
-        Column(fleet.money_unit("per vehicle hour"), [estimate(f, money) for f in figures]),
-        Column(fleet.money_unit("a year, whole fleet"), yearly),
+        Column(f"Amount, {fleet.money_unit('per vehicle hour')}", [estimate(f, money) for f in figures]),
+        Column(f"Whole fleet, {fleet.money_unit('a year')}", yearly),
     )
     note = "A vehicle hour is any hour of one vehicle, parked or not, and a year has 8,760 of them."
+    if not fleet.summary.currency:
+        note += " Set `currency` to name the money."
     if unpriced := sum(not state.is_priced for state in fleet.states.values()):
         note += f" Left out: {plural(unpriced, 'state')} with no cost given."
     if fleet.model and (spread := fleet.model.yearly_cost):

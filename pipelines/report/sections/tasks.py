@@ -48,7 +48,7 @@ def size_of(task: TaskFigures) -> Estimate:
 def tasks(summary: Summary | ModelSummary) -> Section:
     section = Section("tasks", "Fleet tasks")
     if not summary.tasks:
-        section.absent.append("Fleet tasks need a table such as [tasks.peak], with the vehicles required.")
+        section.absent.append("Fleet tasks need a table such as `[tasks.peak]`, with the vehicles required.")
         return section
     named: dict[str, TaskFigures] = dict(sorted(summary.tasks.items(), key=lambda item: -item[1].required))
     section.panels.append(_overview(named))
@@ -143,7 +143,7 @@ def _logged_chart(task: TaskFigures, logged: Cover, availability: float | None) 
     return plot(
         x,
         linear("Cover", [0, 1], share=True),
-        _target(task, x, sizes),
+        target_line(task, x, sizes),
         Series("Binomial", "dashed", RED, zip(sizes, binomial, strict=False)),
         Series("95% interval", "whiskers", GREY, bounds),
         Series("The log", "line", BLUE, [(point.fleet_size, point.probability.estimate) for point in points]),
@@ -170,8 +170,11 @@ def _binomial_beside(named: Mapping[str, TaskFigures]) -> Panel:
         Column("Task", list(named), "words"),
         Column("Binomial cover", [estimate(probability_of(task), percent) for task in rows]),
         Column("Its least fleet", [estimate(size_of(task)) for task in rows]),
-        Column("Or availability", [percent(task.required_availability) for task in rows]),
-        Column("Counted, at each day's fleet", [percent(task.observed_probability) for task in rows]),
+        Column(
+            "Availability at which today's fleet would do",
+            [percent(task.required_availability) for task in rows],
+        ),
+        Column("Cover counted in the log", [percent(task.observed_probability) for task in rows]),
     )
     return Panel("The binomial, for comparison", _TOO_LOW, [figures])
 
@@ -187,7 +190,7 @@ def _from_the_binomial(name: str, task: TaskFigures, share: float) -> Panel:
     cover = cover_probability(required, sizes, share).tolist()
     charts = [
         _binomial_chart(
-            task, by_size, size, list(zip(sizes, cover, strict=True)), _target(task, by_size, sizes)
+            task, by_size, size, list(zip(sizes, cover, strict=True)), target_line(task, by_size, sizes)
         )
     ]
     if required <= size:
@@ -214,14 +217,15 @@ def _binomial_chart(
     )
 
 
-def _target(task: TaskFigures, x: Axis, sizes: list[int]) -> Series:
+def target_line(task: TaskFigures, x: Axis, sizes: list[int]) -> Series:
+    """The target against fleet size. The default one falls as the fleet grows."""
     if task.default_target:
         return Series("Target", "dashed", GREY, [(n, task.required / n) for n in sizes if n >= task.required])
     return _fixed_target(task, x)
 
 
 def _fixed_target(task: TaskFigures, x: Axis) -> Series:
-    return level(f"Target, {percent(task.target)}", GREY, x, task.target)
+    return level("Target", GREY, x, task.target)
 
 
 def _about_target(task: TaskFigures) -> str:

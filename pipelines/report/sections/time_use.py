@@ -1,6 +1,5 @@
 """Where the time goes."""
 
-import datetime as dt
 import math
 
 from ....models.figures import ModelSummary, StateFigures
@@ -13,7 +12,7 @@ from ..charts.colours import BLUE, GREY, INK, kind_of
 from ..charts.plot import Series, level, plot
 from ..charts.timeline import timeline
 from ..numbers import duration, number, percent
-from ..reading import Reading, local
+from ..reading import Reading, local, month_name
 
 _MOST_MONTH_DOTS, _MONTH_LABELS = 36, 4
 
@@ -70,7 +69,8 @@ def _shares(fleet: Reading) -> Panel:
     )
     note = "The share of a vehicle's hours in each state, in the long run."
     if fleet.run:
-        note += " The model should come close to what was observed. Small figures are 95% intervals."
+        note += " The first screen gives the model's share, which should come close to the observed one."
+        note += " Small figures are 95% intervals."
     return Panel("Time in each state", note, [shares])
 
 
@@ -82,7 +82,7 @@ def _by_hour(summary: Summary) -> Panel:
     chart = plot(
         x,
         y,
-        level("All hours", GREY, x, overall),
+        level("Observed, all hours", GREY, x, overall),
         Series("", "line", BLUE, points),
         Series("Observed", "dots", BLUE, points),
     )
@@ -92,16 +92,16 @@ def _by_hour(summary: Summary) -> Panel:
         f"at {percent(high[1])}. The axis is magnified."
     )
     if percent(low[1]) == percent(high[1]):
-        note = f"It is {percent(low[1])} at every hour."
+        note = f"The observed availability is {percent(low[1])} at every hour."
     return Panel("Availability by hour of the day", note, [chart], wide=False)
 
 
 def _by_month(summary: Summary) -> Panel:
     months = summary.months
-    firsts = [dt.date.fromisoformat(f"{month.month}-01") for month in months]
-    places = [day.year * 12 + day.month for day in firsts]
+    names = [month_name(month.month) for month in months]
+    places = [12 * int(month.month[:4]) + int(month.month[5:]) for month in months]
     stride = math.ceil(len(months) / _MONTH_LABELS)
-    ticks = [(at, f"{day:%b %Y}") for at, day in zip(places, firsts, strict=True)][::stride]
+    ticks = list(zip(places, names, strict=True))[::stride]
     x = Axis("Month", places[0] - 0.5, places[-1] + 0.5, ticks)
     rows = list(zip(places, months, strict=True))
     bounded = [
@@ -114,16 +114,18 @@ def _by_month(summary: Summary) -> Panel:
     chart = plot(
         x,
         y,
-        level("Whole period", GREY, x, overall),
+        level("Observed, whole period", GREY, x, overall),
         Series("95% interval of the month's model", "whiskers", BLUE, ends),
         Series("Observed", "dots" if len(months) <= _MOST_MONTH_DOTS else "line", INK, observed),
     )
     figures = table(
-        Column("Month", [f"{day:%b %Y}" for day in firsts], "words"),
+        Column("Month", names, "words"),
         Column("Model", [estimate(month.availability, percent) for month in months]),
         Column("Observed", [percent(month.observed_availability) for month in months]),
         Column("Vehicle hours", [number(month.observed_hours) for month in months]),
         shown=0,
     )
     note = "Months whose intervals overlap widely may differ by chance alone. The axis is magnified."
+    if len(bounded) < len(months):
+        note += " A month with no interval had too few stays to give one, and is no surer than the others."
     return Panel("Availability by month", note, [chart, figures], wide=False)

@@ -6,6 +6,7 @@ import pytest
 
 from roadcall.models import load_model, solve
 from roadcall.pipelines.analysis.chain.analysis import about_delays
+from roadcall.pipelines.analysis.failures.figures import evidence_of
 from roadcall.pipelines.outcome import headline
 from roadcall.pipelines.report import render_report
 from roadcall.pipelines.report.answers import answers
@@ -161,10 +162,28 @@ def test_the_cost_of_repeats_is_put_on_the_same_yearly_footing(summary):
 
 def test_repeats_that_chance_explains_get_only_a_bound(summary):
     assert repeats(read(summary)).badge is None
-    summary["failures"] |= {"excess_p_value": 0.4, "secondary_share": e(0.00086, 0.0, 0.772)}
+    summary["failures"] |= {"secondary_evidence": "none", "secondary_share": e(0.00086, 0.0, 0.772)}
     answer = repeats(read(summary))
     assert "none" in answer.badge.text
     assert (answer.figure.value, "cost" in said(answer)) == ("At most 78%", False)
+
+
+@pytest.mark.parametrize(
+    ("p_value", "lower", "evidence"), [(0.4, 0.0, "none"), (0.001, 0.0, "ambiguous"), (0.001, 0.1, "clear")]
+)
+def test_the_card_on_repeats_agrees_with_the_test_for_an_excess(summary, p_value, lower, evidence):
+    summary["failures"] |= {"excess_p_value": p_value, "secondary_share": e(0.2, lower, 0.3)}
+    assert evidence_of(read_summary(summary).failures) == evidence
+    summary["failures"]["secondary_evidence"] = evidence
+    answer = repeats(read(summary))
+    assert (answer.figure.value == "At most 30%") == (evidence != "clear")
+    assert ("do not come back" in said(answer)) == (evidence == "none")
+
+
+def test_a_figure_and_its_latest_month_share_their_unit(summary):
+    summary["mean_hours_between_failures"] = e(1200.0, 1100.0, 1300.0)
+    mtbf = reliability(read(summary)).measures.rows[1]
+    assert (mtbf.overall.split()[1], mtbf.latest.split()[1]) == ("days", "days")
 
 
 def test_visits_lead_where_some_have_several_components(summary):
