@@ -49,7 +49,8 @@ def detect_encoding(chunks: Iterable[bytes], known_words: Iterable[str]) -> tupl
     broken = as_utf8.count("\ufffd")
     if not broken:
         return "utf-8", False
-    words = [word.casefold().strip("*") for word in known_words if not word.isascii()]
+    parts = (part for word in known_words for part in re.findall(r"[^\W\d_]+", word.casefold()))
+    words = [part for part in parts if not part.isascii()]
     # By chance, a few bytes of another script can pass for damaged UTF-8, or for accented letters.
     mostly_high = len(re.findall(rb"[\x80-\xff]", evidence)) > len(re.findall(rb"[A-Za-z]", evidence))
     other = _other_script(evidence, words) if mostly_high else None
@@ -72,8 +73,7 @@ def _other_script(evidence: bytes, words: list[str]) -> tuple[str, bool] | None:
     for encoding in _OTHER_SCRIPTS:
         with suppress(UnicodeError):
             texts[encoding] = evidence.decode(encoding).casefold()
-    parts = [part for word in words for part in re.findall(r"[^\W\d_]+", word) if not part.isascii()]
-    hits = {encoding: sum(part in text for part in parts) for encoding, text in texts.items()}
+    hits = {encoding: sum(word in text for word in words) for encoding, text in texts.items()}
     if most := max(hits.values(), default=0):
         likeliest = [encoding for encoding in hits if hits[encoding] == most]
         return likeliest[0], len({texts[encoding] for encoding in likeliest}) > 1
@@ -108,7 +108,4 @@ def _latin_scores(evidence: bytes, words: list[str]) -> Iterator[tuple[tuple[int
         text = evidence.decode(encoding, "replace").lower()
         letters = [letter for letter in text if not letter.isascii()]
         fit = max(sum(c in alphabet or c in _NEUTRAL for c in letters) for alphabet in alphabets)
-        hits = sum(
-            part in text for word in words for part in re.findall(r"[^\W\d_]+", word) if not part.isascii()
-        )
-        yield (hits, fit / len(letters)), encoding, text
+        yield (sum(word in text for word in words), fit / len(letters)), encoding, text

@@ -60,9 +60,8 @@ class Depot:
     buses: int = 70
     peak: int = 56  # duties in both weekday peaks; 60% of them run all day, and 50% at weekends
     start: dt.date = dt.date(2024, 1, 1)
-    turnover: bool = (
-        False  # the last bus arrives after a quarter of the days; the first retires after two thirds
-    )
+    # The last bus arrives after a quarter of the days, and the first retires after two thirds.
+    turnover: bool = False
 
     bays: int = 4
     shift: tuple[float, float] = (6, 18)
@@ -79,9 +78,8 @@ class Depot:
     median_delay_km: float = 270.0
     bus_factor_shape: float = 16.0
     pair_factor_shape: float = 5.0
-    bad_buses: int = (
-        0  # so many fail three times as often as they otherwise would, through the first component
-    )
+    # So many buses fail three times as often as they otherwise would, through the first component.
+    bad_buses: int = 0
     winter: float = 0.0  # mean extra rate of primary failures from December to February, in cold spells
     inspection_km: float = 6000.0
 

@@ -213,9 +213,8 @@ class _Simulation:
 
     def history(self) -> History:
         changes = pd.DataFrame(self.changes, columns=["time", "bus", "state", "component", "secondary", "km"])
-        changes = changes.drop_duplicates(
-            ["time", "bus"], keep="last", ignore_index=True
-        )  # stays of no length
+        # Stays of no length are dropped.
+        changes = changes.drop_duplicates(["time", "bus"], keep="last", ignore_index=True)
         changes["time"] = np.datetime64(self.depot.start, "us") + changes["time"].to_numpy("timedelta64[m]")
         buses = pd.DataFrame(
             [
