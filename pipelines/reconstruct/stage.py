@@ -1,11 +1,6 @@
 """The reconstruct stage. Only stays that new rows can have changed are built anew."""
 
-from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import TypeVar
-
-import numpy as np
 
 from ...models.errors import InputError
 from ..config import Config
@@ -13,13 +8,12 @@ from ..config.schema import BASE_STATE_NEEDED
 from ..hashes import fingerprint
 from ..instants import EARLIEST_US, HOUR_US, LATEST_US
 from ..run import Run
-from ..warehouse.connection import Connection, recall, remember, run_sql, value
+from ..warehouse.closed_sums import reopen
+from ..warehouse.connection import Connection, arrays, joins_as_written, recall, remember, run_sql, value
 from ..warehouse.store.stays import STAYS
 from .stays import Periods, Restarts, StateRules, stays_of
 from .steps import Changes, Intervals, steps_of
 from .window import Window, find_window, recorded_span
-
-Arrays = TypeVar("Arrays")
 
 # Vehicles are taken in batches of about this many rows, which keeps the sorts in memory.
 _BATCH_ROWS = 2_000_000
@@ -62,6 +56,7 @@ def reconstruct(run: Run, changed_us: int) -> Window:
             intervals_are_history=config.intervals_are_history,
             since_us=since,
         )
+        reopen(con, value(con, "SELECT least(min(start_us), ?) FROM moved_periods", since))
         _add_stays(con, config, since, merge_us)
         if not value(con, "SELECT max(end_us - start_us) FROM store.stays"):
             raise InputError(f"No vehicle is observed for any time. {recorded_span(window, config)}")
@@ -71,45 +66,30 @@ def reconstruct(run: Run, changed_us: int) -> Window:
 
 def _add_stays(con: Connection, config: Config, since_us: int, merge_us: int) -> None:
     """While one batch's stays are worked out, the last one's are stored and the next one's rows are fetched."""
-    restarts = _arrays(Restarts, run_sql(con, "reconstruct/anchors"))
+    restarts = arrays(Restarts, run_sql(con, "reconstruct/anchors"))
     listed = (
         "SELECT vehicle_id AS vehicle, start_us, end_us, limit_us FROM store.observed_periods ORDER BY ALL"
     )
-    periods = _arrays(Periods, con.execute(listed))
+    periods = arrays(Periods, con.execute(listed))
     listed = f"SELECT operating, failure, coalesce(max_us, {LATEST_US}) AS max_us FROM store.states ORDER BY state_id"
-    rules = _arrays(StateRules, con.execute(listed))
+    rules = arrays(StateRules, con.execute(listed))
     look_back_us = value(con, "SELECT min(look_back_us) FROM restarts")
 
     def build(changes: Changes, intervals: Intervals | None) -> dict[str, object]:
         return stays_of(steps_of(changes, intervals, rules.failure), periods, restarts, rules)
 
-    with ThreadPoolExecutor(1) as beside, _joins_as_written(con):
+    with ThreadPoolExecutor(1) as beside, joins_as_written(con):
         building: list[Future[dict[str, object]]] = []
         for first, last in vehicle_batches(con, _BATCH_ROWS, since_us):
             batch = {"first_vehicle": first, "last_vehicle": last, "look_back_us": look_back_us}
-            changes = _arrays(Changes, run_sql(con, "reconstruct/changes", base_id=config.base_id, **batch))
+            changes = arrays(Changes, run_sql(con, "reconstruct/changes", base_id=config.base_id, **batch))
             intervals = None
             if any(source.has_intervals for source in config.sources):
-                intervals = _arrays(Intervals, run_sql(con, "reconstruct/intervals", merge_us=merge_us))
+                intervals = arrays(Intervals, run_sql(con, "reconstruct/intervals", merge_us=merge_us))
             building.append(beside.submit(build, changes, intervals))
             if len(building) > 1:
                 STAYS.insert_columns(con, building.pop(0).result())
         STAYS.insert_columns(con, building.pop().result())
-
-
-@contextmanager
-def _joins_as_written(con: Connection) -> Iterator[None]:
-    """The planner takes the rows for few, and would build its hash tables of them."""
-    con.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
-    try:
-        yield
-    finally:
-        con.execute("RESET disabled_optimizers")
-
-
-def _arrays(kind: type[Arrays], result: Connection) -> Arrays:
-    """A query's columns as the fields of a dataclass."""
-    return kind(**{name: np.asarray(column) for name, column in result.fetchnumpy().items()})
 
 
 def _require_available_rows(con: Connection, config: Config) -> None:

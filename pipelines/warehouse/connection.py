@@ -1,18 +1,22 @@
 """Open DuckDB the one way that roadcall needs it, and run the package's SQL files."""
 
+import inspect
+import itertools
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 
 Connection = duckdb.DuckDBPyConnection
+Arrays = TypeVar("Arrays")
 
 # Extensions that are not built in would be fetched from an outside host.
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_BATCH_ROWS = 200_000
 _PIPELINES = Path(__file__).parent.parent
 
 
@@ -42,11 +46,25 @@ def sql_text(name: str) -> str:
     return (_PIPELINES / package / "sql" / f"{stem}.sql").read_text(encoding="utf-8")
 
 
-def run_sql(con: Connection, name: str, **variables: object) -> Connection:
-    """Run a SQL file, which reads its inputs with `getvariable`. Fetch the last statement's rows from the result."""
+def set_variables(con: Connection, **variables: object) -> None:
     for key, value in variables.items():
         con.execute(f"SET VARIABLE {key} = ?", [value])
+
+
+def run_sql(con: Connection, name: str, **variables: object) -> Connection:
+    """Run a SQL file, which reads its inputs with `getvariable`. Fetch the last statement's rows from the result."""
+    set_variables(con, **variables)
     return con.execute(sql_text(name))
+
+
+@contextmanager
+def joins_as_written(con: Connection) -> Iterator[None]:
+    """Put each join's right side in the hash table. The planner takes filtered rows for few, and would put those."""
+    con.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
+    try:
+        yield
+    finally:
+        con.execute("RESET disabled_optimizers")
 
 
 def value(con: Connection, query: str, *parameters: object) -> Any:
@@ -59,6 +77,32 @@ def records(result: Connection) -> list[dict[str, Any]]:
     """The rows of the statement just run, by column name."""
     names = [column[0] for column in result.description]
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def arrays(kind: type[Arrays], result: Connection) -> Arrays:
+    """The columns of the statement just run, as the fields of a dataclass. None may hold a null."""
+    import numpy as np
+
+    return kind(**{name: np.asarray(column) for name, column in result.fetchnumpy().items()})
+
+
+def in_batches(con: Connection, kind: type[Arrays], source: str) -> Iterator[Arrays]:
+    """A table's or a view's rows, a batch at a time, as a dataclass of arrays. There is always one batch at least.
+
+    The fields name the columns, which hold no null. The connection is busy until the last batch is taken.
+    """
+    import pyarrow as pa
+
+    names = list(inspect.signature(kind).parameters)
+    reader = con.sql(f"SELECT {', '.join(names)} FROM {source}").to_arrow_reader(_BATCH_ROWS)
+    waiting = []
+    # DuckDB hands over a batch for each group of stored rows, however few of them are wanted.
+    for batch in itertools.chain(reader, [None]):
+        if batch is None or sum(map(len, waiting)) >= _BATCH_ROWS:
+            table = pa.Table.from_batches(waiting, reader.schema)
+            yield kind(*(table[name].to_numpy() for name in names))
+            waiting = []
+        waiting.append(batch)
 
 
 @contextmanager

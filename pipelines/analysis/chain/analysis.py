@@ -18,8 +18,10 @@ from ....models.errors import InputError
 from ....models.figures import LongRunFigures
 from ....models.findings import Finding
 from ...config import Config
+from ...instants import EARLIEST_US
 from ...run import Run
 from ...spelling import some
+from ...warehouse.closed_sums import closed_before
 from ...warehouse.connection import Connection
 from ..base import Analysis, Context, Outcome
 from ..guards.analysis import Guarded
@@ -55,7 +57,10 @@ def estimate(context: Context) -> Estimated:
     run, window, config = context.run, context.window, context.config
     down_time_known = context.earlier(Guarded).figures.down_time_known
     with run.connect() as con, ThreadPoolExecutor(1) as beside:
-        reducer = Reducer(con, window.estimate_from_us, window.limit_us)
+        # A window that slides has another start each night, so no sum over it would serve again.
+        slides = window.estimate_from_us > window.start_us
+        closed_us = EARLIEST_US if slides else closed_before(window.end_us)
+        reducer = Reducer(con, window.estimate_from_us, window.limit_us, closed_us)
         by_vehicle = reducer.totals()
         if not by_vehicle["hours"].sum():
             raise InputError(

@@ -63,7 +63,7 @@ def by_month(
     starts = [dt.date(number // 12, number % 12 + 1, 1) for number in numbers]
     units = {number: rank % _MONTH_UNITS for rank, number in enumerate(reducer.vehicles)}
     if len(units) >= MIN_VEHICLES:
-        frame = reducer.in_blocks([to_us(day, zone) for day in starts[1:]], units)
+        frame = reducer.in_blocks([to_us(day, zone) for day in starts[1:]], units, kept_as="months")
         frame = frame.assign(month=frame["block"], unit=frame["unit_id"])
     else:  # too few vehicles to resample, so each month is cut into blocks of three days
         edges = [to_us(day + dt.timedelta(days=3 * n), zone) for day in starts for n in range(10)]

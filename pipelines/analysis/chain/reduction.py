@@ -1,23 +1,31 @@
 """Reduce the stays in a span of time to the small frames that the estimators read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ....estimators.chain import MIN_VEHICLES, TIME_BLOCKS
-from ...instants import EARLIEST_US, LATEST_US
-from ...warehouse.connection import Connection, look_up, run_sql
+from ...instants import EARLIEST_US, HOUR_US, LATEST_US
+from ...warehouse.closed_sums import Sums, added, sum_keeping
+from ...warehouse.connection import Connection, in_batches, look_up, run_sql, set_variables, value
+from .blocks import KEYS, Blocks, Stays
 
-_SLOT_US = 900_000_000
+_QUARTER_HOUR_US = HOUR_US // 4
 _STATE_COLUMNS = {"state_id": "state", "next_id": "next_state", "previous_id": "previous_state"}
+_IN_MILLIONTHS = ["hours_squared", "order_cost", "sum_x", "sum_y", "sum_xx", "sum_yy", "sum_xy"]
 
 
 class Reducer:
-    """The stays from `from_us` up to `until_us`. A connection serves one Reducer at a time."""
+    """The stays from `from_us` up to `until_us`. A connection serves one Reducer at a time.
 
-    def __init__(self, con: Connection, from_us: int, until_us: int) -> None:
-        self.con, self.from_us, self.until_us = con, from_us, until_us
+    With `closed_us`, the sums of the stays that ended before it are kept in the warehouse for the next run.
+    """
+
+    def __init__(self, con: Connection, from_us: int, until_us: int, closed_us: int = EARLIEST_US) -> None:
+        self.con, self.from_us, self.until_us, self.closed_us = con, from_us, until_us, closed_us
         self.states = [
             name for (name,) in con.execute("SELECT state FROM store.states ORDER BY state_id").fetchall()
         ]
@@ -34,8 +42,9 @@ class Reducer:
 
     def totals(self) -> pd.DataFrame:
         """With vehicles as the units."""
-        frame = self._frame("analysis/chain/totals")
-        return _in_order(frame.assign(unit=frame.pop("vehicle_id").map(self.vehicles)), "unit")
+        frame = self.in_blocks([], self._ranks, kept_as="totals").drop(columns="block")
+        names = np.array(list(self.vehicles.values()), dtype=object)
+        return frame.assign(unit=names[frame.pop("unit_id")])
 
     def totals_by_time(self) -> pd.DataFrame:
         """With blocks of time as the units."""
@@ -58,52 +67,89 @@ class Reducer:
         ]
 
     def cells(self, periods: int) -> pd.DataFrame:
-        frame = self.in_blocks(
-            self.even_edges(periods), {number: rank for rank, number in enumerate(self.vehicles)}
-        )
+        """By vehicle and period. The periods grow each night, so these sums cannot be kept."""
+        frame = self.in_blocks(self.even_edges(periods), self._ranks)
         names = pd.Categorical.from_codes(frame.pop("unit_id"), pd.Index(list(self.vehicles.values())))
         return frame.assign(vehicle=names, period=frame.pop("block"))
 
     def durations(self) -> pd.DataFrame:
-        return self._frame("analysis/chain/durations")
+        return self._named(self._summed_in_sql("durations", ("state_id", "next_id", "length_us")))
 
     def triples(self) -> pd.DataFrame:
-        return _in_order(self._frame("analysis/chain/triples"), "previous_state")
+        keys = ("previous_id", "state_id", "next_id")
+        return self._named(self._summed_in_sql("triples", keys).sort_values(list(keys), ignore_index=True))
 
     def even_edges(self, blocks: int) -> list[int]:
         return [self.from_us + (self.until_us - self.from_us) * n // blocks for n in range(1, blocks)]
 
     def in_blocks(
-        self, inner_edges: Sequence[int], units: dict[int, int], *, split: bool = True
+        self,
+        inner_edges: Sequence[int],
+        units: Mapping[int, int],
+        *,
+        split: bool = True,
+        kept_as: str | None = None,
     ) -> pd.DataFrame:
-        """Totals by `unit_id` and `block`, whose edges move to a quarter hour.
+        """Totals in order of `unit_id` and `block`, whose edges move to a quarter hour.
 
-        Stays are split at the edges, or else go whole to the block where they start.
+        Stays are split at the edges, or else go whole to the block where they start. Give `kept_as`, which
+        names the edges, only if a later run will have the same ones and perhaps more at the end.
         """
-        edges = np.array(
-            [EARLIEST_US, *sorted({edge // _SLOT_US * _SLOT_US for edge in inner_edges}), LATEST_US]
-        )
-        slots = np.arange(self.from_us // _SLOT_US, self.until_us // _SLOT_US + 1)
-        block = np.searchsorted(edges, slots * _SLOT_US, side="right") - 1
-        spans = {"block": np.arange(len(edges) - 1), "from_us": edges[:-1], "until_us": edges[1:]}
-        look_up(self.con, "blocks", "block INTEGER, from_us BIGINT, until_us BIGINT", spans)
-        look_up(self.con, "units", "vehicle_id INTEGER, unit_id INTEGER", list(units.items()))
-        ends = edges[block + 1] if split else np.full(len(slots), LATEST_US)
-        look_up(
-            self.con,
-            "slots",
-            "slot BIGINT, block INTEGER, until_us BIGINT",
-            {"slot": slots, "block": block, "until_us": ends},
-        )
-        return _in_order(self._frame("analysis/chain/block_totals"), "block", "unit_id")
+        inner = sorted({edge // _QUARTER_HOUR_US * _QUARTER_HOUR_US for edge in inner_edges})
+        unit_of = np.full(value(self.con, "SELECT count(*) FROM store.vehicles"), -1)
+        unit_of[list(units)] = list(units.values())
+        blocks = Blocks(np.array([EARLIEST_US, *inner, LATEST_US]), unit_of, len(self.states), split)
 
-    def _frame(self, name: str) -> pd.DataFrame:
-        frame = run_sql(self.con, name).df()
-        for column in frame.columns.intersection(list(_STATE_COLUMNS)):
-            codes = frame.pop(column).fillna(-1).to_numpy(int)
-            frame[_STATE_COLUMNS[column]] = pd.Categorical.from_codes(codes, pd.Index(self.states))
-        return frame
+        def over(from_us: int, before_us: int) -> pd.DataFrame:
+            set_variables(self.con, ended_from_us=from_us, ended_before_us=before_us)
+            return added([blocks.sums(stays) for stays in in_batches(self.con, Stays, "stays_within")], KEYS)
 
+        frame = self._summed(Sums(kept_as, KEYS, over, units)) if kept_as else over(EARLIEST_US, LATEST_US)
+        if self._has_costs:
+            # An order's cost can change while no stay does, so costs are never kept. They have rows of their own.
+            look_up(
+                self.con,
+                "blocks",
+                "block INTEGER, from_us BIGINT",
+                list(enumerate(blocks.edges[:-1].tolist())),
+            )
+            look_up(self.con, "units", "vehicle_id INTEGER, unit_id INTEGER", list(units.items()))
+            frame = pd.concat([frame, run_sql(self.con, "analysis/chain/orders").df()])
+        else:
+            frame = frame.assign(order_cost=np.nan)
+        return self._named(frame.sort_values(list(KEYS), kind="stable", ignore_index=True))
 
-def _in_order(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
-    return frame.sort_values([*keys, "state", "next_state", "count"], ignore_index=True)
+    @cached_property
+    def _ranks(self) -> dict[int, int]:
+        return {number: rank for rank, number in enumerate(self.vehicles)}
+
+    @cached_property
+    def _has_costs(self) -> bool:
+        return bool(value(self.con, "SELECT true FROM store.rows WHERE cost IS NOT NULL LIMIT 1"))
+
+    def _summed_in_sql(self, name: str, keys: Sequence[str]) -> pd.DataFrame:
+        def over(from_us: int, before_us: int) -> pd.DataFrame:
+            return run_sql(
+                self.con, f"analysis/chain/{name}", ended_from_us=from_us, ended_before_us=before_us
+            ).df()
+
+        return self._summed(Sums(name, keys, over, None))
+
+    def _summed(self, sums: Sums) -> pd.DataFrame:
+        if self.closed_us <= self.from_us:
+            return sums.over(EARLIEST_US, LATEST_US)
+        return sum_keeping(self.con, replace(sums, inputs=(sums.inputs, self.from_us)), self.closed_us)
+
+    def _named(self, sums: pd.DataFrame) -> pd.DataFrame:
+        """With states by name, and sums in the estimators' units."""
+        columns = {}
+        for name, column in sums.items():
+            if name in _STATE_COLUMNS:
+                columns[_STATE_COLUMNS[name]] = pd.Categorical.from_codes(
+                    column.to_numpy(), pd.Index(self.states)
+                )
+            elif name == "length_us":
+                columns["hours"] = column.to_numpy() / HOUR_US
+            else:
+                columns[name] = column.to_numpy() / 1e6 if name in _IN_MILLIONTHS else column.to_numpy()
+        return pd.DataFrame(columns, copy=False)

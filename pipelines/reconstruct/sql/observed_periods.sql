@@ -36,23 +36,26 @@ WITH logged AS (
 )
 SELECT * FROM clipped WHERE start_us < limit_us;
 
--- One row is a vehicle, and the time from which its stays are built anew: the start of its last stay that
--- began before any change. What came before that cannot differ, unless its periods do.
-CREATE OR REPLACE TEMP TABLE restarts AS
+-- One row is a period, old or new, that differs before since_us: as when the roster was mended.
+CREATE OR REPLACE TEMP TABLE moved_periods AS
 WITH old AS (
     SELECT vehicle_id, start_us, least(limit_us, getvariable('since_us')) FROM store.observed_periods
     WHERE start_us < getvariable('since_us')
 ), new AS (
     SELECT vehicle_id, start_us, least(limit_us, getvariable('since_us')) FROM new_periods
     WHERE start_us < getvariable('since_us')
-), moved AS (
-    (FROM old EXCEPT FROM new) UNION (FROM new EXCEPT FROM old)
-), last_stays AS (
+)
+(FROM old EXCEPT FROM new) UNION (FROM new EXCEPT FROM old);
+
+-- One row is a vehicle, and the time from which its stays are built anew: the start of its last stay that
+-- began before any change. What came before that cannot differ, unless its periods do.
+CREATE OR REPLACE TEMP TABLE restarts AS
+WITH last_stays AS (
     SELECT vehicle_id, max(start_us) AS restart_us FROM store.stays
     WHERE start_seen AND start_us < getvariable('since_us') GROUP BY vehicle_id
 ), times AS (
     SELECT vehicle_id, coalesce(restart_us, -2305843009213693952) AS restart_us
-    FROM store.vehicles LEFT JOIN (FROM last_stays ANTI JOIN moved USING (vehicle_id)) USING (vehicle_id)
+    FROM store.vehicles LEFT JOIN (FROM last_stays ANTI JOIN moved_periods USING (vehicle_id)) USING (vehicle_id)
 ), last_changes AS (
     SELECT vehicle_id, max(start_us) AS look_back_us FROM records JOIN times USING (vehicle_id)
     WHERE NOT has_intervals AND start_us < restart_us AND restart_us > -2305843009213693952 GROUP BY vehicle_id

@@ -82,6 +82,17 @@ STAYS = Table(
     ],
 )
 
+CLOSED_SUMS = Table(
+    "store.closed_sums",
+    "One row is a reduction of the stays that ended before a time, kept so that they need not be read again.",
+    [
+        Column("name", "VARCHAR", "Which reduction it is."),
+        Column("inputs", "VARCHAR", "A hash of the settings that it was made with."),
+        Column("before_us", "BIGINT", "That time."),
+        Column("sums", "BLOB", "Its rows, as an Arrow stream."),
+    ],
+)
+
 _STATES = View(
     "states",
     "One row is a state of the newest run's config.",
@@ -161,5 +172,5 @@ _BY_GROUP = View(
     "FROM availability_by_vehicle GROUP BY group_name",
 )
 
-TABLES = (VEHICLES, STATES, ROSTER, OBSERVED_PERIODS, GROUPS, STAYS)
+TABLES = (VEHICLES, STATES, ROSTER, OBSERVED_PERIODS, GROUPS, STAYS, CLOSED_SUMS)
 VIEWS = (_STATES, _SOJOURNS, _BY_VEHICLE, _BY_GROUP)
