@@ -1,6 +1,6 @@
 """What cells mean: from raw rows to rows with vehicles, states and UTC times, by today's config."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from ...models.findings import Finding
 from ..config import Config, Source
@@ -12,15 +12,26 @@ from .names import look_up_codes, look_up_names
 from .times import read_times
 
 _MAX_WORDED_DURATIONS = 200_000
+# These macros take longer to plan than a day's rows take to read. Without their cell, they give null anyway.
+_CELL_READERS = {
+    "duration": "duration_seconds(cell, mark, unit)",
+    "cost": "money_of(cell, mark)",
+    "odometer": "meter_reading(cell, mark)",
+}
 
 
 def interpret(
-    con: Connection, config: Config, source: Source, names: dict[int, str], known_order: str | None
+    con: Connection,
+    config: Config,
+    source: Source,
+    names: dict[int, str],
+    known_order: str | None,
+    cells: Collection[str],
 ) -> str | None:
     """Make the view `interpreted`, with the columns of `store.rows`, from the raw rows in the view `pending`.
 
     `names` gives the files of those rows by number, and `known_order` is the order of day and month that
-    earlier files proved. Returns the order now in force.
+    earlier files proved. `cells` are the columns that can hold anything. Returns the order now in force.
     """
     look_up_names(con, source, config.fleet.renamed)
     look_up_codes(con, source, config.states)
@@ -30,6 +41,9 @@ def interpret(
     unit = UNIT_SECONDS[source.duration_unit or "hours"]
     _look_up_worded_durations(con, source, names, unit)
     run_sql(con, "ingest/costs", has_cost=bool(source.cost), cost_decimal=source.decimal or "")
+    for cell, macro in _CELL_READERS.items():
+        if cell not in cells:
+            con.execute(f"CREATE OR REPLACE TEMP MACRO {macro} AS NULL::DOUBLE")
     run_sql(
         con,
         "ingest/interpret",

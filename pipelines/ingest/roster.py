@@ -10,7 +10,7 @@ from ...models.errors import InputError, refuse
 from ...models.findings import Finding
 from ..config import Roster
 from ..readers import ChunkParser, FileDetails
-from ..warehouse.connection import Connection, connect, registered, run_sql
+from ..warehouse.connection import Connection, file_reader, registered, run_sql
 from .mapping import raw_schema
 from .meters import look_up_built
 from .names import look_up_names
@@ -32,7 +32,7 @@ def load_roster(
     if not files:
         raise InputError(f"roster.path: no file matches '{roster.path[0]}'. Mend the path.")
     names, details = dict(enumerate(files)), FileDetails()
-    with connect() as reader:
+    with file_reader() as reader:
         parser = ChunkParser(reader, scratch / "roster.csv")
         batches = [
             b for n, name in names.items() for b in raw_rows(files[name], name, roster, details, parser, n)

@@ -18,7 +18,7 @@ from ...models.findings import Finding
 from ..config import Log, Source
 from ..readers import Block, ChunkParser, FileDetails, read_file
 from ..spelling import some
-from ..warehouse.connection import connect
+from ..warehouse.connection import file_reader
 from .bad_files import BadFile
 from .mapping import CELL_JOINT, cells_from_path, mapped_columns, raw_schema, request_for
 
@@ -91,7 +91,7 @@ def stage_files(files: Sequence[NewFile], folder: Path, run_id: str) -> tuple[Ba
     read: list[ReadFile] = []
     bad: list[BadFile] = []
     with (
-        connect() as con,
+        file_reader() as con,
         pa.OSFile(os.fspath(target), "wb") as sink,
         pa.ipc.new_stream(sink, schema) as writer,
     ):

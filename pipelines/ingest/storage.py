@@ -105,9 +105,10 @@ def store_rows(con: Connection, config: Config, source_id: int, source: Source, 
         return
     has_repeats = _select_pending(con, source_id, list(counted), list(names))
     known = value(con, "SELECT date_order FROM store.sources WHERE source_id = ?", source_id)
-    order = interpret(con, config, source, names, known if first_file else None)
+    stored = RAW_ROWS.filled(con, source_id)
+    order = interpret(con, config, source, names, known if first_file else None, stored)
     con.execute("UPDATE store.sources SET date_order = ? WHERE source_id = ?", [order, source_id])
-    cells = {*RAW_ROWS.filled(con, source_id), *(END_CELLS if source.has_intervals else ())}
+    cells = {*stored, *(END_CELLS if source.has_intervals else ())}
     filled = [column.name for column in VALUES if not column.cells or cells.intersection(column.cells)]
     if not has_repeats:
         ROWS.insert(con, source_id, "interpreted", filled)

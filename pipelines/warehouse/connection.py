@@ -17,6 +17,7 @@ Arrays = TypeVar("Arrays")
 # Extensions that are not built in would be fetched from an outside host.
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _BATCH_ROWS = 200_000
+_SESSION = "SET TimeZone = 'UTC'; SET enable_progress_bar = false"
 _PIPELINES = Path(__file__).parent.parent
 
 
@@ -35,8 +36,18 @@ def connect(
         con = duckdb.connect(
             path or ":memory:", config=settings | {"storage_compatibility_version": "v1.4.0"}
         )
-    con.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    con.execute(_SESSION)
     return con
+
+
+def file_reader() -> Connection:
+    """A connection for reading files, which makes no tables. They share a database, as one is slow to start."""
+    return _shared_database().cursor().execute(_SESSION)
+
+
+@cache
+def _shared_database() -> Connection:
+    return connect()
 
 
 @cache

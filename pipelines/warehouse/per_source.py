@@ -43,9 +43,10 @@ class TablePerSource:
         con.execute(f"INSERT INTO {self.table_name(source_id)} BY NAME SELECT {names} FROM {view}")
 
     def clear(self, con: Connection) -> None:
-        for source_id in self.source_ids(con):
-            con.execute(f"DROP TABLE {self.table_name(source_id)}")
-        create(con, [self.view()])
+        if source_ids := self.source_ids(con):
+            for source_id in source_ids:
+                con.execute(f"DROP TABLE {self.table_name(source_id)}")
+            create(con, [self.view()])
 
     def relations(self, con: Connection) -> list[Table | View]:
         """The tables that the warehouse has now, and the view of them."""
