@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ...models.findings import Finding
 from ..config import Source
+from ..report.numbers import plural
 from ..spelling import some
 from ..warehouse.connection import Connection, run_sql
 from .deliveries import History
@@ -48,13 +49,13 @@ def delivery_findings(con: Connection, sources: Mapping[int, Source]) -> Iterato
             doubts.setdefault(labels[source_id], []).append(f"{file} {told}")
         if declared and assumed:
             message = (
-                f"{assumed:,} orders have left {file} with no closing time. Each is taken to end at the newest time "
+                f"{plural(assumed, 'order')} left {file} with no closing time. Each is taken to end at the newest time "
                 "that the logs held when it left."
             )
             yield Finding("ends_assumed", "note", file, message)
         if declared and left_open and delivery == "window":
             message = (
-                f"{left_open:,} orders were still open when they left the period that {file} covers, so they stay "
+                f"{plural(left_open, 'order')} left the period that {file} covers while still open, and will stay "
                 "open. Export a longer period, or also export the orders that closed lately."
             )
             yield Finding("orders_left_open", "warning", file, message)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 from ...models.errors import InputError
 from ...models.findings import Finding
+from ..report.numbers import plural
 from ..spelling import some
 from ..warehouse.connection import Connection
 from .bad_files import BadFile
@@ -40,8 +41,8 @@ def overwritten_findings(con: Connection, on_disk: Collection[int], first_new: i
     if bad := [version for version in _bad_versions(con) if version[0] not in on_disk]:
         number, file, problem = bad[-1]
         message = (
-            f"{len(bad):,} bad version(s) of files that have since been overwritten or removed are left out. If no "
-            f"later export has their rows, those are missing. The latest: {problem}"
+            f"The history leaves out {plural(len(bad), 'bad version')} of files that have since been overwritten or "
+            f"removed. Rows that no later export has are missing. The latest: {problem}"
         )
         yield Finding("bad_version_left_out", "warning" if number >= first_new else "note", file, message)
     removed = """SELECT file FROM store.files WHERE file_id >= ? AND left_out IS NULL

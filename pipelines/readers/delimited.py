@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...models.findings import Finding
+from ..report.numbers import plural
 from .chunk_parser import ChunkParser, Layout
 from .limits import MAX_HEADER_LINE, MAX_LINE_BYTES, MAX_QUOTED_LINES
 from .request import Block, FileDetails, Request
@@ -127,7 +128,7 @@ def _read_slowly(data: bytes, first_line: int, delimiter: str, collector: RowCol
         if len(cells) < (collector.least_width if trimmed else collector.width) or any(
             cell.strip() for cell in cells[collector.width :]
         ):
-            fault = f"unreadable row: {len(cells)} fields where the header has {collector.width}"
+            fault = f"unreadable row: {plural(len(cells), 'field')} where the header has {collector.width}"
             if not data.endswith(b"\n") and line == records[-1][0] and not collector.is_filler(cells):
                 collector.details.add(_cut_short(collector.request.name, line))
         collector.add(line, cells, fault)

@@ -150,7 +150,7 @@ def about_delays(figures: LongRunFigures) -> Iterator[Finding]:
 
 def _about_groups(groups: Mapping[str, GroupFigures]) -> Iterator[Finding]:
     if thin := [name for name, group in groups.items() if group.warnings]:
-        message = f"The figures of the groups {some(thin)} rest on little data: see their own warnings."
+        message = f"The figures for {some(thin)} rest on little data. The table of groups has the reasons."
         yield Finding("thin_groups", "note", None, message)
 
 
