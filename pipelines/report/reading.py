@@ -1,11 +1,13 @@
 """The names, units and dates of a summary, as the report words them."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from statistics import median
 from zoneinfo import ZoneInfo
 
 from ...models.figures import ModelSummary, StateFigures
+from ..analysis.chain.figures import MonthFigures
 from ..summary import Summary
 from . import numbers
 from .charts import colours
@@ -72,6 +74,16 @@ def local(summary: Summary, moment: dt.datetime) -> dt.datetime:
 def month_name(month: str) -> str:
     """Such as "Jan 2026", for "2026-01"."""
     return f"{dt.date.fromisoformat(f'{month}-01'):%b %Y}"
+
+
+def full_months(months: Sequence[MonthFigures]) -> Sequence[MonthFigures]:
+    """The months, without a first or last one of which the log holds less than half."""
+    if not months:
+        return ()
+    half = median(month.observed_hours for month in months) / 2
+    first = int(months[0].observed_hours < half)
+    last = len(months) - int(months[-1].observed_hours < half)
+    return months[first:last]
 
 
 def days_estimated(summary: Summary) -> int:

@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from functools import partial
-from statistics import median
 
 from ....models.estimate import Estimate
-from ...analysis.chain.figures import MonthFigures
 from ...summary import Summary
 from ..charts.trend import trend
 from ..numbers import Formatter, interval_parts, percent, plural, rough, rough_duration, with_interval
-from ..reading import HOURS_PER_YEAR, Reading, days_estimated, month_name
+from ..reading import HOURS_PER_YEAR, Reading, days_estimated, full_months, month_name
 from .answer import Answer, Figure, Measure, Measures, figure, since_last_run
 
 _MOST_MONTHS = 24
@@ -84,7 +82,7 @@ def _sentences(fleet: Reading) -> list[str]:
 
 
 def _measures(fleet: Reading) -> Measures:
-    summary, months = fleet.summary, _full_months(fleet.run.months if fleet.run else ())
+    summary, months = fleet.summary, full_months(fleet.run.months if fleet.run else ())[-_MOST_MONTHS:]
     counted = [Estimate(m.observed_availability, m.availability.lower, m.availability.upper) for m in months]
     between, down = [m.mean_hours_between_failures for m in months], [m.mean_down_hours for m in months]
     mtbf, mttr = summary.mean_hours_between_failures, summary.mean_down_hours
@@ -117,13 +115,3 @@ def _measure(
     drawn = trend(monthly)
     latest = formatter(monthly[-1].estimate) if drawn and monthly[-1].estimate is not None else ""
     return Measure(name, meaning, interval_parts(overall, formatter)[0], drawn, latest)
-
-
-def _full_months(months: Sequence[MonthFigures]) -> Sequence[MonthFigures]:
-    """The latest months, without a first or last one of which the log holds less than half."""
-    if not months:
-        return ()
-    half = median(month.observed_hours for month in months) / 2
-    first = int(months[0].observed_hours < half)
-    last = len(months) - int(months[-1].observed_hours < half)
-    return months[first:last][-_MOST_MONTHS:]

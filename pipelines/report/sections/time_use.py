@@ -12,7 +12,7 @@ from ..charts.colours import BLUE, GREY, INK, kind_of
 from ..charts.plot import Series, level, plot
 from ..charts.timeline import timeline
 from ..numbers import duration, number, percent
-from ..reading import Reading, local, month_name
+from ..reading import Reading, full_months, local, month_name
 
 _MOST_MONTH_DOTS, _MONTH_LABELS = 36, 4
 
@@ -110,7 +110,9 @@ def _by_month(summary: Summary) -> Panel:
     ends = [(at, end) for at, share in bounded for end in (share.lower, share.upper)]
     observed = [(at, month.observed_availability) for at, month in rows]
     overall = summary.observed_availability
-    y = linear("Availability", [overall, *(share for _, share in ends + observed)], share=True)
+    # The few days of a first or last month must not squeeze the others: their whisker is cut at the axis.
+    full = [end for m in full_months(months) for end in (m.availability.lower, m.availability.upper)]
+    y = linear("Availability", [overall, *full, *(share for _, share in observed)], share=True)
     chart = plot(
         x,
         y,
@@ -125,7 +127,9 @@ def _by_month(summary: Summary) -> Panel:
         Column("Vehicle hours", [number(month.observed_hours) for month in months]),
         shown=0,
     )
-    note = "Months whose intervals overlap widely may differ by chance alone. The axis is magnified."
+    note = "Months whose intervals overlap widely may differ by chance alone."
+    if y.low > 0:
+        note += " The axis is magnified."
     if len(bounded) < len(months):
         note += " A month with no interval had too few stays to give one, and is no surer than the others."
     return Panel("Availability by month", note, [chart, figures], wide=False)
