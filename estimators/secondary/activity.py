@@ -9,13 +9,14 @@ On the clock that adds up this activity, independent failures fall evenly again.
 """
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ...models.elimination import Floats
-from .history import Integers, divide, starts_run, sum_by
+from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths, starts_run, sum_by
 
 SLOT_HOURS = 0.5
 _SLOTS_A_DAY = 48
@@ -26,7 +27,7 @@ _LEAST_EVIDENCE = 2.0
 
 @dataclass(frozen=True)
 class Spans:
-    """Times in which vehicles could fail, sorted by vehicle and start. Hours count from 1970, in UTC."""
+    """Times in which some vehicles could fail, sorted by vehicle and start. Hours count from 1970, in UTC."""
 
     vehicle: Integers
     start: Floats
@@ -41,53 +42,67 @@ class ActivityClock:
     elapsed: Floats
 
     def at(self, hours: Floats) -> Floats:
-        return np.interp(hours, self.edges, self.elapsed)
+        def formula(hours: Floats) -> Floats:
+            hours = np.clip(hours, self.edges[0], self.edges[-1])
+            slot = _slot(hours, self.edges)
+            return self.elapsed[slot] + pace[slot] * (hours - self.edges[slot])
+
+        pace = np.diff(self.elapsed) / SLOT_HOURS
+        return in_pieces(formula, hours)
 
     def measure(
-        self, spans: Spans, vehicle: Integers, hours: Floats, vehicles: int, rng: np.random.Generator
+        self, spans: Spans, vehicle: Integers, hours: Floats, draws: Floats, vehicles: int
     ) -> tuple[Floats, Floats]:
-        """Each failure's running total of its vehicle's activity, and each vehicle's whole total."""
-        lengths = self.at(spans.end) - self.at(spans.start)
+        """Each failure's running total of its vehicle's activity, and each vehicle's whole total.
+
+        Dates alone put a whole day's activity into one slot. `draws`, one a failure from 0 to 1, spread them over it.
+        """
+        if not len(spans.vehicle):
+            return np.zeros(len(hours)), np.zeros(vehicles)
+        begun, reached = self.at(spans.start), self.at(hours)
+        lengths = self.at(spans.end) - begun
         totals = sum_by(spans.vehicle, lengths, vehicles)
         # All vehicles' times lie end to end on one axis, along which the spans' activity adds up.
         stride = self.edges[-1] - self.edges[0] + 1
-        span = (
-            np.searchsorted(spans.vehicle * stride + spans.start, vehicle * stride + hours, side="right") - 1
-        )
-        span = np.maximum(span, 0)
-        within = np.clip(self.at(hours) - self.at(spans.start[span]), 0, lengths[span])
+        after = np.searchsorted(spans.vehicle * stride + spans.start, vehicle * stride + hours, side="right")
+        span = np.maximum(after - 1, 0)
+        within = np.clip(reached - begun[span], 0, lengths[span])
         before = (np.cumsum(lengths) - lengths)[span] - (np.cumsum(totals) - totals)[vehicle]
         running = np.where(spans.vehicle[span] == vehicle, before + within, 0)
-        # Dates alone put a whole day's activity into one slot. Such failures are spread over it.
-        rounded = hours % SLOT_HOURS == 0
-        running += rounded * rng.random(len(hours)) * (self.at(hours + SLOT_HOURS) - self.at(hours))
+        rounded = np.flatnonzero(hours == self.edges[_slot(hours, self.edges)])
+        running[rounded] += draws[rounded] * (self.at(hours[rounded] + SLOT_HOURS) - reached[rounded])
         return np.clip(running, 0, totals[vehicle]), totals
 
 
-def fit_activity(spans: Spans, vehicle: Integers, hours: Floats, zone: dt.tzinfo) -> ActivityClock | None:
+def fit_activity(
+    spans: Sequence[Spans], vehicle: Integers, hours: Floats, zone: dt.tzinfo
+) -> ActivityClock | None:
     """The fleet's clock, or None if its failures show no timetable and no season.
 
     Parameters
     ----------
     spans
-        When each vehicle was available.
+        When each vehicle was available, in batches of vehicles.
     vehicle, hours
         Each visit's vehicle and start.
     zone
         The zone in which the timetable repeats.
     """
-    first = min(spans.start.min(), hours.min()) // SLOT_HOURS
-    slots = int(max(spans.end.max(), hours.max()) // SLOT_HOURS - first) + 1
+    first = min(hours.min(), *(some.start.min(initial=np.inf) for some in spans)) // SLOT_HOURS
+    last = max(hours.max(), *(some.end.max(initial=-np.inf) for some in spans)) // SLOT_HOURS
+    slots = int(last - first) + 1
     edges = (first + np.arange(slots + 1)) * SLOT_HOURS
-    slot = (hours // SLOT_HOURS - first).astype(np.intp)
+    slot = _slot(hours, edges)
+    failures = sum_by(slot, None, slots)
+    available = sum(_hours_after(some.start, edges) - _hours_after(some.end, edges) for some in spans)
     # A vehicle counts for the whole slot in which it fails, or times rounded to its start would have no exposure.
-    exposure = _available_hours(spans, edges) + sum_by(slot, edges[slot + 1] - hours, slots)
+    exposure = np.maximum(available, 0) + sum_by(slot, edges[1:][slot] - hours, slots)
     local = pd.to_datetime((edges[:-1] * 3600).astype(np.int64), unit="s", utc=True).tz_convert(zone)
     seconds = local.tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
     day, of_day = np.divmod(seconds // round(SLOT_HOURS * 3600), _SLOTS_A_DAY)
     day -= day.min()
     weekly = (of_day, day % 7, day % 7 * 24 + of_day // 2)
-    clustering = _clustering(vehicle, day[slot])
+    clustering = _clustering(vehicle, narrow(day)[slot])
 
     factors = np.ones((len(weekly) + 1, slots))
     for _ in range(_ROUNDS):
@@ -95,31 +110,32 @@ def fit_activity(spans: Spans, vehicle: Integers, hours: Floats, zone: dt.tzinfo
             factors[row] = 1
             expected = sum_by(cell, exposure * factors.prod(axis=0))
             expected *= len(hours) / expected.sum()
-            observed = sum_by(cell[slot], None, len(expected))
+            observed = sum_by(cell, failures)
             fit = _seasons if cell is day else _shrunk_ratios
             factors[row] = fit(observed / clustering, expected / clustering)[cell]
     if (factors == 1).all():
         return None
     activity = factors.prod(axis=0)
-    return ActivityClock(edges, np.append(0, np.cumsum(activity / activity[slot].mean() * SLOT_HOURS)))
+    usual = activity @ failures / len(hours)
+    return ActivityClock(edges, np.append(0, np.cumsum(activity / usual * SLOT_HOURS)))
 
 
-def _available_hours(spans: Spans, edges: Floats) -> Floats:
-    """Vehicle hours in each slot: whole slots from each start on, less those from each end on."""
+def _slot(hours: Floats, edges: Floats) -> Integers:
+    """The slot of each time. The last edge belongs to the last slot."""
+    return np.minimum(((hours - edges[0]) / SLOT_HOURS).astype(np.intp), len(edges) - 2)
 
-    def after(times: Floats) -> Floats:
-        slot = np.minimum(((times - edges[0]) // SLOT_HOURS).astype(np.intp), len(edges) - 2)
-        return np.cumsum(sum_by(slot, None, len(edges) - 1)) * SLOT_HOURS - sum_by(
-            slot, times - edges[slot], len(edges) - 1
-        )
 
-    return np.maximum(after(spans.start) - after(spans.end), 0)
+def _hours_after(times: Floats, edges: Floats) -> Floats:
+    """For each slot, the sum over the times of its hours that come after them."""
+    slot, slots = _slot(times, edges), len(edges) - 1
+    return np.cumsum(sum_by(slot, None, slots)) * SLOT_HOURS - sum_by(slot, times - edges[slot], slots)
 
 
 def _clustering(vehicle: Integers, day: Integers) -> float:
     """The mean number of failures that a failure's vehicle has on its day. Those count as one piece of evidence."""
-    keys = np.sort(vehicle * (day.max() + 1) + day)
-    sizes = np.diff(np.append(np.flatnonzero(starts_run(keys)), len(keys)))
+    keys = cell_codes(vehicle, day, int(day.max()) + 1)
+    keys.sort(kind="stable")
+    sizes = run_lengths(starts_run(keys))
     return float(sizes @ sizes / len(keys))
 
 

@@ -13,103 +13,114 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.elimination import Floats
-from .history import STEPS_PER_PERIOD, History, Integers, divide, sum_by
+from .arrays import Integers, divide, in_pieces, pieces, sum_by
+from .history import STEPS_PER_PERIOD, History
 from .solvers import rising_root
 
 LOG_SHAPE_RANGE = (math.log(0.01), math.log(1e4))
 MOST_CELLS_FOR_SHAPE = 20_000
-PAIRS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """Primary failures per operating hour. `left_out` is the rate at each failure, judged without it."""
+    """Primary failures per operating hour."""
 
-    left_out: Floats
     pair_rate: Floats
     component_drift: Floats
     vehicle_drift: Floats
 
     def rate(self, history: History, rows: Integers, later: Floats) -> Floats:
         """The rate of these failures' pairs, `later` operating hours after each."""
-        step = history.part(history.periods * STEPS_PER_PERIOD, rows, later)
+        vehicle = history.rows.vehicle[rows]
+        step = history.part(history.steps, vehicle, history.rows.hours[rows] + later)
         return (
             self.pair_rate[history.pair[rows]]
             * self.component_drift[history.rows.component[rows], step]
-            * self.vehicle_drift[history.rows.vehicle[rows], step // STEPS_PER_PERIOD]
+            * self.vehicle_drift[vehicle, step // STEPS_PER_PERIOD]
         )
 
 
 @dataclass(frozen=True)
-class _Cells:
-    """By cell: the primary failures, the variance of that count, and one such failure's own part in it."""
+class _Factor:
+    """By cell: the factor, and its a + s less the variance of s, which is a + Σ q² for probabilities q."""
 
-    total: Floats
-    variance: Floats
-    own: Floats
+    mean: Floats
+    sure: Floats
 
-    @classmethod
-    def count(cls, cell: Integers, primary: Floats, squares: Floats, size: int = 0) -> "_Cells":
-        total, squared = sum_by(cell, primary, size), sum_by(cell, squares, size)
-        return cls(total, total - squared, divide(squared, total, 0.0))
-
-    def without_each(self, cell: Integers, shape: float, primary: Floats, squares: Floats) -> Floats:
-        """a + s at each failure, had that failure not been seen."""
-        return _without((shape + self.total)[cell], primary, self.variance[cell] - (primary - squares))
-
-    def shape(self, expected: Floats) -> float:
-        """Solve Σ s (s' - m) / (a + s') = 0 for a, where s' counts the others.
-
-        For negative binomial counts E[(a + m) / (a + s')] = 1 over failures, so the equation is unbiased.
-        It needs no sum over the empty cells, which are most of them, and no outlier can dominate it.
-        """
-        used = np.flatnonzero(self.total)
-        used = used[:: len(used) // MOST_CELLS_FOR_SHAPE + 1]
-        total, own, expected = self.total[used], self.own[used], expected[used]
-        variance = np.maximum(self.variance[used] - own * (1 - own), 0)
-
-        def balance(log_shape: float) -> float:
-            shape = math.exp(log_shape)
-            return shape * float(total @ (1 - (shape + expected) / _without(shape + total, own, variance)))
-
-        return math.exp(rising_root(balance, *LOG_SHAPE_RANGE, tolerance=1e-3))
+    def without_each(self, cell: Integers, primary: Floats) -> Floats:
+        """The factor at each failure, had that failure not been seen."""
+        cell = cell.astype(np.intp)
+        return self.mean[cell] * _part_left(primary, self.sure[cell] + primary * (1 - primary))
 
 
-def _without(count: Floats, own: Floats, variance: Floats) -> Floats:
-    """Take a failure out of a count whose other terms have this variance.
+def _part_left(own: Floats, sure: Floats) -> Floats:
+    """What is left of a + s when a failure is taken out. `sure` is a + s less the variance of the others.
 
     Beside its own part, it raised the baseline and so made the others look more primary. Leaving that in
     would bias the secondary share down.
     """
-    return count - own * count / (count - variance)
+    return 1 - own / sure
 
 
-def estimate_baseline(history: History, primary: Floats) -> Baseline:
-    """The baseline, given each failure's probability of being primary."""
-    rows, squares = history.rows, primary**2
-    pairs = _Cells.count(history.pair, primary, squares)
-    prior_rate = _rate_from_other_pairs(history, pairs.total)
+def _count(cell: Integers, primary: Floats, size: int) -> tuple[Floats, Floats]:
+    """By cell, Σ q and Σ q² over the failures' probabilities of being primary."""
+    total, squared = np.zeros(size), np.zeros(size)
+    for piece in pieces(len(cell)):
+        cells = cell[piece].astype(np.intp)
+        np.add.at(total, cells, primary[piece])
+        np.add.at(squared, cells, primary[piece] ** 2)
+    return total, squared
+
+
+def _shape(total: Floats, own: Floats, expected: Floats, *, uncertain: bool = True) -> float:
+    """Solve Σ s (s' - m) / (a + s') = 0 for a, where s' counts the others. `own` is one failure's part in s.
+
+    For negative binomial counts E[(a + m) / (a + s')] = 1 over failures, so the equation is unbiased.
+    It needs no sum over the empty cells, which are most of them, and no outlier can dominate it.
+    """
+    used = np.flatnonzero(total != 0)
+    used = used[:: len(used) // MOST_CELLS_FOR_SHAPE + 1]
+    total, own, expected = total[used], own[used], expected[used]
+    sure = total - np.maximum((total - own) * (1 - own), 0) if uncertain else total
+
+    def balance(log_shape: float) -> float:
+        shape = math.exp(log_shape)
+        others = (shape + total) * _part_left(own, shape + sure)
+        return shape * float(total @ (1 - (shape + expected) / others))
+
+    return math.exp(rising_root(balance, *LOG_SHAPE_RANGE, tolerance=1e-3))
+
+
+def estimate_baseline(history: History, primary: Floats) -> tuple[Baseline, Floats]:
+    """The baseline, given each failure's probability of being primary; and its rate at each, judged without it."""
+    total, squared = _count(history.pair, primary, len(history.pair_vehicle))
+    prior_rate = _rate_from_other_pairs(history, total)
     expected = prior_rate * history.vehicle_hours[history.pair_vehicle]
-    shape = pairs.shape(expected)
+    shape = _shape(total, divide(squared, total, 0.0), expected)
 
-    steps = history.periods * STEPS_PER_PERIOD
-    of_component, component_drift = _drift(rows.component, history.step, np.ones(steps), primary, squares)
+    by_step = _count(history.component_step, primary, history.components * history.steps)
+    component_drift, of_component = _drift(*by_step, np.ones(history.steps))
     # The components' drift already holds the fleet's, so a vehicle's is measured against that.
-    fleet = sum_by(history.period, primary, history.periods) + 1 / history.periods
+    fleet = by_step[0].reshape(-1, history.periods, STEPS_PER_PERIOD).sum(axis=(0, 2)) + 1 / history.periods
     # It is measured in visits: several orders on one day would pass for a bad spell, and explain the repeats away.
-    heads, visit = history.visits
-    whole = np.ones(len(heads))
-    np.multiply.at(whole, visit, primary)
-    of_visit, vehicle_drift = _drift(rows.vehicle[heads], history.period[heads], fleet, whole, whole**2)
+    (others, heads), whole = history.shared_visits, primary.copy()
+    np.multiply.at(whole, heads, primary[others])
+    whole[others] = 0
+    cells = len(history.vehicle_hours) * history.periods
+    vehicle_drift, of_vehicle = _drift(*_count(history.vehicle_period, whole, cells), fleet)
+    whole[others] = whole[heads]
 
     unit = prior_rate / (shape + expected) / _mean_drift(history, component_drift, vehicle_drift)
-    left_out = (
-        unit[history.pair]
-        * pairs.without_each(history.pair, shape, primary, squares)
-        * of_component
-        * of_visit[visit]
-    )
-    return Baseline(left_out, unit * (shape + pairs.total), component_drift, vehicle_drift)
+    of_pair = _Factor(unit * (shape + total), shape + squared)
+    # A piece's rates take the place of its `whole`, to save memory.
+    left_out = whole
+    for rows in pieces(len(history)):
+        left_out[rows] = (
+            of_pair.without_each(history.pair[rows], primary[rows])
+            * of_component.without_each(history.component_step[rows], primary[rows])
+            * of_vehicle.without_each(history.vehicle_period[rows], whole[rows])
+        )
+    return Baseline(of_pair.mean, component_drift, vehicle_drift), left_out
 
 
 def _rate_from_other_pairs(history: History, primary: Floats) -> Floats:
@@ -121,37 +132,31 @@ def _rate_from_other_pairs(history: History, primary: Floats) -> Floats:
     rate = (of_component - primary + 1) / (fleet_hours - hours[vehicle] + fleet_hours / of_component)
 
     expected = hours * primary.sum() / fleet_hours
-    shape = _Cells(of_vehicle, np.zeros(len(hours)), np.minimum(of_vehicle, 1)).shape(expected)
+    shape = _shape(of_vehicle, np.minimum(of_vehicle, 1), expected, uncertain=False)
     expected_elsewhere = expected[vehicle] * (1 - of_component / primary.sum())
     return rate * (shape + of_vehicle[vehicle] - primary) / (shape + expected_elsewhere)
 
 
-def _drift(
-    owner: Integers, period: Integers, usual: Floats, primary: Floats, squares: Floats
-) -> tuple[Floats, Floats]:
+def _drift(total: Floats, squared: Floats, usual: Floats) -> tuple[Floats, _Factor]:
     """How much more an owner fails in a period than if its failures were shared out in the `usual` ratios.
 
-    Returns the factor at each failure, judged without it, and the table of factors by owner and period.
+    Returns the table of factors by owner and period, and the factors by which to judge a failure without it.
     """
     periods, shares = len(usual), usual / usual.sum()
-    cell = owner * periods + period
-    cells = _Cells.count(cell, primary, squares, (int(owner.max()) + 1) * periods)
-    total, own = cells.total.reshape(-1, periods), cells.own.reshape(-1, periods)
-    of_owner = total.sum(axis=1, keepdims=True)
-    expected = ((of_owner - own) * shares).ravel()
-    shape = cells.shape(expected)
-    left_out = cells.without_each(cell, shape, primary, squares) / (shape + expected)[cell]
-    return left_out, (shape + total) / (shape + of_owner * shares)
+    own = divide(squared, total, 0.0)
+    of_owner = total.reshape(-1, periods).sum(axis=1, keepdims=True)
+    expected = ((of_owner - own.reshape(-1, periods)) * shares).ravel()
+    shape = _shape(total, own, expected)
+    count = shape + total
+    table = count.reshape(-1, periods) / (shape + of_owner * shares)
+    return table, _Factor(count / (shape + expected), shape + squared)
 
 
 def _mean_drift(history: History, component_drift: Floats, vehicle_drift: Floats) -> Floats:
     """Each pair's mean drift, which exceeds 1 where its component and its vehicle peak together."""
     by_period = component_drift.reshape(-1, history.periods, STEPS_PER_PERIOD).mean(axis=2) / history.periods
-    component, vehicle = history.pair_component, history.pair_vehicle
-    chunks = (slice(start, start + PAIRS_AT_ONCE) for start in range(0, len(vehicle), PAIRS_AT_ONCE))
-    return np.concatenate(
-        [
-            np.einsum("ij,ij->i", by_period[component[chunk]], vehicle_drift[vehicle[chunk]])
-            for chunk in chunks
-        ]
+    return in_pieces(
+        lambda component, vehicle: np.einsum("ij,ij->i", by_period[component], vehicle_drift[vehicle]),
+        history.pair_component,
+        history.pair_vehicle,
     )

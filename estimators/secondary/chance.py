@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import betainc
 
 from ...models.elimination import Floats
-from .history import History, divide, starts_run, sum_by
+from .arrays import cell_codes, divide, run_lengths, starts_run, sum_by
+from .history import STEPS_PER_PERIOD, History
 
 TESTED_LAGS_HOURS = (1.0, 6.0, 36.0, 216.0)
 
@@ -40,12 +41,16 @@ def excess_p_values(history: History) -> Floats:
     The count is conditional on each pair's failures in each period, so slow drift is no excess. Its tail is
     that of a binomial with the same mean and variance. The smallest over the lags is Bonferroni-corrected.
     """
-    opens = starts_run(history.pair * history.periods + history.period)
-    count = np.diff(np.append(np.flatnonzero(opens), len(history)))
-    heads, count = np.flatnonzero(opens)[count > 1], count[count > 1]
-    component = history.rows.component[heads]
-    length = history.vehicle_hours[history.rows.vehicle[heads]] / history.periods
-    gaps, gap_component = history.gap_before[~opens], history.rows.component[~opens]
+    opens = starts_run(history.pair, history.step // STEPS_PER_PERIOD)
+    gaps, gap_component = history.gaps_before()[~opens], history.rows.component[~opens]
+    # The chances depend on a period only through its pair and its count, so each of those is worked out once.
+    count = run_lengths(opens)
+    stride = int(count.max()) + 1
+    kinds = cell_codes(history.pair[opens][count > 1], count[count > 1], stride)
+    kinds, periods = np.unique(kinds, return_counts=True)
+    pair, count = np.divmod(kinds, stride)
+    component = history.pair_component[pair]
+    length = history.vehicle_hours[history.pair_vehicle[pair]] / history.periods
 
     def totals(sums: Floats) -> Floats:
         return np.append(sums, sums.sum())
@@ -55,8 +60,8 @@ def excess_p_values(history: History) -> Floats:
         part = lag / np.maximum(length, lag)
         one, two = (1 - part) ** count, np.maximum(1 - 2 * part, 0) ** count
         spread = (count - 1) * (one * (1 - one) + (count - 2) * (two - one**2))
-        mean = totals(sum_by(component, (count - 1) * (1 - one), history.components))
-        variance = totals(sum_by(component, spread, history.components))
+        mean = totals(sum_by(component, periods * (count - 1) * (1 - one), history.components))
+        variance = totals(sum_by(component, periods * spread, history.components))
         observed = totals(sum_by(gap_component, gaps <= lag, history.components))
         tails.append(_binomial_tail(observed, mean, variance))
     testable = totals(sum_by(component, None, history.components)) > 0

@@ -8,14 +8,13 @@ import pandas as pd
 
 from ...models.elimination import Floats
 from ...models.errors import InputError
-from ...models.estimate import Estimate
 from ...models.findings import Finding, messages
+from .arrays import divide
 from .chance import excess_p_values, flags_by_chance
 from .diagnostics import RatesAfterRepair, allowance_for, model_findings
-from .figures import Figures, compute_figures, extent, secondary_by_lag, totals
+from .figures import Figures, compute_figures, extent, secondary_by_lag, totals, visit_sums
 from .fit import Fit, fit_history
 from .frames import UNNAMED, FailureLog, read_frames
-from .history import divide, sum_by
 from .intervals import (
     Allowance,
     Evidence,
@@ -33,6 +32,7 @@ from .subsampling import Spread, subsample
 FEWEST_FAILURES = 30
 FEWEST_FOR_A_MEAN = 5
 SIGNIFICANCE = 0.05
+REPLICATES = 200
 
 
 def classify_failures(
@@ -40,7 +40,7 @@ def classify_failures(
     exposure: pd.DataFrame,
     *,
     window_hours: float = 720.0,
-    replicates: int = 200,
+    replicates: int = REPLICATES,
     seed: int = 0,
     estimated_hours: bool = False,
 ) -> SecondaryFailures:
@@ -73,31 +73,45 @@ def classify_failures(
     if replicates < 0:
         raise InputError(f"replicates should be 0 or more, not {replicates}.")
     rng = np.random.default_rng(seed)
-    log = read_frames(failures, exposure, window_hours, rng)
-    history, counted = log.history, _counted(log)
+    log = read_frames(failures.copy(deep=False), exposure, window_hours, rng)
+    return classify_log(log, rng, replicates=replicates, estimated_hours=estimated_hours)
+
+
+def classify_log(
+    log: FailureLog, rng: np.random.Generator, *, replicates: int = REPLICATES, estimated_hours: bool
+) -> SecondaryFailures:
+    """`classify_failures` for frames that have been read, so that a large log need not be held twice."""
+    history, counted, visits = log.history, _counted(log), _counted_visits(log)
     findings = (*_naming_findings(log, counted), *log.findings)
-    probability = np.full(len(history), np.nan)
     if reason := _reason_not_to_fit(log):
-        return _result(
-            log, probability, counted, (*findings, Finding("no_secondary_share", "note", None, reason))
-        )
+        findings = (*findings, Finding("no_secondary_share", "note", None, reason))
+        return _result(log, np.full(len(history), np.nan), counted, visits, findings)
 
     p_values = excess_p_values(history)
     fit = fit_history(history, proven=bool(p_values[-1] < SIGNIFICANCE))
     figures, spread = compute_figures(history, fit), subsample(history, fit.hats, rng)
     rates = RatesAfterRepair.from_fit(history, fit)
-    probability[log.order] = fit.probability
     findings = (*findings, *model_findings(history, fit, rates, estimated_hours=estimated_hours))
     allowance = allowance_for(findings, estimated_hours=estimated_hours)
-    described = _describe(log, fit, figures, spread, p_values, window_hours, allowance)
+    described = _describe(log, counted, fit, figures, spread, p_values, allowance)
+
+    by_transition = visit_sums(history, fit.probability)
+    evidence = Evidence.from_sums(*by_transition.sum(axis=1, keepdims=True))
+    bounds = allowance.widen(share_bounds(figures.visit_share, spread.figures.visit_share, evidence, spread))
+    (visit_share,) = estimates(reaching_zero(bounds, p_values[-1:] < SIGNIFICANCE))
+    share, evidence = figures.transition_share, Evidence.from_sums(*by_transition)
+    draws = allowance.scatter(
+        share_draws(share, spread.figures.transition_share, evidence, spread, replicates, rng)
+    )
+    probability = np.empty(len(history))
+    probability[log.order] = fit.probability
     return replace(
-        _result(log, probability, described, findings),
-        transition_shares=_transition_shares(log, fit, figures, spread, allowance, replicates, rng),
+        _result(log, probability, described, replace(visits, secondary_share=visit_share), findings),
+        transition_shares={
+            name: (float(share[code]), draws[:, code].copy()) for code, name in enumerate(log.transitions, 1)
+        },
         after_repair=rates.spans(),
         horizon_hours=fit.horizon_hours,
-        by_visit=replace(
-            _counted_visits(log), secondary_share=_visit_share(log, fit, figures, spread, p_values, allowance)
-        ),
     )
 
 
@@ -105,7 +119,7 @@ def _reason_not_to_fit(log: FailureLog) -> str | None:
     history = log.history
     if len(history) < FEWEST_FAILURES:
         return f"Too few failures to estimate repeat repairs: {len(history)}, of {FEWEST_FAILURES} needed."
-    if not history.gap_after.any():
+    if not history.gaps_after().any():
         return "Repeat repairs cannot be estimated: no vehicle has operating hours after a failure."
     return None
 
@@ -135,33 +149,25 @@ def _counted(log: FailureLog) -> list[FailureFigures]:
 
 
 def _counted_visits(log: FailureLog) -> VisitFigures:
-    parts = log.history.rows.episode_part
-    return VisitFigures(round(parts.sum()), round(parts[parts < 1].sum()))
-
-
-def _visit_share(
-    log: FailureLog, fit: Fit, figures: Figures, spread: Spread, p_values: Floats, allowance: Allowance
-) -> Estimate:
-    parts, p = log.history.rows.episode_part, log.history.highest_in_visit(fit.probability)
-    evidence = Evidence.from_sums(*(np.array([(parts * y).sum()]) for y in (1.0, p, p * (1 - p))))
-    bounds = share_bounds(figures.visit_share, spread.figures.visit_share, evidence, spread)
-    return estimates(reaching_zero(allowance.widen(bounds), p_values[-1:] < SIGNIFICANCE))[0]
+    sizes = log.history.rows.visit_size
+    several = round((1 / sizes[sizes > 1]).sum())
+    return VisitFigures(int((sizes == 1).sum()) + several, several)
 
 
 def _describe(
     log: FailureLog,
+    counted: list[FailureFigures],
     fit: Fit,
     figures: Figures,
     spread: Spread,
     p_values: Floats,
-    window: float,
     allowance: Allowance,
 ) -> list[FailureFigures]:
     history, rows, samples, p = log.history, log.history.rows, spread.figures, fit.probability
     count, secondary = totals(history), totals(history, p)
     evidence = Evidence.from_sums(count, secondary, totals(history, p * (1 - p)))
     proven = p_values < SIGNIFICANCE
-    chance = flags_by_chance(history, 1 - p, log.vehicle_clock_hours, window)
+    chance = flags_by_chance(history, 1 - p, log.vehicle_clock_hours, log.window_hours)
     share = reaching_zero(
         allowance.widen(share_bounds(figures.share, samples.share, evidence, spread)), proven
     )
@@ -181,7 +187,7 @@ def _describe(
             repairs >= FEWEST_FOR_A_MEAN, positive_bounds(mean, mean_samples, error, spread), np.nan
         )
 
-    lags = secondary_by_lag(history, fit)
+    lags = secondary_by_lag(fit)
     # The error of a lognormal's median, from its interquartile range.
     quartile_ratio = quantile_hours(lags, 0.75) / quantile_hours(lags, 0.25)
     delay_error = 0.93 * np.log(quartile_ratio) / np.sqrt(np.maximum(secondary, 1))
@@ -202,34 +208,20 @@ def _describe(
         "cost_lost": estimates(lost(rows.cost, figures.cost_share, samples.cost_share), log.has_cost),
     }
     return [
-        replace(one, **{name: column[i] for name, column in columns.items()})
-        for i, one in enumerate(_counted(log))
+        replace(one, **{name: column[i] for name, column in columns.items()}) for i, one in enumerate(counted)
     ]
 
 
-def _transition_shares(
-    log: FailureLog,
-    fit: Fit,
-    figures: Figures,
-    spread: Spread,
-    allowance: Allowance,
-    replicates: int,
-    rng: np.random.Generator,
-) -> dict[tuple[str, str], tuple[float, Floats]]:
-    rows, p, share = log.history.rows, log.history.highest_in_visit(fit.probability), figures.transition_share
-    sums = (sum_by(rows.transition, rows.episode_part * y, len(share)) for y in (1.0, p, p * (1 - p)))
-    draws = share_draws(
-        share, spread.figures.transition_share, Evidence.from_sums(*sums), spread, replicates, rng
-    )
-    draws = allowance.scatter(draws)
-    return {name: (float(share[code]), draws[:, code].copy()) for code, name in enumerate(log.transitions, 1)}
-
-
 def _result(
-    log: FailureLog, probability: Floats, figures: list[FailureFigures], findings: tuple[Finding, ...]
+    log: FailureLog,
+    probability: Floats,
+    figures: list[FailureFigures],
+    visits: VisitFigures,
+    findings: tuple[Finding, ...],
 ) -> SecondaryFailures:
     named = zip(log.components, figures[:-1], strict=True)
-    ranked = dict(sorted(named, key=lambda item: (-(item[1].down_hours or 0), -item[1].count)))
+    # Hours that differ only by rounding are a tie.
+    ranked = dict(sorted(named, key=lambda item: (-round(item[1].down_hours or 0, 6), -item[1].count)))
     return SecondaryFailures(
         probability,
         figures[-1],
@@ -237,5 +229,5 @@ def _result(
         log.components == (UNNAMED,),
         messages(findings),
         findings=findings,
-        by_visit=_counted_visits(log),
+        by_visit=visits,
     )

@@ -9,9 +9,9 @@ import numpy as np
 from ...models.elimination import Floats
 from ...models.findings import Finding
 from .fit import Fit
-from .history import History, sum_by
+from .history import History
 from .intervals import CLOCK_ERROR, MISFIT_ERROR, Allowance
-from .lags import BINS, BINS_PER_DOUBLING, EDGES, hours_at_risk, lag_bins
+from .lags import BINS, BINS_PER_DOUBLING, EDGES
 from .result import AfterRepair
 
 # Spans of 0 to 1, 1 to 2, 2 to 4 hours and so on.
@@ -38,14 +38,14 @@ class RatesAfterRepair:
 
     @classmethod
     def from_fit(cls, history: History, fit: Fit) -> "RatesAfterRepair":
-        at_risk = hours_at_risk(sum_by(lag_bins(history.gap_after), None, BINS + 1))
-        observed = sum_by(fit.lag_bin, None, BINS + 1)
-        hours, observed = (np.add.reduceat(values[:BINS], SPAN_STARTS) for values in (at_risk, observed))
+        hours, observed = (
+            np.add.reduceat(table.sum(axis=0)[:BINS], SPAN_STARTS) for table in (fit.at_risk, fit.failures)
+        )
         rows = np.arange(0, len(history), len(history) // MOST_REPAIRS_FOR_BASELINE + 1)
-        rates = []
+        gaps, rates = history.gaps_after(), []
         for start, end in pairwise(SPAN_EDGES):
-            rows = rows[history.gap_after[rows] > start]
-            spent = np.minimum(history.gap_after[rows], end) - start
+            rows = rows[gaps[rows] > start]
+            spent = np.minimum(gaps[rows], end) - start
             rate = fit.baseline.rate(history, rows, start + spent / 2)
             rates.append(rate @ spent / spent.sum() if len(rows) else np.nan)
         return cls(hours, observed, hours * rates)
@@ -86,15 +86,15 @@ def model_findings(
         for unit in ("hours", "minutes")
     )
     secondary = fit.probability.sum()
-    at_once = fit.probability[fit.lag_bin == 0].sum()
+    at_once = fit.secondary[:, 0].sum()
     if at_once >= max(3, 0.05 * secondary):
         message = (
             f"About {at_once:,.0f} of the {secondary:,.0f} repeat repairs came within "
             f"{60 * EDGES[1]:g} {minutes} of the repair. They may be one incident logged twice."
         )
         yield Finding("repeats_at_once", "warning", None, message)
-    late = fit.probability[history.gap_before > LATE_HOURS].sum()
-    last = fit.probability[history.gap_before > fit.horizon_hours / 4].sum()
+    gaps = history.gaps_before()
+    late, last = (fit.probability @ (gaps > lag) for lag in (LATE_HOURS, fit.horizon_hours / 4))
     if fit.cut_short and last > 0.1 * secondary:
         message = (
             "Failures stay above their baseline for as long after a repair as can be measured "
@@ -117,7 +117,7 @@ def model_findings(
     if not fit.converged:
         message = "The fit of repeat repairs did not settle, so their figures are rough."
         yield Finding("secondary_fit_unsettled", "warning", None, message)
-    if idle := int((history.vehicle_hours[history.rows.vehicle] == 0).sum()):
+    if idle := int(np.diff(history.pair_edges)[history.vehicle_hours[history.pair_vehicle] == 0].sum()):
         message = (
             f"{idle:,} failures are of vehicles with no operating hours, so any repeat among them counts as "
             "a repeat repair. Check which states are `operating`."

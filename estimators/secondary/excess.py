@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.elimination import Floats
-from .history import Integers, divide, sum_by
-from .lags import HATS
+from .arrays import Integers, cell_codes, divide, pieces, sum_by
+from .lags import BINS, HATS
 from .solvers import nonnegative_minimum
 
 RATIO_BINS_PER_E = 3
@@ -36,12 +36,17 @@ class ExcessLikelihood:
         cls, bins: Integers, ratio: Floats, at_risk: Floats, primary: float
     ) -> "ExcessLikelihood":
         """`ratio` is m / λ for each failure, and `at_risk` the hours in each bin, weighted by m."""
-        level = (RATIO_BINS_PER_E * np.log(ratio / ratio.min())).astype(np.intp)
-        levels = int(level.max()) + 1
-        cell = bins * levels + level
-        counts = sum_by(cell, None)
+        least = ratio.min()
+        # One level to spare, against rounding.
+        levels = int(RATIO_BINS_PER_E * np.log(ratio.max() / least)) + 2
+        counts, ratios = np.zeros((2, (BINS + 1) * levels))
+        for piece in pieces(len(bins)):
+            level = (RATIO_BINS_PER_E * np.log(ratio[piece] / least)).astype(np.intp)
+            cell = cell_codes(bins[piece], level, levels)
+            counts += sum_by(cell, None, len(counts))
+            ratios += sum_by(cell, ratio[piece], len(counts))
         used = np.flatnonzero(counts)
-        mean_ratio = sum_by(cell, ratio)[used] / counts[used]
+        mean_ratio = ratios[used] / counts[used]
         exposure = np.append(primary, HATS @ at_risk)
         design = np.column_stack([np.ones(len(used)), HATS.T[used // levels] * mean_ratio[:, None]])
         return cls(counts[used], divide(design, exposure, 0.0), exposure)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.elimination import Flags, Floats
+from .arrays import divide, pieces, sum_by
 from .fit import Fit
-from .history import History, divide, sum_by
-from .lags import quantile_hours, tabulate
+from .history import History
+from .lags import quantile_hours
 
 # Shrinks the difference between the two kinds' means as two failures of known kind and no difference would.
 SLOPE_RIDGE = 0.5
@@ -36,8 +37,18 @@ def totals(history: History, values: Floats | Flags | None = None) -> Floats:
     return _with_fleet(history.by_component(values))
 
 
-def secondary_by_lag(history: History, fit: Fit) -> Floats:
-    return _with_fleet(tabulate(history.rows.component, fit.lag_bin, fit.probability, history.components))
+def secondary_by_lag(fit: Fit) -> Floats:
+    return _with_fleet(fit.secondary)
+
+
+def visit_sums(history: History, probability: Floats) -> Floats:
+    """Rows of n, Σ p and Σ p (1 - p) over the visits, with one column a transition."""
+    rows, highest = history.rows, history.highest_in_visit(probability)
+    sums = np.zeros((3, history.transitions))
+    for piece in pieces(len(history)):
+        part, p = 1 / rows.visit_size[piece], highest[piece]
+        sums += [sum_by(rows.transition[piece], part * y, history.transitions) for y in (1, p, p * (1 - p))]
+    return sums
 
 
 def compute_figures(history: History, fit: Fit) -> Figures:
@@ -49,19 +60,16 @@ def compute_figures(history: History, fit: Fit) -> Figures:
     )
     lost, repairs = down * np.nan_to_num(hours_share), totals(history, rows.down_complete)
     secondary_repairs = totals(history, probability * rows.down_complete)
-    episodes = sum_by(rows.transition, rows.episode_part, history.transitions)
-    secondary_episodes = sum_by(
-        rows.transition, rows.episode_part * history.highest_in_visit(probability), history.transitions
-    )
+    visits, secondary_visits, _ = visit_sums(history, probability)
     return Figures(
         share=divide(totals(history, probability), totals(history)),
         hours_share=hours_share,
         cost_share=_secondary_fraction(history, probability, rows.cost),
-        delay_hours=quantile_hours(secondary_by_lag(history, fit), 0.5),
+        delay_hours=quantile_hours(secondary_by_lag(fit), 0.5),
         primary_hours=divide(down - lost, repairs - secondary_repairs),
         secondary_hours=divide(lost, secondary_repairs),
-        transition_share=divide(secondary_episodes, episodes),
-        visit_share=secondary_episodes.sum(keepdims=True) / episodes.sum(),
+        transition_share=divide(secondary_visits, visits),
+        visit_share=secondary_visits.sum(keepdims=True) / visits.sum(),
     )
 
 

@@ -11,10 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.elimination import Floats
+from .arrays import Integers, pieces
 from .baseline import Baseline, estimate_baseline
 from .excess import ExcessLikelihood
-from .history import History, Integers
-from .lags import BINS, EDGES, HATS, KNOTS, hours_at_risk, lag_bins, tabulate
+from .history import History
+from .lags import EDGES, HATS, KNOTS, hours_at_risk, lag_bins, lag_cells, tabulate
 
 MOST_ROUNDS = 60
 # A round must move no component by more than about this many standard errors.
@@ -28,11 +29,16 @@ BEYOND_SHORTEST_HORIZON, BEYOND_LONGEST_HORIZON = 0.9, 0.1
 
 @dataclass(frozen=True)
 class Fit:
-    """The fitted model, row by row. `cut_short` says that the excess lasts as far as it was allowed to."""
+    """The fitted model, row by row. `cut_short` says that the excess lasts as far as it was allowed to.
+
+    By component and bin of the lag: all `failures`, the `secondary` ones, and the hours `at_risk`.
+    """
 
     probability: Floats
     baseline: Baseline
-    lag_bin: Integers
+    failures: Floats
+    secondary: Floats
+    at_risk: Floats
     hats: int
     cut_short: bool
     converged: bool
@@ -48,40 +54,60 @@ def fit_history(history: History, hats: int | None = None, *, proven: bool = Tru
 
     Unless an excess is `proven` the horizon is the shortest: a search would find only noise, or wear-out.
     """
-    component, bins = history.rows.component, lag_bins(history.gap_before)
-    cell = component * (BINS + 1) + bins
-    at_risk = hours_at_risk(tabulate(component, lag_bins(history.gap_after), None, history.components))
-    fewest, most = _horizon_range(history, at_risk.sum(axis=0)) if hats is None else (hats, hats)
+    bins = lag_bins(history.gaps_before())
+    cell = lag_cells(history.rows.component, bins)
+    at_risk, held_hours = _time_after_repairs(history)
+    fewest, most = _horizon_range(held_hours, at_risk.sum(axis=0)) if hats is None else (hats, hats)
     most = most if proven else fewest
     present = history.by_component() > 0
     tolerance = TOLERANCE * np.sqrt(history.by_component() + len(history) / 10)
 
     modifier = np.ones_like(at_risk)
-    probability = 0.5 * (bins < KNOTS[fewest])
+    primary = 1 - 0.5 * (bins < KNOTS[fewest])
     secondary = np.full(history.components, np.inf)
     needed, rounds = fewest, 0
     while True:
-        baseline = estimate_baseline(history, 1 - probability)
-        ratio = modifier.ravel()[cell] / baseline.left_out
+        # One array holds in turn the baseline's rates, the ratios of the modifier to them, and the probabilities.
+        baseline, ratio = estimate_baseline(history, primary)
+        for rows in pieces(len(history)):
+            ratio[rows] = modifier.ravel()[cell[rows]] / ratio[rows]
         likelihood = ExcessLikelihood.from_failures(
-            bins, ratio, (modifier * at_risk).sum(axis=0), len(history) - probability.sum()
+            bins, ratio, (modifier * at_risk).sum(axis=0), primary.sum()
         )
         if rounds < ROUNDS_CHOOSING_HORIZON and fewest < most:
             needed = likelihood.hats_needed(fewest, most)
         # One hat more than the evidence asks for: a tail too thin to prove would be lost to the baseline.
         hats = min(needed + (needed > fewest), most)
         factor, excess = likelihood.maximise(hats)
-        odds = ratio * (excess / factor)[bins]
-        probability = odds / (1 + odds)
+        probability = _to_probabilities(ratio, bins, excess / factor)
 
-        found = tabulate(component, bins, probability, history.components)
+        found = tabulate(cell, probability, history.components)
         change, secondary = found.sum(axis=1) - secondary, found.sum(axis=1)
         rounds += 1
         converged = rounds >= ROUNDS_CHOOSING_HORIZON and bool((np.abs(change) < tolerance).all())
         if converged or rounds == MOST_ROUNDS:
-            return Fit(probability, baseline, bins, hats, fewest < needed == most, converged)
+            failures = tabulate(cell, None, history.components)
+            return Fit(
+                probability, baseline, failures, found, at_risk, hats, fewest < needed == most, converged
+            )
+        primary = np.subtract(1, probability, out=probability)
         size = (SIZE_PRIOR + secondary) / (SIZE_PRIOR + at_risk @ excess)
         modifier = _with_own_delays(size, found, at_risk * excess) / size[present].mean()
+
+
+def _time_after_repairs(history: History) -> tuple[Floats, float]:
+    """The hours at risk by component and bin, and all hours for which repairs held."""
+    gaps = history.gaps_after()
+    ends = tabulate(lag_cells(history.rows.component, lag_bins(gaps)), None, history.components)
+    return hours_at_risk(ends), float(gaps.sum())
+
+
+def _to_probabilities(ratio: Floats, bins: Integers, excess: Floats) -> Floats:
+    """Overwrite each failure's ratio with its probability."""
+    for rows in pieces(len(bins)):
+        odds = ratio[rows] * excess[bins[rows]]
+        ratio[rows] = odds / (1 + odds)
+    return ratio
 
 
 def _with_own_delays(size: Floats, found: Floats, expected: Floats) -> Floats:
@@ -98,9 +124,9 @@ def _with_own_delays(size: Floats, found: Floats, expected: Floats) -> Floats:
     return previous[:, None] + (at_knots - previous).T @ HATS
 
 
-def _horizon_range(history: History, at_risk: Floats) -> tuple[int, int]:
+def _horizon_range(held_hours: float, at_risk: Floats) -> tuple[int, int]:
     """The fewest and most hats. An excess that lasted as long as most gaps would be just another baseline."""
-    total = max(history.gap_after.sum(), at_risk.sum())
+    total = max(held_hours, at_risk.sum())
     beyond = total - np.append(0.0, np.cumsum(at_risk))[KNOTS[1:]]
     most = max(int((beyond > BEYOND_LONGEST_HORIZON * total).sum()), 1)
     fewest = int((beyond > BEYOND_SHORTEST_HORIZON * total).sum())

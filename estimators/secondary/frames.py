@@ -1,5 +1,6 @@
 """Check the caller's frames and turn them into a history that does not depend on their row order."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,8 @@ import pandas as pd
 from ...models.elimination import Flags, Floats
 from ...models.errors import InputError
 from ...models.findings import Finding
-from .history import History, Integers, Rows, divide, starts_run, sum_by
+from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths, starts_run
+from .history import History, Rows
 from .lags import EDGES
 
 UNNAMED = "(none)"
@@ -25,6 +27,7 @@ class FailureLog:
     order: Integers
     components: tuple[str, ...]
     transitions: tuple[tuple[str, str], ...]
+    window_hours: float
     by_rule: Flags
     vehicle_clock_hours: Floats
     has_down_hours: bool
@@ -35,51 +38,70 @@ class FailureLog:
 def read_frames(
     failures: pd.DataFrame, exposure: pd.DataFrame, window_hours: float, rng: np.random.Generator
 ) -> FailureLog:
-    """Raise InputError, naming the column and the vehicle, for frames that cannot be right."""
+    """Raise InputError, naming the column and the vehicle, for frames that cannot be right.
+
+    The columns are taken out of `failures`, so that each is freed once it is sorted.
+    """
     _require(failures, "failures", "vehicle", "operating_hours")
     _require(exposure, "exposure", "vehicle", "operating_hours")
     exposure = exposure.iloc[np.argsort(exposure["vehicle"].astype(str).to_numpy())]
-    vehicle = _vehicle_codes(failures, exposure)
+    vehicle, as_listed = _vehicle_codes(failures, exposure)
+    visit, visit_size = _visits(as_listed, _optional(failures, "episode"))
     vehicle_hours = _hours(exposure, "exposure", "operating_hours")
     hours = _hours(failures, "failures", "operating_hours")
-    _check_within(failures, hours, vehicle_hours[vehicle])
+    _check_within(failures, hours, vehicle, vehicle_hours)
+    del as_listed, failures["vehicle"], failures["operating_hours"]
     component, components = _codes(failures, "component", UNNAMED)
     transition, transitions = _transition_codes(failures)
-    down, cost, episode = (_optional(failures, name) for name in ("down_hours", "cost", "episode"))
+    down, cost = _optional(failures, "down_hours"), _optional(failures, "cost")
     if (down < 0).any():
         raise InputError("failures has negative down_hours. Give 0 or more, or null where unknown.")
-    clock, rule = _optional(failures, "clock_hours"), _optional(failures, "secondary_by_rule")
     complete = ~np.isnan(down) & (_optional(failures, "down_censored") != 1)
+    clock, has_rule = _optional(failures, "clock_hours"), "secondary_by_rule" in failures
+    rule = _optional(failures, "secondary_by_rule") == 1
 
-    pair = component * len(exposure) + vehicle
-    order = _canonical_order(pair, hours, [episode, clock, rule, down, complete, cost, transition])
-    # Numbered in the history's order, so that sums over episodes do not depend on the caller's.
-    visit = np.empty(len(order), np.intp)
-    visit[order] = _episode_codes(vehicle[order], episode[order])
-    part = 1 / sum_by(visit, None)[visit]
+    def ties(rows: Integers) -> list[np.ndarray]:
+        episode = _optional(failures.iloc[rows], "episode")
+        return [episode, *(column[rows] for column in (clock, rule, down, complete, cost, transition))]
+
+    order = _canonical_order(narrow(cell_codes(component, vehicle, len(exposure))), hours, ties)
+    for name in set(failures):
+        del failures[name]
+    missing = {"down_hours": int(np.isnan(down).sum()), "cost": int(np.isnan(cost).sum())}
+    hours = hours[order]
+    down = np.nan_to_num(down[order], copy=False)
+    cost = np.nan_to_num(cost[order], copy=False)
     rows = Rows(
-        component, vehicle, hours, np.nan_to_num(down), complete, np.nan_to_num(cost), transition, part, visit
+        component[order],
+        vehicle[order],
+        hours,
+        down,
+        complete[order],
+        cost,
+        transition[order],
+        visit[order],
+        visit_size[order],
     )
-    history = History(rows.take(order), vehicle_hours, len(components), len(transitions) + 1)
+    history = History(rows, vehicle_hours, len(components), len(transitions) + 1)
 
     findings = [
         Finding(
             "failures_without_totals",
             "warning",
             name,
-            f"{missing:,} of {len(values):,} failures have no {name}; the totals leave them out.",
+            f"{count:,} of {len(order):,} failures have no {name}; the totals leave them out.",
         )
-        for name, values in (("down_hours", down), ("cost", cost))
-        if 0 < (missing := int(np.isnan(values).sum())) < len(values)
+        for name, count in missing.items()
+        if 0 < count < len(order)
     ]
     has_clock = "clock_hours" in exposure
-    if "secondary_by_rule" in failures:
-        by_rule = rule[order] == 1
+    if has_rule:
+        by_rule = rule[order]
     elif has_clock and not np.isnan(clock).any():
-        since_repair = np.diff(clock[order], prepend=0.0) - np.roll(history.rows.down_hours, 1)
+        since_repair = np.diff(clock[order], prepend=0.0) - np.roll(down, 1)
         by_rule = ~history.first & (since_repair <= window_hours)
     else:
-        by_rule, has_clock = history.gap_before <= window_hours, False
+        by_rule, has_clock = history.gaps_before() <= window_hours, False
     if not has_clock:
         message = "Without clock_hours in both frames, the plain rule's window is in operating hours."
         findings.append(Finding("rule_in_operating_hours", "note", None, message))
@@ -88,10 +110,11 @@ def read_frames(
         order=order,
         components=components,
         transitions=transitions,
+        window_hours=window_hours,
         by_rule=by_rule,
         vehicle_clock_hours=_hours(exposure, "exposure", "clock_hours") if has_clock else vehicle_hours,
-        has_down_hours=len(down) == 0 or not np.isnan(down).all(),
-        has_cost=not np.isnan(cost).all(),
+        has_down_hours=len(order) == 0 or missing["down_hours"] < len(order),
+        has_cost=missing["cost"] < len(order),
         findings=tuple(findings),
     )
 
@@ -128,16 +151,17 @@ def _hours(frame: pd.DataFrame, name: str, column: str) -> Floats:
     return np.maximum(hours, 0)
 
 
-def _check_within(failures: pd.DataFrame, hours: Floats, totals: Floats) -> None:
-    if len(late := np.flatnonzero(hours > totals * (1 + 1e-9) + 1e-6)):
+def _check_within(failures: pd.DataFrame, hours: Floats, vehicle: Integers, totals: Floats) -> None:
+    if len(late := np.flatnonzero(hours > (totals * (1 + 1e-9) + 1e-6)[vehicle])):
         row = late[0]
         raise InputError(
             f"Vehicle {failures['vehicle'].iloc[row]} fails at {hours[row]:g} operating hours, but exposure "
-            f"gives it {totals[row]:g} in all. Count both from the start of its observation."
+            f"gives it {totals[vehicle[row]]:g} in all. Count both from the start of its observation."
         )
 
 
-def _vehicle_codes(failures: pd.DataFrame, exposure: pd.DataFrame) -> Integers:
+def _vehicle_codes(failures: pd.DataFrame, exposure: pd.DataFrame) -> tuple[Integers, Integers]:
+    """Each failure's row of `exposure`, and its vehicle's number in the order in which they first fail."""
     known = pd.Index(exposure["vehicle"].to_numpy(dtype=object))
     if known.has_duplicates:
         raise InputError(
@@ -147,49 +171,55 @@ def _vehicle_codes(failures: pd.DataFrame, exposure: pd.DataFrame) -> Integers:
     position = known.get_indexer(pd.Index(names.to_numpy(dtype=object)))
     if (position < 0).any():
         raise InputError(f"Vehicle {names[position < 0].tolist()[0]!r} has failures but no row in exposure.")
-    return position[codes]
+    return narrow(position)[codes], narrow(codes)
 
 
 def _codes(frame: pd.DataFrame, column: str, null: str) -> tuple[Integers, tuple[str, ...]]:
     """Codes in the order of the names, with `null` as the name of a missing value."""
     if column not in frame:
-        return np.zeros(len(frame), np.intp), (null,) if len(frame) else ()
+        return np.zeros(len(frame), np.int8), (null,) if len(frame) else ()
     codes, values = pd.factorize(frame[column])
     texts = [str(value) for value in values] + [null] * bool((codes < 0).any())
     names, position = np.unique(np.array(texts, dtype=object), return_inverse=True)
-    return position[codes], tuple(names)
+    return narrow(position)[codes], tuple(names)
 
 
 def _transition_codes(failures: pd.DataFrame) -> tuple[Integers, tuple[tuple[str, str], ...]]:
     (source, sources), (target, targets) = (_codes(failures, name, "") for name in ("from_state", "to_state"))
-    codes, keys = pd.factorize(source * len(targets) + target, sort=True)
-    names = [(sources[key // len(targets)], targets[key % len(targets)]) for key in keys]
+    codes, keys = pd.factorize(narrow(cell_codes(source, target, len(targets))), sort=True)
+    names = [(sources[key // len(targets)], targets[key % len(targets)]) for key in keys.tolist()]
     known = np.array([all(name) for name in names], dtype=bool)
-    return (np.cumsum(known) * known)[codes], tuple(name for name in names if all(name))
+    return narrow(np.cumsum(known) * known)[codes], tuple(name for name in names if all(name))
 
 
-def _episode_codes(vehicle: Integers, episode: Floats) -> Integers:
-    """Two vehicles may use the same episode number. A failure with none is an episode of its own."""
-    numbers = pd.factorize(episode)[0]
-    own = -1 - np.arange(len(vehicle))
-    return pd.factorize(np.where(numbers < 0, own, numbers * (vehicle.max(initial=0) + 1) + vehicle))[0]
+def _visits(vehicle: Integers, episode: Floats) -> tuple[Integers, Integers]:
+    """Each failure's visit, and its size. Vehicles may share episode numbers; a failure with none is a visit."""
+    # Complex numbers are ordered by their real part first. A log that is in order already is sorted in one pass.
+    order = narrow(
+        np.argsort(in_pieces(lambda one, other: one + 1j * other, vehicle, episode), kind="stable")
+    )
+    starts = starts_run(vehicle[order], episode[order])
+    visit = np.empty_like(order)
+    visit[order] = np.cumsum(starts) - 1
+    return visit, narrow(run_lengths(starts))[visit]
 
 
-def _canonical_order(pair: Integers, hours: Floats, ties: list[Floats | Flags | Integers]) -> Integers:
-    """Sort by pair, hours and then `ties`. One key is many times faster than all, which only ties need."""
-    key = pair + hours / (2 * hours.max(initial=1.0))
-    order = np.argsort(key)
+def _canonical_order(pair: Integers, hours: Floats, ties: Callable[[Integers], list[np.ndarray]]) -> Integers:
+    """Sort by pair, hours and then the `ties` of the rows. One key is many times faster than all, which few need."""
+    scale = 2 * hours.max(initial=1.0)
+    key = in_pieces(lambda pair, hours: pair + hours / scale, pair, hours)
+    order = narrow(np.argsort(key))
     fresh = starts_run(key[order])
     tied = ~(fresh & np.roll(fresh, -1))
     rows = order[tied]
-    order[tied] = rows[np.lexsort([column[rows] for column in reversed([pair, hours, *ties])])]
+    order[tied] = rows[np.lexsort([pair[rows], hours[rows], *ties(rows)][::-1])]
     return order
 
 
 def _spread_over_resolution(history: History, rng: np.random.Generator) -> History:
     """Spread times logged in whole hours or days over their step, where heaps would look like an excess."""
-    gaps = history.gap_before[~history.first]
-    gaps = gaps[gaps > 1e-6]
+    gaps = history.gaps_before()
+    gaps = gaps[~history.first & (gaps > 1e-6)]
     if len(gaps) < 10 or (step := gaps.min()) < EDGES[1]:
         return history
     multiples = np.round(gaps / step)

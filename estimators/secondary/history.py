@@ -4,11 +4,9 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...models.elimination import Flags, Floats
-
-Integers = NDArray[np.intp]
+from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths, starts_run
 
 # A vehicle's baseline may change from one period of its operating time to the next. A component's is
 # measured on the whole fleet, which can tell finer steps.
@@ -19,7 +17,10 @@ STEPS_PER_PERIOD = 3
 
 @dataclass(frozen=True)
 class Rows:
-    """One entry a failure, sorted by component, vehicle and operating hours. Names are codes from 0."""
+    """One entry a failure, sorted by component, vehicle and operating hours. Names are codes from 0.
+
+    Failures that came together are one visit, and `visit_size` is their number.
+    """
 
     component: Integers
     vehicle: Integers
@@ -28,8 +29,8 @@ class Rows:
     down_complete: Flags
     cost: Floats
     transition: Integers
-    episode_part: Floats
-    episode: Integers
+    visit: Integers
+    visit_size: Integers
 
     def take(self, index: Integers) -> "Rows":
         return Rows(*(getattr(self, field.name)[index] for field in fields(self)))
@@ -50,70 +51,105 @@ class History:
     @cached_property
     def first(self) -> Flags:
         """Whether each failure is the first of its pair, and so follows no known repair."""
-        return starts_run(self.rows.component * len(self.vehicle_hours) + self.rows.vehicle)
+        return starts_run(self.rows.component, self.rows.vehicle)
 
     @cached_property
     def pair(self) -> Integers:
-        return np.cumsum(self.first) - 1
+        return narrow(np.cumsum(self.first) - 1)
 
     @cached_property
     def pair_vehicle(self) -> Integers:
-        return self.rows.vehicle[self.first]
+        return self.rows.vehicle[self.first].astype(np.intp)
 
     @cached_property
     def pair_component(self) -> Integers:
-        return self.rows.component[self.first]
+        return self.rows.component[self.first].astype(np.intp)
 
     @cached_property
-    def gap_before(self) -> Floats:
+    def pair_edges(self) -> Integers:
+        """Each pair's first row and, last, the number of rows."""
+        return np.flatnonzero(np.append(self.first, True))
+
+    @cached_property
+    def component_edges(self) -> Integers:
+        """The same for each component."""
+        return self.pair_edges[np.searchsorted(self.pair_component, np.arange(self.components + 1))]
+
+    def gaps_before(self) -> Floats:
         """Operating hours since the pair's last repair; infinite for its first failure."""
-        return np.where(self.first, np.inf, np.diff(self.rows.hours, prepend=0.0))
+        gaps = self.rows.hours.copy()
+        gaps[1:] -= self.rows.hours[:-1]
+        gaps[self.pair_edges[:-1]] = np.inf
+        return gaps
 
-    @cached_property
-    def gap_after(self) -> Floats:
+    def gaps_after(self) -> Floats:
         """Operating hours for which each repair was seen to hold: to the next failure, or the log's end."""
-        following = np.roll(self.gap_before, -1)
-        remaining = np.maximum(self.vehicle_hours[self.rows.vehicle] - self.rows.hours, 0)
-        return np.where(np.isinf(following), remaining, following)
+        hours, last = self.rows.hours, self.pair_edges[1:] - 1
+        gaps = np.roll(hours, -1)
+        gaps -= hours
+        gaps[last] = np.maximum(self.vehicle_hours[self.pair_vehicle] - hours[last], 0)
+        return gaps
 
     @cached_property
     def periods(self) -> int:
         typical = np.median(self.vehicle_hours[self.pair_vehicle])
         return int(np.clip(typical // PERIOD_HOURS, FEWEST_PERIODS, MOST_PERIODS))
 
-    @cached_property
-    def period(self) -> Integers:
-        return self.step // STEPS_PER_PERIOD
+    @property
+    def steps(self) -> int:
+        return self.periods * STEPS_PER_PERIOD
 
     @cached_property
     def step(self) -> Integers:
-        return self.part(self.periods * STEPS_PER_PERIOD)
+        return narrow(self.part(self.steps, self.rows.vehicle, self.rows.hours))
 
     @cached_property
-    def visits(self) -> tuple[Integers, Integers]:
-        """One row of each visit, and each row's visit. Failures that came together are one visit."""
-        if (self.rows.episode_part == 1).all():
-            return np.arange(len(self)), np.arange(len(self))
-        keys = self.rows.episode * len(self.vehicle_hours) + self.rows.vehicle
-        _, heads, visit = np.unique(keys, return_index=True, return_inverse=True)
-        return heads, visit
+    def component_step(self) -> Integers:
+        """Each failure's place in a table by component and step."""
+        return narrow(cell_codes(self.rows.component, self.step, self.steps))
+
+    @cached_property
+    def vehicle_period(self) -> Integers:
+        """Its visit's place in a table by vehicle and period."""
+        cell = narrow(cell_codes(self.rows.vehicle, self.step // STEPS_PER_PERIOD, self.periods))
+        others, heads = self.shared_visits
+        cell[others] = cell[heads]
+        return cell
+
+    @cached_property
+    def shared_visits(self) -> tuple[Integers, Integers]:
+        """The rows that are not the first of their visit, and for each the row that is."""
+        rows = np.flatnonzero(self.rows.visit_size > 1)
+        # Blocks of time can cut a visit in two.
+        keys = cell_codes(self.rows.visit[rows], self.rows.vehicle[rows], len(self.vehicle_hours))
+        rows, keys = rows[order := np.argsort(keys, kind="stable")], keys[order]
+        is_head = starts_run(keys)
+        heads = np.repeat(rows[is_head], run_lengths(is_head) - 1)
+        return narrow(rows[~is_head]), narrow(heads)
 
     def highest_in_visit(self, probability: Floats) -> Floats:
         """For each row, the probability that its visit is secondary: the highest of that visit's failures.
 
         Their sum would count a visit twice where other work, too, repeats that of the visit before.
         """
-        heads, visit = self.visits
-        highest = np.zeros(len(heads))
-        np.maximum.at(highest, visit, probability)
-        return highest[visit]
+        (others, heads), highest = self.shared_visits, probability.copy()
+        np.maximum.at(highest, heads, probability[others])
+        highest[others] = highest[heads]
+        return highest
 
     def by_component(self, values: Floats | Flags | None = None) -> Floats:
         """The sum of `values`, or the number of failures, for each component."""
-        return sum_by(self.rows.component, values, self.components)
+        edges = self.component_edges
+        sums = (edges[1:] - edges[:-1]).astype(np.float64)
+        if values is not None:
+            sums[sums > 0] = np.add.reduceat(values, edges[:-1][sums > 0], dtype=np.float64)
+        return sums
 
     def of_vehicles(self, chosen: Flags) -> "History":
-        rows = self.rows.take(np.flatnonzero(chosen[self.rows.vehicle]))
+        pairs = np.flatnonzero(chosen[self.pair_vehicle])
+        sizes = self.pair_edges[pairs + 1] - self.pair_edges[pairs]
+        skipped = self.pair_edges[pairs + 1] - np.cumsum(sizes)
+        rows = self.rows.take(np.arange(sizes.sum()) + np.repeat(skipped, sizes))
         rows = replace(rows, vehicle=(np.cumsum(chosen) - 1)[rows.vehicle])
         return replace(self, rows=rows, vehicle_hours=self.vehicle_hours[chosen])
 
@@ -121,26 +157,17 @@ class History:
         """The history with each vehicle's time cut into equal blocks, each a vehicle of its own."""
         if blocks == 1:
             return self
-        block, length = self.part(blocks), self.vehicle_hours / blocks
-        hours = self.rows.hours - block * length[self.rows.vehicle]
-        rows = replace(self.rows, vehicle=self.rows.vehicle * blocks + block, hours=hours)
+        vehicle, length = self.rows.vehicle, self.vehicle_hours / blocks
+        block = self.part(blocks, vehicle, self.rows.hours)
+        hours = self.rows.hours - block * length[vehicle]
+        rows = replace(self.rows, vehicle=cell_codes(vehicle, block, blocks), hours=hours)
         return replace(self, rows=rows, vehicle_hours=np.repeat(length, blocks))
 
-    def part(self, parts: int, rows: Integers | slice = slice(None), later: Floats | float = 0.0) -> Integers:
-        """In which of `parts` equal parts of its vehicle's time each failure, or a time `later`, falls."""
-        position = divide(self.rows.hours[rows] + later, self.vehicle_hours[self.rows.vehicle[rows]], 0.0)
-        return np.minimum(position * parts, parts - 1).astype(np.intp)
+    def part(self, parts: int, vehicle: Integers, hours: Floats) -> Integers:
+        """In which of `parts` equal parts of its vehicle's time each of these hours falls."""
 
+        def formula(vehicle: Integers, hours: Floats) -> Integers:
+            position = divide(hours, self.vehicle_hours[vehicle], 0.0)
+            return np.minimum(position * parts, parts - 1).astype(np.int32)
 
-def starts_run(keys: Integers | Floats) -> Flags:
-    """Whether each key differs from the one before it."""
-    return np.diff(keys, prepend=keys[:1] - 1) != 0
-
-
-def sum_by(codes: Integers, values: Floats | Flags | None, size: int = 0) -> Floats:
-    return np.bincount(codes, values, size).astype(np.float64, copy=False)
-
-
-def divide(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
-    """The quotient where the denominator is positive, and `otherwise` elsewhere."""
-    return np.divide(numerator, denominator, out=np.full(numerator.shape, otherwise), where=denominator > 0)
+        return in_pieces(formula, vehicle, hours)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...models.elimination import Flags, Floats
 from ...models.estimate import Estimate
-from .history import divide
+from .arrays import divide
 from .subsampling import Spread
 
 NORMAL_QUANTILE = 1.959964

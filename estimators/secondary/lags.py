@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...models.elimination import Floats
-from .history import Integers, sum_by
+from .arrays import Integers, cell_codes, in_pieces, narrow, sum_by
 
 BINS_PER_DOUBLING = 4
 # One bin for gaps of about zero, then geometric ones from 1/8 to 8,192 hours. Bin `BINS` holds the rest.
@@ -17,13 +17,21 @@ HATS = np.array([np.interp(np.arange(BINS + 1), KNOTS, unit) for unit in np.eye(
 
 
 def lag_bins(hours: Floats) -> Integers:
-    position = BINS_PER_DOUBLING * np.log2(np.maximum(hours, EDGES[1] / 2) / EDGES[1]) + 1
-    return np.clip(position, 0, BINS).astype(np.intp)
+    def formula(hours: Floats) -> Integers:
+        position = BINS_PER_DOUBLING * np.log2(np.maximum(hours, EDGES[1] / 2) / EDGES[1]) + 1
+        return np.clip(position, 0, BINS).astype(np.int8)
+
+    return in_pieces(formula, hours)
 
 
-def tabulate(group: Integers, bins: Integers, weights: Floats | None, groups: int) -> Floats:
-    """Sums of weights by group (rows) and bin (columns)."""
-    return sum_by(group * (BINS + 1) + bins, weights, groups * (BINS + 1)).reshape(groups, BINS + 1)
+def lag_cells(component: Integers, bins: Integers) -> Integers:
+    """Places in a table by component and bin."""
+    return narrow(cell_codes(component, bins, BINS + 1))
+
+
+def tabulate(cells: Integers, weights: Floats | None, components: int) -> Floats:
+    """That table, of the sums of weights."""
+    return sum_by(cells, weights, components * (BINS + 1)).reshape(components, BINS + 1)
 
 
 def hours_at_risk(ends: Floats) -> Floats:

@@ -12,9 +12,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ...models.elimination import Floats
+from .arrays import divide
 from .figures import Figures, compute_figures
 from .fit import fit_history
-from .history import History, divide
+from .history import History
 
 SUBSAMPLES = 24
 FAILURES_PER_SUBSAMPLE = 6_000

@@ -1,48 +1,60 @@
 """Where the log does not show when vehicles stand idle, measure time by the fleet's activity."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from ....estimators.secondary.activity import ActivityClock, Spans, fit_activity
+from ....estimators.secondary.arrays import Integers
 from ....estimators.secondary.classify import FEWEST_FAILURES
+from ....models.elimination import Floats
 from ...instants import HOUR_US
+from ...reconstruct.steps import in_order
 from ...warehouse.connection import Connection, run_sql, value
 from ..base import Context
+from .building import Recent, arrays, vehicle_batches
 
 # A log that shows the timetable has vehicles available but idle for far more of the time than this.
 _LEAST_IDLE_SHARE = 0.1
 
 
-def measure_on_activity(
-    con: Connection, failures: pd.DataFrame, exposure: pd.DataFrame, context: Context
-) -> ActivityClock | None:
-    """If the log needs the activity clock, put its hours in both frames' `operating_hours`, and return it."""
-    if len(failures) < FEWEST_FAILURES or _shows_idle_time(con):
-        return None
-    stays = run_sql(con, "analysis/failures/operating_spans", from_us=context.window.estimate_from_us).df()
-    if stays.empty:
-        return None
-    vehicles = pd.Index(exposure["vehicle_id"])
-    stays["vehicle"] = vehicles.get_indexer(pd.Index(stays["vehicle_id"]))
-    stays = stays.sort_values(["vehicle", "start_hours"])
-    spans = Spans(*(stays[name].to_numpy() for name in ("vehicle", "start_hours", "end_hours")))
+@dataclass(frozen=True)
+class Vehicles:
+    """The vehicles observed in the estimation window, in order of name. `place` gives a number's row among them."""
 
-    # Failures that came together are one visit. Visits are in order of name and time, whatever the rows' order.
-    keys = np.column_stack([failures["vehicle"].cat.codes, failures["start_us"], failures["episode"]])
-    visits, of_failure = np.unique(keys.astype(np.int64), axis=0, return_inverse=True)
-    vehicle, hours = visits[:, 0], visits[:, 1] / HOUR_US
-    clock = fit_activity(spans, vehicle, hours, context.config.fleet.zone)
-    if clock:
-        rng = np.random.default_rng(context.config.run.seed)
-        running, exposure["operating_hours"] = clock.measure(spans, vehicle, hours, len(vehicles), rng)
-        failures["operating_hours"] = running[of_failure]
-    return clock
+    table: pd.DataFrame
+    place: Integers
 
 
-def _shows_idle_time(con: Connection) -> bool:
-    idle = value(
-        con,
-        """SELECT sum(end_us - start_us) FILTER (NOT operating) / sum(end_us - start_us)
-        FROM store.stays JOIN store.states USING (state_id) WHERE available""",
-    )
-    return (idle or 0) >= _LEAST_IDLE_SHARE
+def measure_hours(
+    con: Connection, failures: Recent, vehicles: Vehicles, context: Context
+) -> tuple[Floats, Floats, ActivityClock | None]:
+    """The operating hours at each failure, those of each vehicle in all, and the activity clock if they are its."""
+    idle = value(con, "SELECT sum(idle_us) / nullif(sum(available_us), 0) FROM exposure") or 0
+    if len(failures) >= FEWEST_FAILURES and idle < _LEAST_IDLE_SHARE and vehicles.table["operating_us"].any():
+        batches = vehicle_batches(con)
+        spans = [_spans(con, context.window.estimate_from_us, batch) for batch in batches]
+        vehicle, hours = failures.of_visits("vehicle_id"), failures.of_visits("start_us") / HOUR_US
+        if clock := fit_activity(spans, vehicle, hours, context.config.fleet.zone):
+            # Visits get their draws in order of name and time, whatever the vehicles' numbers.
+            running, totals = np.empty(len(hours)), np.zeros(len(vehicles.place))
+            by_name = np.argsort(vehicles.place[vehicle], kind="stable")
+            running[by_name] = np.random.default_rng(context.config.run.seed).random(len(hours))
+            ends = np.searchsorted(vehicle, [batch["last_vehicle"] for batch in batches], side="right")
+            for some, start, end in zip(spans, [0, *ends], ends, strict=False):
+                own = slice(start, end)
+                running[own], of_batch = clock.measure(
+                    some, vehicle[own], hours[own], running[own], len(totals)
+                )
+                totals += of_batch
+            return running[np.cumsum(failures.opens_visit) - 1], totals[vehicles.table["vehicle_id"]], clock
+    earlier_us = vehicles.table["earlier_us"].to_numpy()[vehicles.place[failures.read("vehicle_id")]]
+    totals = vehicles.table["operating_us"].to_numpy() / HOUR_US
+    return (failures.read("operating_us") - earlier_us) / HOUR_US, totals, None
+
+
+def _spans(con: Connection, from_us: int, batch: dict[str, int]) -> Spans:
+    spans = arrays(run_sql(con, "analysis/failures/operating_spans", from_us=from_us, **batch))
+    order = in_order(spans["vehicle"], spans["start"])
+    return Spans(**{name: column[order] for name, column in spans.items()})

@@ -1,7 +1,6 @@
 """Notice orders that were closed and opened again, which would pass for repeat repairs."""
 
 import numpy as np
-import pandas as pd
 from scipy.special import bdtrc
 
 from ....estimators.secondary.activity import ActivityClock
@@ -9,6 +8,7 @@ from ....models.findings import Finding
 from ...config import Config
 from ...instants import HOUR_US
 from ...warehouse.connection import Connection, value
+from .building import Recent
 
 # Fewer quick returns than this share of the visits cannot move the secondary share by more than its error.
 _LEAST_SHARE = 0.03
@@ -17,8 +17,8 @@ _TIMES_CHANCE, _SIGNIFICANCE = 3, 0.01
 
 def reopened_findings(
     con: Connection,
-    failures: pd.DataFrame,
-    exposure: pd.DataFrame,
+    failures: Recent,
+    operating_hours: float,
     clock: ActivityClock | None,
     config: Config,
 ) -> tuple[Finding, ...]:
@@ -29,21 +29,18 @@ def reopened_findings(
     """
     if config.failures.merge_within_hours == 0 or not _has_failure_orders(con, config):
         return ()
-    visits = failures.drop_duplicates(["vehicle_id", "episode"]).sort_values(["vehicle_id", "episode"])
-    gaps = (visits["start_us"] - visits.groupby("vehicle_id")["end_us"].shift()) / HOUR_US
-    quick, later = int(gaps.between(0, 1, "right").sum()), int(gaps.between(1, 4, "right").sum())
-    if (
-        not quick
-        or quick < _LEAST_SHARE * len(visits)
-        or bdtrc(quick - 1, quick + later, 0.5) > _SIGNIFICANCE
-    ):
+    vehicle, end_us = failures.of_visits("vehicle_id"), failures.of_visits("end_us")
+    visits, gaps_us = len(vehicle), failures.of_visits("start_us")[1:] - end_us[:-1]
+    soon_us = gaps_us[(vehicle[1:] == vehicle[:-1]) & (gaps_us > 0) & (gaps_us <= 4 * HOUR_US)]
+    quick, later = int((soon_us <= HOUR_US).sum()), int((soon_us > HOUR_US).sum())
+    if not quick or quick < _LEAST_SHARE * visits or bdtrc(quick - 1, quick + later, 0.5) > _SIGNIFICANCE:
         return ()
-    ends = visits["end_us"].to_numpy() / HOUR_US
-    hours_at_risk = np.sum(clock.at(ends + 1) - clock.at(ends)) if clock else len(visits)
-    if quick * exposure["operating_hours"].sum() < _TIMES_CHANCE * len(visits) * hours_at_risk:
+    ends = end_us / HOUR_US
+    hours_at_risk = np.sum(clock.at(ends + 1) - clock.at(ends)) if clock else visits
+    if quick * operating_hours < _TIMES_CHANCE * visits * hours_at_risk:
         return ()
     message = (
-        f"{quick:,} of {len(visits):,} visits began within an hour of the end of that vehicle's last one, and only "
+        f"{quick:,} of {visits:,} visits began within an hour of the end of that vehicle's last one, and only "
         f"{later:,} in the next three hours. They look like reopened orders, which raise the number of failures "
         "and of repeat repairs. To join them to their visits, set `merge_within_hours = 1` under `[failures]`. "
         "If they are new failures, set it to 0."

@@ -36,7 +36,7 @@ def test_flags_by_chance_match_uniform_times():
     rng = np.random.default_rng(0)
     history = uniform_history(rng.integers(0, 8, 20_000), rng)
     expected = flags_by_chance(history, np.ones(len(history)), history.vehicle_hours, 300.0).sum()
-    assert expected == pytest.approx((history.gap_before <= 300).sum(), rel=0.02)
+    assert expected == pytest.approx((history.gaps_before() <= 300).sum(), rel=0.02)
 
 
 def test_binned_hours_at_risk_match_exact_ones():

@@ -1,0 +1,146 @@
+"""Build the failures in batches of vehicles, and keep them on disk until their probabilities are known."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from ....models.elimination import Floats
+from ...config import Config
+from ...reconstruct.steps import Flags, differs_from_previous, in_order
+from ...warehouse.connection import Connection, look_up, run_sql, value
+from . import tables
+from .components import Components, failures_of, look_up_components
+from .episodes import NO_EPISODE, DownStays, Records, StateRules, episodes_of, find_episodes
+
+_BATCH_DOWN_STAYS = 400_000
+# Whole row groups of DuckDB, which it writes side by side and only once.
+_ROWS_STORED_AT_ONCE = 4 * 122_880
+
+
+@dataclass
+class NewFailures:
+    """The columns that `failures_of` gives, one file each. Seven million failures would take 700 MB of memory.
+
+    `hidden_records` counts the failure records that lie in observed time, but in no episode.
+    """
+
+    folder: Path
+    components: Components
+    hidden_records: int = 0
+    types: dict[str, np.dtype] = field(default_factory=dict)
+
+    def append(self, columns: dict[str, np.ndarray]) -> None:
+        for name, column in columns.items():
+            with (self.folder / name).open("ab") as file:
+                file.write(column.astype(self.types.setdefault(name, column.dtype), copy=False).data)
+
+    def read(self, name: str, start: int = 0, count: int = -1) -> np.ndarray:
+        kind = self.types[name]
+        return np.fromfile(self.folder / name, kind, count, offset=start * kind.itemsize)
+
+    def since(self, from_us: int) -> "Recent":
+        return Recent(self, self.read("start_us") >= from_us)
+
+
+@dataclass(frozen=True)
+class Recent:
+    """The failures in the estimation window, in order of vehicle number and time."""
+
+    failures: NewFailures
+    inside: Flags
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self.inside))
+
+    def read(self, name: str) -> np.ndarray:
+        column = self.failures.read(name)
+        return column if self.inside.all() else column[self.inside]
+
+    @cached_property
+    def opens_visit(self) -> Flags:
+        """Failures that came together are one visit. This marks the first of each."""
+        return differs_from_previous(self.read("vehicle_id"), self.read("episode"))
+
+    def of_visits(self, name: str) -> np.ndarray:
+        return self.read(name)[self.opens_visit]
+
+
+def arrays(result: Connection) -> dict[str, np.ndarray]:
+    """The columns of the statement just run, which must hold no null."""
+    return {name: np.asarray(column) for name, column in result.fetchnumpy().items()}
+
+
+def vehicle_batches(con: Connection) -> list[dict[str, int]]:
+    """Ranges of vehicle numbers, as the variables of a SQL file. It needs `exposure`."""
+    ranges = con.execute(
+        """SELECT min(vehicle_id), max(vehicle_id)
+        FROM (SELECT vehicle_id, sum(down_stays) OVER (ORDER BY vehicle_id) // ? AS batch FROM exposure)
+        GROUP BY batch ORDER BY batch""",
+        [_BATCH_DOWN_STAYS],
+    )
+    return [{"first_vehicle": first, "last_vehicle": last} for first, last in ranges.fetchall()]
+
+
+def build_failures(con: Connection, config: Config, down_time_known: bool, folder: Path) -> NewFailures:
+    run_sql(con, "reconstruct/records")
+    failures, states = NewFailures(folder, look_up_components(con, config)), config.states.values()
+    rules = StateRules(
+        available=np.array([state.available for state in states]),
+        failure=np.array([state.failure for state in states]),
+        cost_per_hour=np.array([state.cost_per_hour or 0 for state in states], float),
+        cost_per_visit=np.array([state.cost_per_visit for state in states], float),
+    )
+    # A change log alone, with no components, has nothing to add to the stays and nothing that could hide a row.
+    needed = any(source.component or source.cost or source.has_intervals for source in config.sources)
+    # The rows are stored in order of time, so a query for each batch would read them all each time.
+    every_record = Records(**arrays(run_sql(con, "analysis/failures/down_records", needed=needed)))
+    for batch in vehicle_batches(con):
+        stays = DownStays(**arrays(run_sql(con, "analysis/failures/down_stays", **batch)))
+        episodes = episodes_of(stays.take(in_order(stays.vehicle, stays.position)), rules)
+        vehicle = every_record.vehicle
+        records = every_record.take(
+            np.flatnonzero((vehicle >= batch["first_vehicle"]) & (vehicle <= batch["last_vehicle"]))
+        )
+        records = records.take(in_order(records.vehicle, records.start_us, records.place))
+        of_record = find_episodes(records, episodes)
+        failures.append(
+            failures_of(episodes, records, of_record, failures.components, config, down_time_known)
+        )
+        unplaced = records.take(np.flatnonzero(records.failure & (of_record == NO_EPISODE)))
+        failures.hidden_records += _count_observed(con, unplaced)
+    return failures
+
+
+def _count_observed(con: Connection, records: Records) -> int:
+    if not len(records.vehicle):
+        return 0
+    look_up(
+        con,
+        "unplaced",
+        "vehicle_id INTEGER, time_us BIGINT",
+        {"vehicle_id": records.vehicle, "time_us": records.start_us},
+    )
+    return value(
+        con,
+        """SELECT count(*) FROM unplaced JOIN store.observed_periods USING (vehicle_id)
+        WHERE time_us >= start_us AND time_us < limit_us""",
+    )
+
+
+def store_failures(con: Connection, failures: NewFailures, probability: Floats) -> None:
+    """Fill `store.failures` anew."""
+    tables.FAILURES.clear(con)
+    names = {"component": failures.components.names, "logged_component": failures.components.spellings}
+    for start in range(0, len(probability), _ROWS_STORED_AT_ONCE):
+        chances = probability[start : start + _ROWS_STORED_AT_ONCE]
+        plain = {name: failures.read(name, start, len(chances)) for name in failures.types}
+        plain["secondary_probability"] = chances
+        nulls = {name: plain[name] < 0 for name in (*names, "from_id", "previous_episode")}
+        nulls |= dict.fromkeys(("previous_start_us", "gap_operating_us"), nulls["previous_episode"])
+        columns = {name: pa.array(plain[name], mask=nulls.get(name), from_pandas=True) for name in plain}
+        for name, texts in names.items():
+            columns[name] = pa.DictionaryArray.from_arrays(columns[name], pa.array(texts, pa.string()))
+        tables.FAILURES.insert_columns(con, columns)
