@@ -40,7 +40,7 @@ def evidence_of(figures: SecondaryFigures) -> Evidence | None:
     """None without an estimate. "ambiguous": repeats come too soon for chance, but the interval reaches zero."""
     if figures.secondary_share.estimate is None:
         return None
-    if (figures.excess_p_value or 0) >= _LEVEL:
+    if figures.excess_p_value is None or figures.excess_p_value >= _LEVEL:
         return "none"
     return (
         "ambiguous"
