@@ -22,8 +22,8 @@ from roadcall.pipelines.warehouse.dictionary import data_dictionary
 
 pytestmark = pytest.mark.xdist_group("sample")
 PAGES = {
-    path.name: path.read_text(encoding="utf-8")
-    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 }
 
 
@@ -46,7 +46,7 @@ def test_the_tutorial_gives_the_output_that_it_shows(sample_run, tmp_path, monke
     shutil.copytree(sample_run.folder, tmp_path / "demo")
     monkeypatch.chdir(tmp_path)
     config, output = Path("fleet.toml"), ""
-    for language, text in blocks("tutorial.md", "sh", "text", "diff", "toml"):
+    for language, text in blocks("docs/guides/tutorial.md", "sh", "text", "diff", "toml"):
         if language == "sh":
             output = " ".join(run_line(text, capsys).split())
         elif language == "text":
@@ -61,7 +61,7 @@ def test_the_tutorial_gives_the_output_that_it_shows(sample_run, tmp_path, monke
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if page != "tutorial.md" and blocks(page, "python", "sh")]
+    "page", [page for page in PAGES if page != "docs/guides/tutorial.md" and blocks(page, "python", "sh")]
 )
 def test_the_examples_run(page, sample_run, tmp_path, monkeypatch, capsys):
     """In a folder with the demo, and a month's log under logs/. `console` blocks install or never end."""
@@ -77,14 +77,17 @@ def test_the_examples_run(page, sample_run, tmp_path, monkeypatch, capsys):
 
 
 def test_the_ten_queries_give_rows(sample_run):
-    queries = blocks("warehouse.md", "sql")
+    queries = blocks("docs/guides/warehouse.md", "sql")
     assert len(queries) == 10
     for _, text in queries:
         assert len(roadcall.pipelines.query(text, sample_run.out))
 
 
 def test_the_config_examples_are_valid():
-    examples = [tomllib.loads(blocks(page, "toml")[0][1]) for page in ("config.md", "scenarios.md")]
+    examples = [
+        tomllib.loads(blocks(page, "toml")[0][1])
+        for page in ("docs/reference/config.md", "docs/guides/what-if.md")
+    ]
     assert Config.model_validate(examples[0] | examples[1]).scenarios.keys() == {"M2", "new_workshop"}
 
 
@@ -93,9 +96,11 @@ def test_every_command_and_flag_is_documented():
     assert len(commands) == 10
     for name in commands:
         (row,) = [
-            line for line in PAGES["commands.md"].splitlines() if line.startswith(f"| `roadcall {name} ")
+            line
+            for line in PAGES["docs/reference/commands.md"].splitlines()
+            if line.startswith(f"| `roadcall {name} ")
         ]
-        text = row + PAGES["scenarios.md"] * (name == "what-if")
+        text = row + PAGES["docs/guides/what-if.md"] * (name == "what-if")
         for parameter in inspect.signature(app[name].default_command).parameters.values():
             if parameter.kind is parameter.KEYWORD_ONLY:
                 assert f"--{parameter.name.replace('_', '-')}" in text
@@ -103,7 +108,7 @@ def test_every_command_and_flag_is_documented():
 
 def test_every_config_key_is_documented():
     keys = {path.rpartition(".")[2] for path in interface.config_keys()}
-    text = PAGES["config.md"] + PAGES["scenarios.md"]
+    text = PAGES["docs/reference/config.md"] + PAGES["docs/guides/what-if.md"]
     assert len(keys) > 50
     assert [key for key in keys if not re.search(rf"`\[*{key}[`\].]", text)] == []
 
@@ -111,10 +116,14 @@ def test_every_config_key_is_documented():
 def test_every_public_name_and_summary_key_is_documented(sample_run):
     for package in (roadcall.models, roadcall.estimators, roadcall.pipelines):
         assert [
-            name for name in package.__all__ if not re.search(rf"`{name}[`(]", PAGES["python-api.md"])
+            name
+            for name in package.__all__
+            if not re.search(rf"`{name}[`(]", PAGES["docs/reference/python-api.md"])
         ] == []
-    assert [key for key in sample_run.summary if f"`{key}`" not in PAGES["commands.md"]] == []
-    assert [key for key in sample_run.summary["quality"] if f"`{key}`" not in PAGES["your-logs.md"]] == []
+    assert [key for key in sample_run.summary if f"`{key}`" not in PAGES["docs/reference/summary.md"]] == []
+    assert [
+        key for key in sample_run.summary["quality"] if f"`{key}`" not in PAGES["docs/reference/summary.md"]
+    ] == []
 
 
 def codes_in(source):
@@ -131,24 +140,25 @@ def test_the_findings_listed_are_those_that_the_source_raises():
     raised = {
         code for source in sources if re.search("Finding|AS severity", source) for code in codes_in(source)
     }
-    first_cells = re.findall(r"^\| (`.*?) \|", PAGES["findings.md"], re.M)
+    first_cells = re.findall(r"^\| (`.*?) \|", PAGES["docs/reference/findings.md"], re.M)
     assert sorted(re.findall(r"`(\w+)`", " ".join(first_cells))) == sorted(raised)
 
 
 def test_the_readme_leads_to_every_page():
-    assert [page for page in PAGES if page != "README.md" and f"(docs/{page}" not in PAGES["README.md"]] == []
+    assert [page for page in PAGES if page != "README.md" and f"({page}" not in PAGES["README.md"]] == []
 
 
 def test_the_data_dictionary_is_current():
-    assert PAGES["data-dictionary.md"] == data_dictionary(RELATIONS) + "\n"
+    assert PAGES["docs/data-dictionary.md"] == data_dictionary(RELATIONS) + "\n"
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):
-        assert (ROOT / ("" if page == "README.md" else "docs") / (target or page)).exists()
+        path = ((ROOT / page).parent / target if target else ROOT / page).resolve()
+        assert path.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", PAGES[Path(target or page).name], re.M)
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
             assert anchor in {
                 re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
             }
