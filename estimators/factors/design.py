@@ -98,7 +98,7 @@ def _by_season(cells: pd.DataFrame, southern: bool) -> pd.DataFrame:
         )
     )
     rows = rows[rows["exposure"] > 0]
-    season = np.array(SEASONS)[(rows["quarter"].to_numpy() + 2 * southern) % 4]
+    season = pd.Categorical.from_codes((rows["quarter"].to_numpy() + 2 * southern) % 4, pd.Index(SEASONS))
     return rows.assign(age=rows["age"] / rows["exposure"], season=season)
 
 

@@ -116,19 +116,28 @@ def _dispersion(cells: pd.DataFrame) -> float:
 def _listed(found: pd.DataFrame, cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[ProblemVehicle, ...]:
     if found.empty:
         return ()
-    owners = cells[["vehicle", "group"]].iloc[failures["cell"]].reset_index(drop=True)
-    named = owners.join(failures[["component", "failures"]].reset_index(drop=True))
-    in_group = named.groupby(["group", "component"])["failures"].sum()
-    of_group = cells.groupby("group")["failures"].sum()
-    named = named[named["vehicle"].isin(found.index)]
+    component_of, components = pd.factorize(failures["component"], sort=True)
+    cell, counts = failures["cell"].to_numpy(), failures["failures"].to_numpy(float)
+
+    def by_component(column: str, names: pd.Index) -> Floats:
+        """The failures of each of these vehicles or groups (rows) by component."""
+        owner = names.get_indexer(pd.Index(cells[column]))[cell]
+        rows = np.flatnonzero(owner >= 0)
+        place, size = owner[rows] * len(components) + component_of[rows], len(names) * len(components)
+        return np.bincount(place, counts[rows], size).astype(float).reshape(len(names), len(components))
+
+    group_of, groups = pd.factorize(found["group"])
+    of_group = cells.groupby("group")["failures"].sum()[groups].to_numpy()
+    mix = by_component("group", groups) / of_group[:, None]
     listed = []
-    for vehicle, row in found.iterrows():
-        own = named[named["vehicle"] == vehicle].groupby("component")["failures"].sum()
+    for (vehicle, row), own, group in zip(
+        found.iterrows(), by_component("vehicle", found.index), group_of, strict=True
+    ):
         component, count, due = None, 0, 0.0
-        if len(own):
-            usual = in_group[row["group"]][own.index] / of_group[row["group"]] * row["expected"]
-            component = str((own - usual).idxmax())
-            count, due = int(own[component]), float(usual[component])
+        if own.any():
+            usual = mix[group] * row["expected"]
+            worst = int(np.where(own > 0, own - usual, -np.inf).argmax())
+            component, count, due = str(components[worst]), int(own[worst]), float(usual[worst])
         expected, ratio, p_value = (float(row[name]) for name in ("expected", "ratio", "p_value"))
         listed.append(
             ProblemVehicle(

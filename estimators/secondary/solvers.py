@@ -52,16 +52,20 @@ def _interpolated_step(*points: tuple[float, float]) -> float:
 def nonnegative_minimum(hessian: Floats, linear: Floats, free: Flags) -> Floats:
     """The z ≥ 0 that minimises z'Hz / 2 − linear'z, for a positive definite H.
 
-    `free` is a guess at which entries are positive. The first entry on the wrong side changes sides, until
-    none is left. Taking the first ensures that this ends (Murty, 1974, Opsearch 11, 123-130).
+    `free` is a guess at which entries are positive. Entries on the wrong side change sides until none is left: at
+    first all at once, which is quick, and then only the first, which is sure to end (Murty, 1974, Opsearch 11).
     """
     free, identity = free.copy(), np.eye(len(linear))
-    tried = set()
+    bold_attempts, tried = 6, set()
     while True:
         z = np.linalg.solve(np.where(free & free[:, None], hessian, identity), linear * free)
         wrong = np.where(free, z < 0, hessian @ z < linear)
         # Only rounding can lead back to an earlier guess, where an entry is zero on either side.
         if not wrong.any() or free.tobytes() in tried:
             return np.maximum(z, 0)
-        tried.add(free.tobytes())
-        free[wrong.argmax()] ^= True
+        if bold_attempts:
+            bold_attempts -= 1
+            free ^= wrong
+        else:
+            tried.add(free.tobytes())
+            free[wrong.argmax()] ^= True

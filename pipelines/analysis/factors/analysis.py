@@ -9,14 +9,16 @@ import pandas as pd
 from ....estimators.factors import RateRatios, Wear, problem_vehicles, rate_ratios, wear_out
 from ....estimators.factors.design import has_ages
 from ....models.findings import Finding
-from ...warehouse.connection import run_sql, value
+from ...warehouse.connection import value
 from ..base import Analysis, Context, Outcome
 from ..distance.analysis import Measured
 from ..distance.findings import ENOUGH_COVERAGE
 from ..distance.timeframe import look_up_months
 from . import tables
-from .curves import YEAR_US, curves_by_age, curves_by_distance
+from .cells import make_cells
+from .curves import curves_by_age, curves_by_distance
 from .figures import Ageing, FactorBasis, FactorsPart
+from .fleet import failures_by_distance, failures_in_time, read_fleet
 
 _CONFOUNDED = {
     ("group", "age"): (
@@ -35,30 +37,32 @@ def explain(context: Context) -> Outcome[FactorsPart]:
     distance = context.earlier(Measured).figures.distance
     by_distance = distance is not None and distance.observed > 0 and distance.coverage >= ENOUGH_COVERAGE
     with context.run.connect() as con:
-        if not value(con, "SELECT count(*) FROM store.failures WHERE start_us >= ?", window.estimate_from_us):
+        if not value(con, "SELECT EXISTS (FROM store.failures WHERE start_us >= ?)", window.estimate_from_us):
             return Outcome(figures=FactorsPart())
         look_up_months(con, window, config.fleet.zone)
-        run_sql(con, "analysis/factors/fleet")
-        run_sql(
-            con,
-            f"analysis/factors/by_{'distance' if by_distance else 'hours'}",
-            from_us=window.estimate_from_us,
+        fleet = read_fleet(con)
+        failures = (
+            failures_by_distance(con, fleet)
+            if by_distance
+            else failures_in_time(con, fleet, window.estimate_from_us)
         )
-        failures = run_sql(con, "analysis/factors/cells", year_us=YEAR_US).df()
-        cells = con.execute("SELECT * EXCLUDE (cell, vehicle_id) FROM cells ORDER BY cell").df()
-        aged = has_ages(cells)
-        curves = (
-            *(curves_by_age(con, window) if aged else ()),
-            *(curves_by_distance(con) if distance else ()),
-        )
+        cells, named = make_cells(con, fleet, failures, by_distance=by_distance)
+        aged, curves = has_ages(cells), []
+        if aged:
+            in_time = failures_in_time(con, fleet, window.estimate_from_us) if by_distance else failures
+            curves += curves_by_age(con, window, fleet, in_time)
+        if distance:
+            curves += curves_by_distance(
+                con, fleet, failures if by_distance else failures_by_distance(con, fleet)
+            )
 
     ratios = rate_ratios(cells, southern=_is_southern(config.fleet.timezone))
-    ageing = Ageing(curves=curves)
+    ageing = Ageing(curves=tuple(curves))
     if aged:
-        ageing = replace(ageing, wear_against="age", wear=_wear(cells, failures))
+        ageing = replace(ageing, wear_against="age", wear=_wear(cells, named))
     elif by_distance:
         years = cells["odometer"] / (12 * cells["exposure"].mean())
-        ageing = replace(ageing, wear_against="distance", wear=_wear(cells.assign(age=years), failures))
+        ageing = replace(ageing, wear_against="distance", wear=_wear(cells.assign(age=years), named))
     figures = FactorsPart(
         factors=ratios.ratios,
         factor_basis=FactorBasis(
@@ -68,14 +72,14 @@ def explain(context: Context) -> Outcome[FactorsPart]:
             confounded=ratios.confounded,
         ),
         ageing=ageing,
-        problem_vehicles=problem_vehicles(cells, failures, ratios.per_year),
+        problem_vehicles=problem_vehicles(cells, named, ratios.per_year),
     )
     return Outcome(figures=figures, findings=tuple(_findings(ratios, cells)))
 
 
 def _wear(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
     """The trend of all failures together, and then each component's."""
-    together = pd.DataFrame({"cell": cells.index, "component": "", "failures": cells["failures"]})
+    together = pd.DataFrame({"cell": cells.index, "component": 0, "failures": cells["failures"]})
     return (*(replace(one, component=None) for one in wear_out(cells, together)), *wear_out(cells, failures))
 
 

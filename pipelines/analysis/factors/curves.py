@@ -2,56 +2,66 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from ....estimators.distance import mean_cumulative_failures
-from ...instants import DAY_US
 from ...reconstruct import Window
 from ...warehouse.connection import Connection
 from ..distance.timeframe import find_periods
+from .cells import YEAR_US
 from .figures import Against, Curve
+from .fleet import Fleet
 
-YEAR_US = 365.25 * DAY_US
 # Of groups and of components, those with most failures get a curve.
 _MOST_CURVES = 10
 
 
-def curves_by_age(con: Connection, window: Window) -> Iterator[Curve]:
+def curves_by_age(con: Connection, window: Window, fleet: Fleet, failures: pd.DataFrame) -> Iterator[Curve]:
+    def ages(vehicle: pd.Series, time_us: pd.Series) -> np.ndarray:
+        return (time_us.to_numpy() - fleet.vehicles["built_us"].to_numpy()[vehicle]) / YEAR_US
+
     find_periods(con, window)
-    periods = f"""SELECT place AS vehicle, "group", (from_us - built_us) / {YEAR_US} AS start,
-        (end_us - built_us) / {YEAR_US} AS "end"
-        FROM periods JOIN fleet USING (vehicle_id) WHERE built_us IS NOT NULL ORDER BY ALL"""
-    failures = f"""SELECT place AS vehicle, episode, component, "group", (start_us - built_us) / {YEAR_US} AS age
-        FROM store.failures JOIN fleet USING (vehicle_id)
-        WHERE built_us IS NOT NULL AND start_us >= {window.estimate_from_us} ORDER BY ALL"""
-    return _curves("age", con.execute(periods).df(), con.execute(failures).df())
+    periods = _periods(con, fleet, "SELECT vehicle_id, from_us AS start, end_us AS end FROM periods")
+    periods = periods.assign(**{edge: ages(periods["vehicle"], periods[edge]) for edge in ("start", "end")})
+    failures = failures.drop(columns="start_us").assign(age=ages(failures["vehicle"], failures["start_us"]))
+    return _curves("age", fleet, periods.dropna(), failures.dropna(subset="age"))
 
 
-def curves_by_distance(con: Connection) -> Iterator[Curve]:
-    periods = """SELECT place AS vehicle, "group", min(start_distance) AS start, max(end_distance) AS "end"
-        FROM store.distances JOIN fleet USING (vehicle_id) GROUP BY place, "group", period ORDER BY ALL"""
-    failures = """SELECT place AS vehicle, episode, component, "group", distance AS age
-        FROM store.failures JOIN store.failure_distances USING (vehicle_id, episode) JOIN fleet USING (vehicle_id)
-        ORDER BY ALL"""
-    return _curves("distance", con.execute(periods).df(), con.execute(failures).df())
+def curves_by_distance(con: Connection, fleet: Fleet, failures: pd.DataFrame) -> Iterator[Curve]:
+    query = """SELECT vehicle_id, min(start_distance) AS start, max(end_distance) AS end
+        FROM store.distances GROUP BY vehicle_id, period"""
+    return _curves(
+        "distance", fleet, _periods(con, fleet, query), failures.rename(columns={"distance": "age"})
+    )
 
 
-def _curves(against: Against, periods: pd.DataFrame, failures: pd.DataFrame) -> Iterator[Curve]:
+def _periods(con: Connection, fleet: Fleet, query: str) -> pd.DataFrame:
+    periods = con.execute(query).df()
+    vehicle = fleet.place[periods.pop("vehicle_id")]
+    return periods.assign(vehicle=vehicle, group=fleet.column("group", vehicle)).sort_values(
+        ["vehicle", "start", "end"]
+    )
+
+
+def _curves(against: Against, fleet: Fleet, periods: pd.DataFrame, failures: pd.DataFrame) -> Iterator[Curve]:
+    def curve(periods: pd.DataFrame, chosen: pd.Series, **names: str) -> Curve:
+        own = failures[["vehicle", "age"]][chosen]
+        return Curve(against=against, **names, **vars(mean_cumulative_failures(periods, own)))
+
     if failures.empty:
         return
-    episodes = failures.drop_duplicates(["vehicle", "episode"])
-    yield Curve(against=against, **vars(mean_cumulative_failures(periods, episodes)))
+    first = failures["first"]
+    yield curve(periods, first)
     if periods["group"].nunique() > 1:
-        for group in _commonest(episodes["group"]):
-            own = mean_cumulative_failures(
-                periods[periods["group"] == group], episodes[episodes["group"] == group]
-            )
-            yield Curve(against=against, group=group, **vars(own))
+        groups = pd.Series(fleet.column("group", failures["vehicle"].to_numpy()), failures.index)
+        for group in _commonest(groups[first]):
+            yield curve(periods[periods["group"] == group], first & (groups == group), group=group)
     for component in _commonest(failures["component"]):
-        own = mean_cumulative_failures(periods, failures[failures["component"] == component])
-        yield Curve(against=against, component=component, **vars(own))
+        yield curve(periods, failures["component"] == component, component=component)
 
 
 def _commonest(names: pd.Series) -> list[str]:
-    counts = names[names != ""].value_counts().sort_index().sort_values(ascending=False, kind="stable")
-    return [str(name) for name in counts.index[:_MOST_CURVES]]
+    """The categories are in order of name, which decides ties."""
+    counts = names.value_counts(sort=False).sort_values(ascending=False, kind="stable")
+    return [str(name) for name, count in counts.items() if name and count][:_MOST_CURVES]

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ....estimators.secondary.activity import ActivityClock, Spans, fit_activity
-from ....estimators.secondary.arrays import Integers
+from ....estimators.secondary.arrays import Integers, narrow
 from ....estimators.secondary.classify import FEWEST_FAILURES
 from ....models.elimination import Floats
 from ...instants import HOUR_US
-from ...reconstruct.steps import in_order
-from ...warehouse.connection import Connection, run_sql, value
+from ...warehouse.connection import Connection, arrays, run_sql, value
 from ..base import Context
-from .building import Recent, arrays, vehicle_batches
+from .building import Recent, vehicle_batches
 
 # A log that shows the timetable has vehicles available but idle for far more of the time than this.
 _LEAST_IDLE_SHARE = 0.1
@@ -55,6 +54,6 @@ def measure_hours(
 
 
 def _spans(con: Connection, from_us: int, batch: dict[str, int]) -> Spans:
-    spans = arrays(run_sql(con, "analysis/failures/operating_spans", from_us=from_us, **batch))
-    order = in_order(spans["vehicle"], spans["start"])
-    return Spans(**{name: column[order] for name, column in spans.items()})
+    spans = arrays(Spans, run_sql(con, "analysis/failures/operating_spans", from_us=from_us, **batch))
+    order = np.lexsort((spans.start, narrow(spans.vehicle - batch["first_vehicle"])))
+    return Spans(spans.vehicle[order], spans.start[order], spans.end[order])

@@ -10,7 +10,7 @@ import pyarrow as pa
 from ....models.elimination import Floats
 from ...config import Config
 from ...reconstruct.steps import Flags, differs_from_previous, in_order
-from ...warehouse.connection import Connection, look_up, run_sql, value
+from ...warehouse.connection import Connection, arrays, joins_as_written, look_up, run_sql, value
 from . import tables
 from .components import Components, failures_of, look_up_components
 from .episodes import NO_EPISODE, DownStays, Records, StateRules, episodes_of, find_episodes
@@ -68,11 +68,6 @@ class Recent:
         return self.read(name)[self.opens_visit]
 
 
-def arrays(result: Connection) -> dict[str, np.ndarray]:
-    """The columns of the statement just run, which must hold no null."""
-    return {name: np.asarray(column) for name, column in result.fetchnumpy().items()}
-
-
 def vehicle_batches(con: Connection) -> list[dict[str, int]]:
     """Ranges of vehicle numbers, as the variables of a SQL file. It needs `exposure`."""
     ranges = con.execute(
@@ -96,9 +91,10 @@ def build_failures(con: Connection, config: Config, down_time_known: bool, folde
     # A change log alone, with no components, has nothing to add to the stays and nothing that could hide a row.
     needed = any(source.component or source.cost or source.has_intervals for source in config.sources)
     # The rows are stored in order of time, so a query for each batch would read them all each time.
-    every_record = Records(**arrays(run_sql(con, "analysis/failures/down_records", needed=needed)))
+    with joins_as_written(con):
+        every_record = arrays(Records, run_sql(con, "analysis/failures/down_records", needed=needed))
     for batch in vehicle_batches(con):
-        stays = DownStays(**arrays(run_sql(con, "analysis/failures/down_stays", **batch)))
+        stays = arrays(DownStays, run_sql(con, "analysis/failures/down_stays", **batch))
         episodes = episodes_of(stays.take(in_order(stays.vehicle, stays.position)), rules)
         vehicle = every_record.vehicle
         records = every_record.take(
