@@ -1,4 +1,4 @@
-"""Which failures are repairs that did not hold. docs/secondary-failures.md gives the method."""
+"""Which failures are repairs that did not hold. docs/methods/repeat-repairs.md gives the method."""
 
 from .classify import classify_failures
 from .result import AfterRepair, FailureFigures, SecondaryFailures
