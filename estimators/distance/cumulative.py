@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 from scipy.special import ndtri
 
 from ...models.elimination import Floats
@@ -57,25 +58,35 @@ def mean_cumulative_failures(
     """
     owner, vehicles = pd.factorize(periods["vehicle"], sort=True)
     starts, ends = periods["start"].to_numpy(float), periods["end"].to_numpy(float)
-    failed = pd.Index(vehicles).get_indexer(pd.Index(failures["vehicle"]))
-    steps, step_of, counts = np.unique(
-        failures["age"].to_numpy(float), return_inverse=True, return_counts=True
+    failed, failed_at = (
+        pd.Index(vehicles).get_indexer(pd.Index(failures["vehicle"])),
+        failures["age"].to_numpy(float),
     )
-    at = _default_ages(steps, starts.min(), ends.max()) if ages is None else np.sort(np.asarray(ages, float))
+    at = (
+        _default_ages(failed_at, starts.min(), ends.max())
+        if ages is None
+        else np.sort(np.asarray(ages, float))
+    )
 
-    observed = _observed(starts, ends, steps)
-    if (failed < 0).any() or (observed == 0).any():
+    # Within a step neither Y nor the points that a failure counts in change, so the failures need no sorting.
+    steps = np.unique(np.concatenate([[-np.inf], starts, np.nextafter(np.append(ends, at), np.inf)]))
+    step_of = np.searchsorted(steps[1:], failed_at, side="right")
+    counts, observed = np.bincount(step_of, minlength=len(steps)), _observed(starts, ends, steps)
+    if (failed < 0).any() or counts[observed == 0].any():
         raise ValueError("A failure lies outside the periods in which its vehicle was observed.")
+    observed = np.maximum(observed, 1)
     reached = np.searchsorted(steps, at, side="right")
     mean = _running(counts / observed)[reached]
 
     # Each vehicle's own failures, less those that the fleet's rate gives it over its own periods.
-    residuals = np.zeros((len(vehicles), len(at) + 1))
-    np.add.at(residuals, (failed, np.searchsorted(at, steps)[step_of]), 1 / observed[step_of])
-    residuals = residuals.cumsum(axis=1)[:, :-1]
+    columns = len(at) + 1
+    cell = failed * columns + np.searchsorted(at, steps)[step_of]
+    residuals = np.bincount(cell, (1 / observed)[step_of], len(vehicles) * columns)
+    residuals = residuals.reshape(-1, columns).cumsum(axis=1, dtype=float)[:, :-1]
     due = _running(counts / observed**2)
     first, last = np.searchsorted(steps, starts)[:, None], np.searchsorted(steps, ends, side="right")[:, None]
-    np.subtract.at(residuals, owner, due[np.clip(reached, first, last)] - due[first])
+    periods_of = csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))
+    residuals -= periods_of @ (due[np.clip(reached, first, last)] - due[first])
     error = np.sqrt((residuals**2).sum(axis=0) + _running(counts * (observed == 1))[reached])
 
     spread = np.exp(ndtri(0.975) * error / np.where(mean > 0, mean, 1))
@@ -90,10 +101,11 @@ def mean_cumulative_failures(
     )
 
 
-def _default_ages(steps: Floats, first: float, last: float) -> Floats:
-    if len(steps) > _MOST_FAILURE_POINTS:
+def _default_ages(failed_at: Floats, first: float, last: float) -> Floats:
+    # The first failures of a large log settle it.
+    if any(len(np.unique(some)) > _MOST_FAILURE_POINTS for some in (failed_at[:1000], failed_at)):
         return np.linspace(first, last, _EVEN_POINTS + 1)[1:]
-    return np.union1d(steps, [last])
+    return np.union1d(failed_at, [last])
 
 
 def _running(values: Floats) -> Floats:
