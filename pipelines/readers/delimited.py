@@ -1,12 +1,15 @@
-"""CSV and TSV. DuckDB reads each chunk; one that it cannot read line for line is walked row by row."""
+"""CSV and TSV. Each chunk is split whole; one that cannot be split line for line is walked row by row."""
 
 import csv
 import itertools
 import re
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute
+from numpy.typing import NDArray
 
 from ...models.findings import Finding
 from ..report.numbers import plural
@@ -15,6 +18,8 @@ from .limits import MAX_HEADER_LINE, MAX_LINE_BYTES, MAX_QUOTED_LINES
 from .request import Block, FileDetails, Request
 from .rows import RowCollector
 from .text import line_too_long
+
+pc: Any = pyarrow.compute  # its functions are made at import, where a type checker cannot see them
 
 DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t|]*', re.I)
@@ -47,7 +52,7 @@ def read_delimited(
 
 
 def _layout(delimiter: str, collector: RowCollector) -> Layout:
-    return Layout(delimiter, collector.width, tuple(collector.places), collector.time_place)
+    return Layout(delimiter, collector.width, tuple(collector.places))
 
 
 def preview_delimited(chunk: bytes, details: FileDetails, most: int) -> list[list[str]]:
@@ -100,14 +105,22 @@ def _read_fast(
     """The chunk's rows if each line is exactly one well-formed row of data, so that line numbers follow."""
     if (table := parser.parse(data, _layout(delimiter, collector))) is None:
         return None
-    *cells, doubtful = (column.combine_chunks() for column in table.columns)
-    if doubtful.true_count:
+    cells = [column.combine_chunks() for column in table.columns]
+    if len(doubtful := _without_digits(cells[collector.places.index(collector.time_place)])):
         lines = data.split(b"\n")
-        for index in np.flatnonzero(doubtful.to_numpy(zero_copy_only=False)):
+        for index in doubtful:
             row = _split(lines[index].decode(), delimiter)
             if collector.is_filler(row) or collector.is_header(row):
                 return None
     return Block(pa.array(np.arange(first_line, first_line + table.num_rows)), cells)
+
+
+def _without_digits(times: pa.Array) -> NDArray[np.intp]:
+    """The rows whose time does not look like one."""
+    looks_right = pc.and_(pc.greater_equal(times, "0"), pc.less(times, ":"))
+    if looks_right.false_count:
+        looks_right = pc.or_(looks_right, pc.match_substring_regex(times, r"\d.\d"))
+    return np.flatnonzero(~looks_right.fill_null(False).to_numpy(zero_copy_only=False))
 
 
 def _read_slowly(data: bytes, first_line: int, delimiter: str, collector: RowCollector) -> Block:
