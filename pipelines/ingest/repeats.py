@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..warehouse.connection import Connection, look_up, run_sql
 from ..warehouse.store.rows import RAW_ROWS, REPEATED_ROWS
+from .iso_times import iso_sql
 
 # More than one, so that the rows which a half-written version lacked are found again.
 _VERSIONS_COMPARED = 3
@@ -44,13 +45,18 @@ def store_changes(
     """Store one version from the table `changed_files`: its new rows, and where the others already are."""
     look_up_holders(con, earlier)
     cells = sorted({*filled, *RAW_ROWS.filled(con, source_id)}.difference(_PLACE))
+    stored = f"FROM store.raw_rows WHERE source_id = {source_id}"
+    if "end_iso" in filled and "end_date" in cells:  # format 1 kept every end as text
+        iso = iso_sql("end_date")
+        moved = f"coalesce(end_iso, {iso}) AS end_iso, if({iso} IS NULL, end_date, NULL) AS end_date"
+        stored = f"SELECT * REPLACE ({moved}) {stored}"
     con.execute(f"""
         CREATE OR REPLACE TEMP VIEW compared AS
         SELECT is_new, file_id, position, line, sheet, row({", ".join(cells)}) AS cells FROM (
             SELECT true AS is_new, * FROM changed_files WHERE file_id = {file_id}
             UNION ALL BY NAME
             SELECT false AS is_new, holders.file_id, holders.position, raw.* EXCLUDE (file_id, position)
-            FROM (FROM store.raw_rows WHERE source_id = {source_id}) AS raw
+            FROM ({stored}) AS raw
             JOIN holders ON raw.file_id = stored_file_id AND raw.position = stored_position)""")
     run_sql(con, "ingest/repeats", file_id=file_id)
     REPEATED_ROWS.insert_query(con, "FROM repeated_stretches")

@@ -20,6 +20,7 @@ from ..readers import Block, ChunkParser, FileDetails, read_file
 from ..spelling import some
 from ..warehouse.connection import file_reader
 from .bad_files import BadFile
+from .iso_times import TIMESTAMP, iso_columns, with_iso_times
 from .mapping import CELL_JOINT, cells_from_path, mapped_columns, raw_schema, request_for
 
 pc: Any = pyarrow.compute  # its functions are made at import, where a type checker cannot see them
@@ -64,7 +65,6 @@ class Batch:
     size: int
     run_id: str
     source_id: int
-    is_one_cell: bool
     filled: tuple[str, ...]
     files: tuple[ReadFile, ...]
 
@@ -87,7 +87,8 @@ def stage_files(files: Sequence[NewFile], folder: Path, run_id: str) -> tuple[Ba
     """Write the files' rows to a new Arrow file in `folder`. A file that cannot be read does not stop the others."""
     # A fresh name each time: a lost worker's task runs again, perhaps while the first try still writes.
     target, source = folder / f"{uuid.uuid4().hex}.arrow", files[0].source
-    schema, filled = raw_schema(source), set[str]()
+    times, filled = iso_columns(source), set[str]()
+    schema = pa.schema([*raw_schema(source), *(pa.field(name, TIMESTAMP) for name in times.values())])
     read: list[ReadFile] = []
     bad: list[BadFile] = []
     with (
@@ -99,16 +100,18 @@ def stage_files(files: Sequence[NewFile], folder: Path, run_id: str) -> tuple[Ba
         waiting: list[pa.RecordBatch] = []
         for batch in itertools.chain(_read_all(files, parser, read, bad), [None]):
             if waiting and (batch is None or sum(map(len, waiting)) + len(batch) > _WRITTEN_ROWS):
-                writer.write_batch(pa.concat_batches(waiting) if len(waiting) > 1 else waiting[0])
+                rows = with_iso_times(
+                    pa.concat_batches(waiting) if len(waiting) > 1 else waiting[0], times, con
+                )
+                filled.update(name for name in schema.names if rows[name].null_count < len(rows))
+                writer.write_batch(rows)
                 waiting.clear()
             if batch:
                 waiting.append(batch)
-                filled.update(name for name in schema.names if batch[name].null_count < len(batch))
     # The parser's file holds whole lines, with the columns that are not mapped.
     target.with_suffix(".csv").unlink(missing_ok=True)
-    is_one_cell = len(source.time) == 1 and not source.time_format
     size, source_id = target.stat().st_size, files[0].source_id
-    return Batch(target.name, size, run_id, source_id, is_one_cell, tuple(sorted(filled)), tuple(read)), bad
+    return Batch(target.name, size, run_id, source_id, tuple(sorted(filled)), tuple(read)), bad
 
 
 def _read_all(

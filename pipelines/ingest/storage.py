@@ -29,17 +29,15 @@ def store_files(con: Connection, batches: Sequence[Batch], folder: Path) -> list
         and (earlier := earlier_versions(con, source_id, file.name, file.reading))
     }
     _store_versions(con, source_id, batches[0].run_id, read, numbers)
-    filled = sorted({"start_iso", *(column for batch in batches for column in batch.filled)})
+    filled = sorted({column for batch in batches for column in batch.filled})
     if whole := {file.name: numbers[file.name] for file in read if file.rows and file.name not in changed}:
         with registered(con, "staged", staged_rows(batches, folder, whole)):
-            run_sql(con, "ingest/store_raw", is_one_cell=batches[0].is_one_cell)
-            RAW_ROWS.insert(con, source_id, "arrived", filled)
+            RAW_ROWS.insert(con, source_id, "staged", filled)
     if changed:
         with registered(
             con, "staged", staged_rows(batches, folder, {name: numbers[name] for name in changed})
         ):
-            run_sql(con, "ingest/store_raw", is_one_cell=batches[0].is_one_cell)
-            con.execute("CREATE OR REPLACE TEMP TABLE changed_files AS FROM arrived")
+            con.execute("CREATE OR REPLACE TEMP TABLE changed_files AS FROM staged")
         for name, earlier in changed.items():
             store_changes(con, source_id, numbers[name], earlier, filled)
         con.execute("DROP TABLE changed_files")

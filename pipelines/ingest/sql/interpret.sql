@@ -11,7 +11,7 @@ WITH looked_up AS (
         coalesce(duration_seconds(duration, decimal_marks.mark, getvariable('unit_seconds')), worded.seconds) AS seconds,
         money_of(cost, cost_mark) AS money,
         getvariable('counts_unknown') AND is_blank(duration) AND NOT starts_with(coalesce(end_date, ''), '9999-12-31')
-            AND is_open(start_date, end_date, end_clock) AS length_unknown
+            AND end_iso IS NULL AND is_open(start_date, end_date, end_clock) AS length_unknown
     FROM utc_times
     LEFT JOIN vehicle_names ON vehicle_names.spelling = vehicle
     LEFT JOIN code_states ON code_states.spelling = coalesce(code, '')
@@ -26,7 +26,7 @@ WITH looked_up AS (
         CASE WHEN length_unknown THEN start_us
             WHEN abs(seconds) < 1e10 THEN start_us + round(seconds * 1e3)::BIGINT * 1000
             WHEN ends_in_second_pass THEN written_end_us + end_clock_change_us
-            WHEN NOT starts_with(end_date, '9999-12-31') THEN written_end_us END AS end_us
+            WHEN end_iso IS NOT NULL OR NOT starts_with(end_date, '9999-12-31') THEN written_end_us END AS end_us
     FROM looked_up
 ), checked AS (
     SELECT *, CASE
@@ -48,8 +48,10 @@ WITH looked_up AS (
 SELECT file_id, position, line, sheet, vehicle_id,
     CASE WHEN reject_kind IS NULL AND NOT ignored THEN state_id END AS state_id, start_us, end_us,
     tidy_code AS code, tidy_component AS component, tidy_group AS group_name,
-    -- Excel turns long ids into 2.02601E+11, which many records then share.
-    CASE WHEN record_id IS NOT NULL AND NOT is_blank(record_id)
+    -- Most ids are plain, and are spared the other tests. Excel turns long ones into 2.02601E+11, which many then share.
+    CASE WHEN record_id IS NULL THEN NULL
+        WHEN regexp_full_match(record_id, '[A-Za-z-]*\d{2,}') THEN record_id
+        WHEN NOT is_blank(record_id)
         AND NOT regexp_full_match(trim(record_id), '(?i)#?n/a|#[a-z0/]+[!?]|[-?0]|\d[.,]\d+e\+\d+')
         THEN regexp_replace(trim(record_id), '^(\d+)\.0$', '\1') END AS record_id,
     clock_change_us, CASE WHEN NOT ends_in_second_pass THEN end_clock_change_us END AS end_clock_change_us,

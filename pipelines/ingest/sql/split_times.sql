@@ -4,7 +4,7 @@ CREATE OR REPLACE TEMP VIEW split_times AS
 WITH direct AS (
     SELECT *,
         coalesce(epoch_us(start_iso), direct_us(start_date, start_clock, getvariable('start_apart'))) AS start_direct_us,
-        direct_us(end_date, end_clock, getvariable('end_apart')) AS end_direct_us
+        coalesce(epoch_us(end_iso), direct_us(end_date, end_clock, getvariable('end_apart'))) AS end_direct_us
     FROM pending
 ), parts AS (
     SELECT *,

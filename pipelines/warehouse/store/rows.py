@@ -18,6 +18,7 @@ RAW_ROWS = TablePerSource(
         Column("fault", "VARCHAR", "Why the row could not be split into cells."),
         Column("start_iso", "TIMESTAMP", "The wall time, if it was written as plain ISO."),
         *CELLS,
+        Column("end_iso", "TIMESTAMP", "The end's wall time, if it was written as plain ISO."),
     ],
 )
 
