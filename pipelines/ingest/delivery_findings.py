@@ -7,7 +7,7 @@ from ...models.findings import Finding
 from ..config import Source
 from ..report.numbers import plural
 from ..spelling import some
-from ..warehouse.connection import Connection, run_sql
+from ..warehouse.connection import Connection, run_sql, value
 from .deliveries import History
 
 _CHOICES = (
@@ -86,6 +86,8 @@ def _doubts(in_doubt: int, left_open: int, assumed: int) -> str:
 
 def moved_record_findings(con: Connection, first_new: int) -> Iterator[Finding]:
     """Records whose id has moved to another vehicle. A renumbered vehicle is told of until `renamed` joins it."""
+    if not value(con, "SELECT true FROM store.row_statuses LIMIT 1"):  # no record has an earlier version
+        return
     renumbered, corrected = {}, []
     for old, new, records, example, since_id, counts_twice in run_sql(con, "ingest/moved_records").fetchall():
         if counts_twice:

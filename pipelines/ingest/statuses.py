@@ -52,8 +52,10 @@ def judge_rows(
     _compare_rows(con)
     run_sql(con, "ingest/remaining_rows", since_us=since)
     choose_passes(con, sources)
-    _find_crowded_instants(con)
-    _order_ties(con, records(run_sql(con, "ingest/duplicates")))
+    if _find_crowded(con, "SELECT id_hash(source_id, record_id) FROM store.rows WHERE record_id IS NOT NULL"):
+        run_sql(con, "ingest/superseded")
+    if _find_crowded(con, "SELECT short_hash FROM instants"):
+        _order_ties(con, records(run_sql(con, "ingest/duplicates")))
     settle_open_orders(con, histories)
     run_sql(con, "ingest/row_counts")
     changed = since if first_file == 0 else min(since, _first_change(con))
@@ -88,10 +90,15 @@ def _compare_rows(con: Connection) -> None:
     )
 
 
-def _find_crowded_instants(con: Connection) -> None:
-    """Sorting short hashes finds the few repeats in a fraction of the time and memory that grouping all rows takes."""
-    hashes = np.sort(con.sql("SELECT instant FROM instants").to_arrow_table()["instant"].to_numpy())
-    look_up(con, "crowded", "instant UINTEGER", {"instant": hashes[1:][hashes[1:] == hashes[:-1]]})
+def _find_crowded(con: Connection, hashes: str) -> bool:
+    """Make `crowded`, of the short hashes that a query gives more than once. Returns whether there are any.
+
+    Sorting them finds the few repeats in a fraction of the time and memory that grouping all rows takes.
+    """
+    ordered = np.sort(con.sql(hashes).to_arrow_table()[0].to_numpy())
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    look_up(con, "crowded", "short_hash UINTEGER", {"short_hash": repeated})
+    return bool(len(repeated))
 
 
 def _order_ties(con: Connection, rows: list[dict]) -> None:

@@ -1,34 +1,11 @@
--- Inputs: compared_rows, remaining_rows, instants, crowded (the hashes that several rows may share).
-
--- Of a record's versions, the one that was first seen last counts: delivering an old one again changes nothing.
--- Among those of one run, files numbered alike go by their numbers, and others by their times.
-INSERT INTO store.row_statuses
-WITH deliveries AS (
-    SELECT file_id, last_us, min(file_id) OVER (PARTITION BY run_id) AS load,
-        min(file_rank) OVER (PARTITION BY run_id, regexp_replace(file, '\d+', '', 'g')) AS series
-    FROM store.files JOIN store.spans USING (file_id) JOIN file_order USING (file_id)
-), sightings AS (
-    SELECT source_id, record_id, min({'load': load, 'file': (series, deliveries.file_id)}) AS first_seen,
-        hash(vehicle_id, start_us, content) AS version
-    FROM compared_rows AS rows JOIN deliveries ON deliveries.file_id = coalesce(first_file_id, rows.file_id)
-    WHERE record_id IS NOT NULL GROUP BY ALL
-), versions AS (
-    SELECT *, hash(vehicle_id, start_us, content) AS version,
-        -- An export that ends before the record was closed cannot have reopened it, however late it arrives.
-        coalesce(end_us IS NULL AND last_us < max(end_us) OVER (PARTITION BY source_id, record_id), false) AS outdated
-    FROM remaining_rows JOIN deliveries USING (file_id) WHERE record_id IS NOT NULL
-)
-SELECT file_id, position, start_us, 'duplicate', NULL, NULL FROM versions JOIN sightings USING (source_id, record_id, version)
-QUALIFY row_number() OVER (PARTITION BY source_id, record_id
-        ORDER BY outdated, first_seen.load DESC, end_us IS NULL, first_seen.file DESC, file_id, place DESC) > 1
-    AND state_id IS NOT NULL;
+-- Inputs: remaining_rows, instants, crowded (the hashes of instants that several rows may share).
 
 -- One row is a row that shares its instant with another of its vehicle and source.
 CREATE OR REPLACE TEMP TABLE tied AS
 WITH sharing AS (
     SELECT source_id, vehicle_id, start_us, end_us, file_id, position, file_rank, place, has_intervals, content,
         state_id, coalesce(lower(component), '') AS component, record_id IS NOT NULL AS has_id
-    FROM instants SEMI JOIN crowded USING (instant)
+    FROM instants SEMI JOIN crowded USING (short_hash)
 ), kinds AS (
     -- In a change log, A, B, A is three records, so equal rows among unequal ones need their order looked at.
     SELECT source_id, vehicle_id, start_us, NOT bool_or(has_intervals OR has_id) AND min(content) <> max(content)

@@ -21,5 +21,7 @@ WHERE reject_kind IS NULL;
 
 -- One row is a row that another of its vehicle and time could repeat, with a short hash of those.
 CREATE OR REPLACE TEMP VIEW instants AS
-SELECT *, (hash(source_id, vehicle_id, start_us) >> 32)::UINTEGER AS instant FROM remaining_rows
+SELECT *, (hash(source_id, vehicle_id, start_us) >> 32)::UINTEGER AS short_hash FROM remaining_rows
 WHERE start_us >= getvariable('since_us') AND state_id IS NOT NULL;
+
+CREATE OR REPLACE TEMP MACRO id_hash(source_id, record_id) AS (hash(source_id, record_id) >> 32)::UINTEGER;
