@@ -50,7 +50,10 @@ class DownStays:
     def until(self, time_us: int) -> Self:
         """The stays as they were known at that time."""
         begun = self.start_us <= time_us
-        ended = self.end_us[begun] <= time_us
+        is_over = self.end_us <= time_us
+        if begun.all() and (is_over | ((self.end_us == OPEN_US) & ~self.returned)).all():
+            return self  # a large history is not copied
+        ended = is_over[begun]
         return type(self)(
             self.vehicle[begun],
             self.state[begun],
@@ -69,7 +72,8 @@ class DownStays:
     @cached_property
     def last(self) -> Ints:
         """For each stay, the last stay of its episode."""
-        return np.searchsorted(self.first, self.first, side="right") - 1
+        ends_episode = np.append(self.first[1:] != self.first[:-1], True)[: len(self.first)]
+        return np.flatnonzero(ends_episode)[np.cumsum(ends_episode) - ends_episode]
 
     @cached_property
     def _sorted_ends(self) -> tuple[Ints, Ints]:

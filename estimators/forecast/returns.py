@@ -84,8 +84,10 @@ def _in_one_state(history: History, alike: Ints, clock: _Clock) -> list[DownVehi
     until_back = (clock.read(np.minimum(stays.end_us[last], now_us)) - began).round(6)
     returned, running = stays.returned[last], stays.end_us[alike] == OPEN_US
     # The order must not depend on how the vehicles are numbered.
-    order = np.lexsort((returned, until_back, in_state))
-    lengths, finished = in_state[order], np.sort(in_state[~running])
+    order = np.argsort(2 * np.rint(until_back * 1e6) + returned)
+    order = order[np.argsort(in_state[order], kind="stable")]
+    lengths = in_state[order]
+    finished = lengths[~running[order]]
 
     def time(reading: float) -> dt.datetime | None:
         time_us = clock.time_us(reading)

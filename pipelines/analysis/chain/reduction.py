@@ -143,13 +143,12 @@ class Reducer:
     def _named(self, sums: pd.DataFrame) -> pd.DataFrame:
         """With states by name, and sums in the estimators' units."""
         columns = {}
-        for name, column in sums.items():
+        for name in map(str, sums.columns):
+            column = sums[name].to_numpy()
             if name in _STATE_COLUMNS:
-                columns[_STATE_COLUMNS[name]] = pd.Categorical.from_codes(
-                    column.to_numpy(), pd.Index(self.states)
-                )
+                columns[_STATE_COLUMNS[name]] = pd.Categorical.from_codes(column, pd.Index(self.states))
             elif name == "length_us":
-                columns["hours"] = column.to_numpy() / HOUR_US
+                columns["hours"] = column / HOUR_US
             else:
-                columns[name] = column.to_numpy() / 1e6 if name in _IN_MILLIONTHS else column.to_numpy()
+                columns[name] = column / 1e6 if name in _IN_MILLIONTHS else column
         return pd.DataFrame(columns, copy=False)

@@ -9,16 +9,16 @@ from ....estimators.forecast import OPEN_US, DownStays, DownVehicle, History, Me
 from ...config import Config
 from ...instants import to_us
 from ...reconstruct import Window
-from ...warehouse.connection import Connection, look_up, run_sql, value
+from ...reconstruct.steps import in_order
+from ...warehouse.connection import Connection, arrays, joins_as_written, look_up, run_sql, value
 
 
 def read_history(con: Connection, config: Config, window: Window) -> History:
     """The history up to the window's end."""
     has_base = config.base_id is not None
     run_sql(con, "analysis/forecast/first_records", has_base=has_base, limit_us=window.limit_us)
-    down = DownStays(**_columns(run_sql(con, "analysis/forecast/down_stays", end_us=window.end_us)))
     return History(
-        down=down,
+        down=_down_stays(con, window),
         fleet=_membership(con, config, window),
         vehicles=dict(con.execute("SELECT vehicle_id, vehicle FROM store.vehicles").fetchall()),
         states=dict(con.execute("SELECT state_id, state FROM store.states").fetchall()),
@@ -28,11 +28,19 @@ def read_history(con: Connection, config: Config, window: Window) -> History:
     )
 
 
+def _down_stays(con: Connection, window: Window) -> DownStays:
+    """The stays are stored nearly in order, which an array's sort makes use of, and DuckDB's does not."""
+    with joins_as_written(con):
+        columns = run_sql(con, "analysis/forecast/down_stays", end_us=window.end_us).fetchnumpy()
+    order = in_order(np.asarray(columns["vehicle"]), np.asarray(columns.pop("position")))
+    return DownStays(**{name: np.asarray(columns.pop(name))[order] for name in list(columns)})
+
+
 def _membership(con: Connection, config: Config, window: Window) -> Membership:
     bounds = {"start_us": window.start_us, "end_us": window.end_us, "limit_us": window.limit_us}
     run_sql(con, "reconstruct/records")
     run_sql(con, "reconstruct/membership", by_records=config.fleet.presence == "first_to_last", **bounds)
-    fleet = Membership(**_columns(run_sql(con, "analysis/forecast/membership", **bounds)))
+    fleet = arrays(Membership, run_sql(con, "analysis/forecast/membership", **bounds))
     size = None if config.knows_membership else config.fleet.size
     # With a base state, a log shows who was down and not who was there: the rest of the fleet was available.
     # And vehicles beyond the fleet's size have replaced others.
@@ -62,7 +70,3 @@ def with_components(
     )
     components = dict(named.fetchall())
     return tuple(replace(one, component=components.get(one.vehicle)) for one in down)
-
-
-def _columns(result: Connection) -> dict[str, np.ndarray]:
-    return {name: np.asarray(cells) for name, cells in result.fetchnumpy().items()}

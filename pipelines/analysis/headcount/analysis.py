@@ -22,7 +22,6 @@ _RECENT_US = 28 * 24 * HOUR_US
 class Counted(Outcome[HeadcountPart]):
     """`down_counts` span the estimation window, and are what cover is estimated from."""
 
-    headcount: Headcount
     down_counts: DownCounts
 
 
@@ -36,7 +35,7 @@ def count(context: Context) -> Counted:
             timeline=last_week(con, window, config.fleet.zone),
         )
     counts = down_counts(headcount, config, figures.fleet_size, seen)
-    return Counted(figures=figures, headcount=headcount, down_counts=counts)
+    return Counted(figures=figures, down_counts=counts)
 
 
 def down_counts(headcount: Headcount, config: Config, fleet_size: int, seen: int) -> DownCounts:

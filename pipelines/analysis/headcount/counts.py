@@ -28,21 +28,32 @@ class Headcount:
 
     @classmethod
     def of(cls, con: Connection, window: Window, zone: ZoneInfo) -> Self:
-        steps = run_sql(con, "analysis/headcount/headcount").fetchnumpy()
-        times = np.asarray(steps["time_us"])
-        settled = np.append(times[1:] > times[:-1], True)
-        counts = (np.cumsum(np.asarray(steps[n]), dtype=np.int32)[settled] for n in ("observed", "available"))
-        return cls(times[settled], next(counts), next(counts), window, zone)
+        up = [
+            n
+            for (n,) in con.execute(
+                "SELECT available::INTEGER FROM store.states ORDER BY state_id"
+            ).fetchall()
+        ]
+        steps = np.asarray(run_sql(con, "analysis/headcount/headcount", up=up).fetchnumpy()["step"])
+        steps.sort()
+        changes = steps.astype(np.int8) & 15
+        steps >>= 4
+        settled = np.append(steps[1:] > steps[:-1], True)
+        observed, available = (np.cumsum(one - 1, dtype=np.int32)[settled] for one in np.divmod(changes, 4))
+        return cls(steps[settled], observed, available, window, zone)
 
     def down_counts(self, unseen: int, most: int | None) -> DownCounts:
         """The counts over the estimation window, with `unseen` more vehicles present, and at most `most`."""
-        start = min(max(self.window.estimate_from_us, int(self.times[0])), self.window.end_us)
-        inside = self.times[(start < self.times) & (self.times < self.window.end_us)]
-        times = np.concatenate([[start], inside, [self.window.end_us]])
-        steps = np.searchsorted(self.times, times, side="right") - 1
-        observed, available = (counts[steps].astype(np.int64) for counts in (self.observed, self.available))
+        end = self.window.end_us
+        start = min(max(self.window.estimate_from_us, int(self.times[0])), end)
+        first, last = np.searchsorted(self.times, [start, end], side="right") - 1
+        inside = slice(first + 1, np.searchsorted(self.times, end))
+        observed, available = (
+            np.concatenate([counts[[first]], counts[inside], counts[[last]]])
+            for counts in (self.observed, self.available)
+        )
         present = np.where(observed > 0, np.clip(observed + unseen, None, most), 0)
-        return DownCounts(times, observed - available, present)
+        return DownCounts(np.concatenate([[start], self.times[inside], [end]]), observed - available, present)
 
     def store_hours(self, con: Connection, down_time_known: bool) -> tuple[HourOfDay, ...]:
         """Fill `fleet_hours`, and return availability by local hour of the day over the estimation window."""
@@ -50,10 +61,8 @@ class Headcount:
             from_us(self.window.start_us, self.zone).replace(minute=0, second=0, microsecond=0), self.zone
         )
         edges = np.arange(first, self.window.end_us + HOUR_US, HOUR_US)
-        lengths = np.diff(self.times) / HOUR_US
         observed, available = (
-            np.diff(np.interp(edges, self.times, np.append(0, np.cumsum(counts[:-1] * lengths)))).round(6)
-            for counts in (self.observed, self.available)
+            self._hours_between(edges, counts) for counts in (self.observed, self.available)
         )
         starts = pd.DatetimeIndex(edges[:-1].astype("datetime64[us]"))
         local = starts.tz_localize("UTC").tz_convert(self.zone)
@@ -66,3 +75,13 @@ class Headcount:
         recent = edges[1:] > self.window.estimate_from_us
         watched, up = (np.bincount(local.hour, hours * recent, 24) for hours in (observed, available))
         return tuple(HourOfDay(hour, float(up[hour] / watched[hour])) for hour in range(24) if watched[hour])
+
+    def _hours_between(self, edges: NDArray[np.int64], counts: NDArray[np.int32]) -> NDArray[np.float64]:
+        """The vehicle hours under a step function, from each edge to the next."""
+        hours = np.diff(self.times) / HOUR_US
+        hours *= counts[:-1]
+        np.cumsum(hours, out=hours)
+        inside = np.clip(edges, self.times[0], self.times[-1])
+        step = np.searchsorted(self.times, inside, side="right") - 1
+        before = np.where(step > 0, hours[step - 1], 0)
+        return np.diff(before + counts[step] * ((inside - self.times[step]) / HOUR_US)).round(6)

@@ -5,13 +5,14 @@ from typing import Any
 
 from ....models.serialising import from_json
 from ...instants import from_us
-from ...warehouse.connection import Connection, records, run_sql, value
+from ...warehouse.connection import Connection, joins_as_written, records, run_sql, value
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import Estimated
 from ..failures.analysis import Classified
 from . import tables
 from .figures import Data, FileFacts, ForbiddenTransition, Quality, QualityPart, Rejects, RowCounts
 from .findings import quality_findings
+from .overlaps import count_overlaps
 from .thin_days import thin_days
 
 # The warehouse's `files` has them all.
@@ -54,11 +55,13 @@ def _quality(con: Connection, context: Context, files: tuple[FileFacts, ...]) ->
     config, window = context.config, context.window
     run_sql(con, "reconstruct/records")
     bounds = {"start_us": window.start_us, "limit_us": window.limit_us}
-    (counted,) = records(run_sql(con, "analysis/quality/counts", **bounds, base_id=config.base_id))
+    with joins_as_written(con):
+        (counted,) = records(run_sql(con, "analysis/quality/counts", **bounds, base_id=config.base_id))
     # An empty list is null in SQL.
     counts: dict[str, Any] = {key: n if isinstance(n, int) else tuple(n or ()) for key, n in counted.items()}
     return Quality(
         **counts,
+        overlaps=count_overlaps(con) if any(source.has_intervals for source in config.sources) else 0,
         rejects=_rejects(con),
         hidden_failure_records=context.earlier(Classified).hidden_records,
         forbidden_transitions=tuple(

@@ -1,11 +1,10 @@
--- One row is an instant at which the number of vehicles observed or available changes, and by how much.
+-- One row is a change in the number of vehicles observed or available. Its time and the two changes, each from -1 to 1,
+-- are packed in one number, which sorts by time: 16 × time + 4 × (observed + 1) + (available + 1).
+-- Variable: up (for each state, 1 if it is available).
 WITH marked AS NOT MATERIALIZED (
-    SELECT start_us, end_us, previous_id IS NULL AS appears, next_id IS NULL AS vanishes, own.available::INTEGER AS up,
-        up - coalesce(previous.available::INTEGER, 0) AS rise
-    FROM store.stays JOIN store.states AS own USING (state_id)
-    LEFT JOIN store.states AS previous ON previous.state_id = previous_id
-), steps AS (
-    SELECT start_us AS time_us, appears::INTEGER AS observed, rise AS available FROM marked WHERE appears OR rise <> 0
-    UNION ALL SELECT end_us, -1, -up FROM marked WHERE vanishes
+    SELECT start_us, end_us, previous_id IS NULL AS appears, next_id IS NULL AS vanishes,
+        getvariable('up')[state_id + 1] AS up, up - coalesce(getvariable('up')[previous_id + 1], 0) AS rise
+    FROM store.stays
 )
-SELECT time_us, observed::TINYINT AS observed, available::TINYINT AS available FROM steps ORDER BY time_us;
+SELECT 16 * start_us + 4 * (appears::INTEGER + 1) + (rise + 1) AS step FROM marked WHERE appears OR rise <> 0
+UNION ALL SELECT 16 * end_us + (1 - up) FROM marked WHERE vanishes;
