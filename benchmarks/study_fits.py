@@ -1,4 +1,4 @@
-"""Seeded studies of the sojourn fits on simulated durations. Prints the tables of docs/validation-fits.md.
+"""Seeded studies of the sojourn fits on simulated durations. docs/methods/fits.md sums up their tables.
 
     python benchmarks/study_fits.py [--samples 500] [STUDY ...]
 

@@ -1,4 +1,4 @@
-"""How often `roadcall init` maps the layouts of tests/layouts.toml rightly: the table of docs/init.md.
+"""How often `roadcall init` maps the layouts of tests/layouts.toml rightly: see docs/methods/validation.md.
 
     python benchmarks/study_init.py [--seed N]
 

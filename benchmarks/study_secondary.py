@@ -1,4 +1,4 @@
-"""The simulation study of docs/secondary-failures.md: the model beside the plain rule, against known truth.
+"""The simulation study of docs/methods/repeat-repairs.md: the model beside the plain rule, against known truth.
 
     python benchmarks/study_secondary.py [--fleets N] [--only TEXT]
 

@@ -1,4 +1,4 @@
-"""The secondary share on work orders alone, through the whole pipeline: the second study of docs/secondary-failures.md.
+"""The secondary share on work orders alone, through the whole pipeline: see docs/methods/repeat-repairs.md.
 
     python benchmarks/study_work_orders.py [--fleets N] [--first-seed N] [--only TEXT]
 

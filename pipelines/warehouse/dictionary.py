@@ -11,7 +11,7 @@ def data_dictionary(relations: Sequence[Relation]) -> str:
     lines = [
         "# Data dictionary",
         "",
-        "The tables and views of [the warehouse](warehouse.md). `DESCRIBE` gives the types.",
+        "The tables and views of [the warehouse](guides/warehouse.md). `DESCRIBE` gives the types.",
     ]
     public = (relation for relation in declared(relations) if "." not in relation.name)
     for relation in sorted(public, key=lambda relation: relation.name):

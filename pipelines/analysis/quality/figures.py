@@ -1,4 +1,4 @@
-"""The data's part of the summary. docs/your-logs.md explains each oddity."""
+"""The data's part of the summary. docs/reference/summary.md explains each oddity."""
 
 import datetime as dt
 from dataclasses import dataclass
