@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, stdtr
 
-from ...models.elimination import Floats
 from ..false_discoveries import q_values
 from .design import FALSE_DISCOVERY_RATE, LEAST_VEHICLES
 
@@ -50,11 +49,25 @@ def wear_out(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
     share = exposure / np.maximum(np.bincount(stratum, exposure), 1e-300)[stratum]
     older = np.asarray(age - np.bincount(stratum, share * age)[stratum], float)
 
+    # One entry a vehicle and stratum, so that a component costs no pass over all cells.
+    strata = int(stratum.max(initial=0)) + 1
+    entry, keys = pd.factorize(vehicle * strata + stratum)
+    of_vehicle, of_stratum = np.divmod(keys, strata)
+    mean, square = np.bincount(entry, share * older), np.bincount(entry, share * older**2)
+    vehicles = int(vehicle.max(initial=0)) + 1
+
     tested: list[tuple[str, int, float, float]] = []
-    for component, own in failures[usable[failures["cell"]]].groupby("component"):
-        counts = np.bincount(own["cell"], own["failures"], len(cells)).astype(float)
-        expected = share * np.bincount(stratum, counts)[stratum]
-        tested.append((str(component), int(counts.sum()), *_score(counts, expected, older, vehicle)))
+    for component, own in failures.groupby("component"):
+        cell = own["cell"].to_numpy(np.intp)
+        if not (seen := usable[cell]).any():
+            continue
+        counts = own["failures"].to_numpy(float) * seen
+        due = np.bincount(stratum[cell], counts, strata)[of_stratum]
+        scores = np.bincount(vehicle[cell], counts * older[cell], vehicles) - np.bincount(
+            of_vehicle, due * mean
+        )
+        count = int(counts.sum())
+        tested.append((str(component), count, *_score(count, scores, np.bincount(of_vehicle, due * square))))
     p_values = np.array([p for *_, p in tested])
     found = np.zeros(len(tested), bool)
     found[~np.isnan(p_values)] = q_values(p_values[~np.isnan(p_values)]) <= FALSE_DISCOVERY_RATE
@@ -67,16 +80,17 @@ def wear_out(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
     return tuple(sorted(wear, key=lambda one: -one.failures))
 
 
-def _score(counts: Floats, expected: Floats, older: Floats, vehicle: np.ndarray) -> tuple[float, float]:
-    """How much older the vehicles were at the failures than chance gives, and the two-sided p-value."""
-    information = np.bincount(vehicle, expected * older**2)
+def _score(count: int, scores: np.ndarray, information: np.ndarray) -> tuple[float, float]:
+    """How much older the vehicles were at the failures than chance gives, and the two-sided p-value.
+
+    `scores` and their Poisson variances, `information`, have one entry a vehicle.
+    """
     poisson = information.sum()
-    if counts.sum() < LEAST_FAILURES or poisson <= counts.sum() * _LEAST_SPREAD**2:
+    if count < LEAST_FAILURES or poisson <= count * _LEAST_SPREAD**2:
         return 0.0, np.nan
     vehicles = poisson**2 / (information**2).sum()
     if vehicles < LEAST_VEHICLES - 0.5:
         return 0.0, np.nan
-    scores = np.bincount(vehicle, (counts - expected) * older)
     score = scores.sum()
     clustered = ((scores - score * information / poisson) ** 2).sum() * vehicles / (vehicles - 1)
     by_vehicle = stdtr(vehicles - 1, -abs(score) / np.sqrt(max(clustered, 1e-300)))

@@ -1,18 +1,20 @@
 """Where the log does not show when vehicles stand idle, measure time by the fleet's activity."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ....estimators.secondary.activity import ActivityClock, Spans, fit_activity
-from ....estimators.secondary.arrays import Integers, narrow
+from ....estimators.secondary.arrays import Integers, narrow, run_lengths
 from ....estimators.secondary.classify import FEWEST_FAILURES
 from ....models.elimination import Floats
 from ...instants import HOUR_US
 from ...warehouse.connection import Connection, arrays, run_sql, value
 from ..base import Context
-from .building import Recent, vehicle_batches
+from .building import BATCHES_AT_ONCE, Batch, Recent, vehicle_batches
 
 # A log that shows the timetable has vehicles available but idle for far more of the time than this.
 _LEAST_IDLE_SHARE = 0.1
@@ -31,29 +33,43 @@ def measure_hours(
 ) -> tuple[Floats, Floats, ActivityClock | None]:
     """The operating hours at each failure, those of each vehicle in all, and the activity clock if they are its."""
     idle = value(con, "SELECT sum(idle_us) / nullif(sum(available_us), 0) FROM exposure") or 0
-    if len(failures) >= FEWEST_FAILURES and idle < _LEAST_IDLE_SHARE and vehicles.table["operating_us"].any():
-        batches = vehicle_batches(con)
-        spans = [_spans(con, context.window.estimate_from_us, batch) for batch in batches]
-        vehicle, hours = failures.of_visits("vehicle_id"), failures.of_visits("start_us") / HOUR_US
-        if clock := fit_activity(spans, vehicle, hours, context.config.fleet.zone):
-            # Visits get their draws in order of name and time, whatever the vehicles' numbers.
-            running, totals = np.empty(len(hours)), np.zeros(len(vehicles.place))
-            by_name = np.argsort(vehicles.place[vehicle], kind="stable")
-            running[by_name] = np.random.default_rng(context.config.run.seed).random(len(hours))
-            ends = np.searchsorted(vehicle, [batch["last_vehicle"] for batch in batches], side="right")
-            for some, start, end in zip(spans, [0, *ends], ends, strict=False):
-                own = slice(start, end)
-                running[own], of_batch = clock.measure(
-                    some, vehicle[own], hours[own], running[own], len(totals)
-                )
-                totals += of_batch
-            return running[np.cumsum(failures.opens_visit) - 1], totals[vehicles.table["vehicle_id"]], clock
+    needed = (
+        len(failures) >= FEWEST_FAILURES and idle < _LEAST_IDLE_SHARE and vehicles.table["operating_us"].any()
+    )
+    if needed and (measured := _measure_activity(vehicle_batches(con), failures, vehicles, context)):
+        return measured
     earlier_us = vehicles.table["earlier_us"].to_numpy()[vehicles.place[failures.read("vehicle_id")]]
     totals = vehicles.table["operating_us"].to_numpy() / HOUR_US
     return (failures.read("operating_us") - earlier_us) / HOUR_US, totals, None
 
 
-def _spans(con: Connection, from_us: int, batch: dict[str, int]) -> Spans:
-    spans = arrays(Spans, run_sql(con, "analysis/failures/operating_spans", from_us=from_us, **batch))
-    order = np.lexsort((spans.start, narrow(spans.vehicle - batch["first_vehicle"])))
+def _measure_activity(
+    batches: list[Batch], failures: Recent, vehicles: Vehicles, context: Context
+) -> tuple[Floats, Floats, ActivityClock] | None:
+    with ThreadPoolExecutor(BATCHES_AT_ONCE) as threads:
+        spans = list(threads.map(partial(_spans, context), batches))
+        vehicle, hours = failures.of_visits("vehicle_id"), failures.of_visits("start_us") / HOUR_US
+        if not (clock := fit_activity(spans, vehicle, hours, context.config.fleet.zone)):
+            return None
+        # Visits get their draws in order of name and time, whatever the vehicles' numbers.
+        draws, by_name = np.empty(len(hours)), np.argsort(vehicles.place[vehicle], kind="stable")
+        draws[by_name] = np.random.default_rng(context.config.run.seed).random(len(hours))
+        cuts = np.searchsorted(vehicle, [batch.first_vehicle for batch in batches[1:]])
+        measure = partial(clock.measure, vehicles=len(vehicles.place))
+        measured = list(
+            threads.map(measure, spans, *(np.split(column, cuts) for column in (vehicle, hours, draws)))
+        )
+    del spans, hours, draws, by_name
+    running = np.concatenate([running for running, _ in measured])
+    totals = np.sum([totals for _, totals in measured], axis=0)
+    return np.repeat(running, run_lengths(failures.opens_visit)), totals[vehicles.table["vehicle_id"]], clock
+
+
+def _spans(context: Context, batch: Batch) -> Spans:
+    from_us = context.window.estimate_from_us
+    with context.run.connect() as con:
+        spans = arrays(
+            Spans, run_sql(con, "analysis/failures/operating_spans", from_us=from_us, **vars(batch))
+        )
+    order = np.lexsort((spans.start, narrow(spans.vehicle - batch.first_vehicle)))
     return Spans(spans.vehicle[order], spans.start[order], spans.end[order])

@@ -38,7 +38,7 @@ def classify(context: Context) -> Classified:
     run, window, config = context.run, context.window, context.config
     with run.connect() as con, TemporaryDirectory(dir=run.scratch) as folder:
         run_sql(con, "analysis/failures/exposure", from_us=window.estimate_from_us)
-        failures = build_failures(con, config, context.earlier(Guarded).figures.down_time_known, Path(folder))
+        failures = build_failures(con, run, context.earlier(Guarded).figures.down_time_known, Path(folder))
         recent = failures.since(window.estimate_from_us)
         result, reopened, on_activity = _estimate(con, recent, context)
         # A failure before the estimation window keeps a null.

@@ -1,5 +1,6 @@
 """Build the failures in batches of vehicles, and keep them on disk until their probabilities are known."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -8,16 +9,25 @@ import numpy as np
 import pyarrow as pa
 
 from ....models.elimination import Floats
-from ...config import Config
 from ...reconstruct.steps import Flags, differs_from_previous, in_order
+from ...run import Run
 from ...warehouse.connection import Connection, arrays, joins_as_written, look_up, run_sql, value
 from . import tables
 from .components import Components, failures_of, look_up_components
 from .episodes import NO_EPISODE, DownStays, Records, StateRules, episodes_of, find_episodes
 
-_BATCH_DOWN_STAYS = 400_000
+_BATCH_DOWN_STAYS = 250_000
+BATCHES_AT_ONCE = 2
 # Whole row groups of DuckDB, which it writes side by side and only once.
 _ROWS_STORED_AT_ONCE = 4 * 122_880
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A range of vehicle numbers. Its fields are the variables of a SQL file."""
+
+    first_vehicle: int
+    last_vehicle: int
 
 
 @dataclass
@@ -68,18 +78,19 @@ class Recent:
         return self.read(name)[self.opens_visit]
 
 
-def vehicle_batches(con: Connection) -> list[dict[str, int]]:
-    """Ranges of vehicle numbers, as the variables of a SQL file. It needs `exposure`."""
+def vehicle_batches(con: Connection) -> list[Batch]:
+    """It needs `exposure`."""
     ranges = con.execute(
         """SELECT min(vehicle_id), max(vehicle_id)
         FROM (SELECT vehicle_id, sum(down_stays) OVER (ORDER BY vehicle_id) // ? AS batch FROM exposure)
         GROUP BY batch ORDER BY batch""",
         [_BATCH_DOWN_STAYS],
     )
-    return [{"first_vehicle": first, "last_vehicle": last} for first, last in ranges.fetchall()]
+    return [Batch(*ends) for ends in ranges.fetchall()]
 
 
-def build_failures(con: Connection, config: Config, down_time_known: bool, folder: Path) -> NewFailures:
+def build_failures(con: Connection, run: Run, down_time_known: bool, folder: Path) -> NewFailures:
+    config = run.config
     run_sql(con, "reconstruct/records")
     failures, states = NewFailures(folder, look_up_components(con, config)), config.states.values()
     rules = StateRules(
@@ -93,20 +104,20 @@ def build_failures(con: Connection, config: Config, down_time_known: bool, folde
     # The rows are stored in order of time, so a query for each batch would read them all each time.
     with joins_as_written(con):
         every_record = arrays(Records, run_sql(con, "analysis/failures/down_records", needed=needed))
-    for batch in vehicle_batches(con):
-        stays = arrays(DownStays, run_sql(con, "analysis/failures/down_stays", **batch))
+
+    def build(batch: Batch) -> tuple[dict[str, np.ndarray], Records]:
+        with run.connect() as own:
+            stays = arrays(DownStays, run_sql(own, "analysis/failures/down_stays", **vars(batch)))
         episodes = episodes_of(stays.take(in_order(stays.vehicle, stays.position)), rules)
-        vehicle = every_record.vehicle
-        records = every_record.take(
-            np.flatnonzero((vehicle >= batch["first_vehicle"]) & (vehicle <= batch["last_vehicle"]))
-        )
-        records = records.take(in_order(records.vehicle, records.start_us, records.place))
+        records = every_record.of_vehicles(batch.first_vehicle, batch.last_vehicle)
         of_record = find_episodes(records, episodes)
-        failures.append(
-            failures_of(episodes, records, of_record, failures.components, config, down_time_known)
-        )
-        unplaced = records.take(np.flatnonzero(records.failure & (of_record == NO_EPISODE)))
-        failures.hidden_records += _count_observed(con, unplaced)
+        columns = failures_of(episodes, records, of_record, failures.components, config, down_time_known)
+        return columns, records.take(np.flatnonzero(records.failure & (of_record == NO_EPISODE)))
+
+    with ThreadPoolExecutor(BATCHES_AT_ONCE) as threads:
+        for columns, unplaced in threads.map(build, vehicle_batches(con)):
+            failures.append(columns)
+            failures.hidden_records += _count_observed(con, unplaced)
     return failures
 
 

@@ -88,7 +88,8 @@ def failures_of(
         "secondary_by_rule": repeats & (own.start_us - own.end_us[previous] <= rule_us),
     }
     # An episode under way when observation began is no failure, but its repair can be one that does not hold.
-    return {name: column[own.start_seen] for name, column in columns.items()}
+    seen = slice(None) if own.start_seen.all() else own.start_seen
+    return {name: column[seen] for name, column in columns.items()}
 
 
 def _parts(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....models.elimination import Floats
 from ...instants import HOUR_US
-from ...reconstruct.steps import NO_STATE, Flags, Numbers, differs_from_previous, latest
+from ...reconstruct.steps import NO_STATE, Flags, Numbers, differs_from_previous, in_order, latest
 
 NO_EPISODE = -1
 # Costs are added up in whole parts of the currency's unit, so that the order of the rows does not matter.
@@ -69,6 +69,11 @@ class Records(Columns):
     failure: Flags
     spelling: Numbers
     cost: Floats
+
+    def of_vehicles(self, first: int, last: int) -> Self:
+        """Those of a range of vehicles, in order of vehicle, time and place."""
+        rows = np.flatnonzero((self.vehicle >= first) & (self.vehicle <= last))
+        return self.take(rows[in_order(self.vehicle[rows], self.start_us[rows], self.place[rows])])
 
 
 def episodes_of(stays: DownStays, rules: StateRules) -> Episodes:
