@@ -16,6 +16,7 @@ from ..models.findings import Finding
 from ..models.serialising import Instant, adapter, from_json
 from ..models.tasks import TaskFigures, task_status
 from .analysis.chain.analysis import about_delays
+from .analysis.failures.figures import evidence_of
 from .analysis.forecast.figures import KeptScore
 from .analysis.order import Figures
 
@@ -110,7 +111,9 @@ def read_run_summary(content: Mapping[str, Any]) -> Summary:
         return summary
     checks = {name: replace(check, matters=check.passed is False) for name, check in summary.checks.items()}
     summary = _completed(summary)
-    return replace(summary, checks=checks, findings=(*summary.findings, *about_delays(summary)))
+    failures = replace(summary.failures, secondary_evidence=evidence_of(summary.failures))
+    findings = (*summary.findings, *about_delays(summary))
+    return replace(summary, checks=checks, failures=failures, findings=findings)
 
 
 def _completed(summary: AnySummary) -> AnySummary:

@@ -86,7 +86,13 @@ def test_flaws_in_the_data_are_counted_and_told(fleet):
     assert [day["day"] for day in quality["thin_days"]] == ["2026-01-31"]
     assert (quality["overlaps"], quality["hidden_failure_records"]) == (1, 1)
     assert (quality["stuck_vehicles"], quality["look_alike_vehicles"]) == (["01"], ["01", "1"])
-    for text in ("depot -> repair (1,100)", "2026-01-31", "1 failure records", "max_hours", "leading zeros"):
+    for text in (
+        "depot -> repair (1,100)",
+        "2026-01-31",
+        "for 1 failure record,",
+        "max_hours",
+        "leading zeros",
+    ):
         assert said(summary, text)
     # Every repair is at night, so the binomial is wrong about noon.
     assert summary["tasks"]["peak"]["observed_probability"] == 1
@@ -169,5 +175,5 @@ def test_ids_that_are_not_one_record_and_stays_of_no_time_are_told(fleet):
     fleet.orders([(bus, 24 * day, 24 * day, "repair", no) for day, (bus, no) in enumerate(ids)], extra=",no")
     summary = fleet.run()
     assert (summary["data"]["rows_used"], summary["quality"]["shared_ids"]) == (5, ["1"])
-    assert said(summary, "The ids 1 each name records of different vehicles")
+    assert said(summary, "different vehicles, times or components share an id (1)")
     assert said(summary, "Most stays in repair last no time")
