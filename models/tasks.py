@@ -104,7 +104,7 @@ def task_status(cover: Estimate, target: float) -> TaskStatus:
 
 
 def assess_task(task: Task, fleet_size: int, availability: float | None) -> TaskResult:
-    """Set a task against a fleet, by the binomial of Woropay, Migawa and Bojar (docs/published-models.md).
+    """Set a task against a fleet, by the binomial of Woropay, Migawa and Bojar (docs/reference/published-models.md).
 
     Parameters
     ----------

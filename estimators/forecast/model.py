@@ -4,7 +4,7 @@
 
 x holds the returns to be expected of tonight's vehicles, given their states and how long they have been in them,
 and the same figure levelled off, as it is in a workshop that is full. β is fitted on the fleet's earlier nights.
-New failures and the workshop's hours are in the usual change. docs/methods-forecast.md has the details.
+New failures and the workshop's hours are in the usual change. docs/methods/forecast.md has the details.
 """
 
 from dataclasses import dataclass

@@ -8,7 +8,7 @@ import pytest
 
 @pytest.fixture(scope="session")
 def study():
-    """The script behind docs/validation-fits.md, so that its quick versions use the same code."""
+    """The script behind docs/methods/fits.md, so that its quick versions use the same code."""
     spec = importlib.util.spec_from_file_location(
         "study_fits", Path(__file__).parents[3] / "benchmarks" / "study_fits.py"
     )
