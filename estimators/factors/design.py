@@ -104,11 +104,12 @@ def _by_season(cells: pd.DataFrame, southern: bool) -> pd.DataFrame:
 
 def _well_seen(rows: pd.DataFrame, factor: Factor) -> list[str]:
     """The levels with enough vehicles and failures for a ratio, the one with most exposure first."""
-    sums = rows.groupby(factor).agg(
-        vehicles=("vehicle", "nunique"), failures=("failures", "sum"), exposure=("exposure", "sum")
-    )
-    enough = sums[(sums["vehicles"] >= LEAST_VEHICLES) & (sums["failures"] >= LEAST_FAILURES)]
-    return [str(name) for name in enough.sort_values("exposure", ascending=False, kind="stable").index]
+    levels = rows.groupby(factor)
+    enough = (levels["vehicle"].nunique() >= LEAST_VEHICLES) & (levels["failures"].sum() >= LEAST_FAILURES)
+    return [
+        str(name)
+        for name in levels["exposure"].sum()[enough].sort_values(ascending=False, kind="stable").index
+    ]
 
 
 def _terms(rows: pd.DataFrame, factor: Factor, levels: list[str]) -> list[Term]:

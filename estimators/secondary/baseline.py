@@ -75,6 +75,8 @@ def _count(cell: Integers, primary: Floats, size: int) -> tuple[Floats, Floats]:
 def _shape(total: Floats, own: Floats, expected: Floats, *, uncertain: bool = True) -> float:
     """Solve Σ s (s' - m) / (a + s') = 0 for a, where s' counts the others. `own` is one failure's part in s.
 
+    An `uncertain` s is a sum of probabilities, whose variance is allowed for.
+
     For negative binomial counts E[(a + m) / (a + s')] = 1 over failures, so the equation is unbiased.
     It needs no sum over the empty cells, which are most of them, and no outlier can dominate it.
     """

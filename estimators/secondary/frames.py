@@ -68,6 +68,7 @@ def read_frames(
     for name in set(failures):
         del failures[name]
     missing = {"down_hours": int(np.isnan(down).sum()), "cost": int(np.isnan(cost).sum())}
+    # One at a time, so that only one column is ever held twice.
     hours = hours[order]
     down = np.nan_to_num(down[order], copy=False)
     cost = np.nan_to_num(cost[order], copy=False)

@@ -1,4 +1,4 @@
-"""Where the log does not show when vehicles stand idle, measure time by the fleet's activity."""
+"""Operating hours. Where the log does not show when vehicles stand idle, the fleet's activity stands for them."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from ....models.elimination import Floats
 from ...instants import HOUR_US
 from ...warehouse.connection import Connection, arrays, run_sql, value
 from ..base import Context
-from .building import BATCHES_AT_ONCE, Batch, Recent, vehicle_batches
+from .building import BATCHES_AT_ONCE, Batch, Recent, batches_by_down_stays
 
 # A log that shows the timetable has vehicles available but idle for far more of the time than this.
 _LEAST_IDLE_SHARE = 0.1
@@ -28,15 +28,24 @@ class Vehicles:
     place: Integers
 
 
+def read_vehicles(con: Connection) -> Vehicles:
+    table = con.execute("""
+        SELECT vehicle_id, vehicle, earlier_us, operating_us, clock_us FROM exposure
+        WHERE clock_us >= 0 ORDER BY vehicle""").df()
+    place = np.full(value(con, "SELECT max(vehicle_id) + 1 FROM exposure"), -1, np.int32)
+    place[table["vehicle_id"]] = np.arange(len(table))
+    return Vehicles(table, place)
+
+
 def measure_hours(
     con: Connection, failures: Recent, vehicles: Vehicles, context: Context
 ) -> tuple[Floats, Floats, ActivityClock | None]:
-    """The operating hours at each failure, those of each vehicle in all, and the activity clock if they are its."""
+    """The operating hours at each failure and of each vehicle in all; and the activity clock, if it gave them."""
     idle = value(con, "SELECT sum(idle_us) / nullif(sum(available_us), 0) FROM exposure") or 0
     needed = (
         len(failures) >= FEWEST_FAILURES and idle < _LEAST_IDLE_SHARE and vehicles.table["operating_us"].any()
     )
-    if needed and (measured := _measure_activity(vehicle_batches(con), failures, vehicles, context)):
+    if needed and (measured := _measure_activity(batches_by_down_stays(con), failures, vehicles, context)):
         return measured
     earlier_us = vehicles.table["earlier_us"].to_numpy()[vehicles.place[failures.read("vehicle_id")]]
     totals = vehicles.table["operating_us"].to_numpy() / HOUR_US

@@ -14,11 +14,11 @@ from ....estimators.secondary.frames import read_frames
 from ....estimators.secondary.result import secondary_figures
 from ....models.findings import Finding
 from ...instants import HOUR_US
-from ...warehouse.connection import Connection, records, remember, run_sql, value
+from ...warehouse.connection import Connection, records, remember, run_sql
 from ..base import Analysis, Context, Outcome
 from ..guards.analysis import Guarded
 from . import tables
-from .activity import Vehicles, measure_hours
+from .activity import measure_hours, read_vehicles
 from .building import Recent, build_failures, store_failures
 from .figures import FailuresPart, FleetFailures, VehicleFailures, evidence_of
 from .reopened import reopened_findings
@@ -74,7 +74,7 @@ def _estimate(
     con: Connection, failures: Recent, context: Context
 ) -> tuple[SecondaryFailures, tuple[Finding, ...], bool]:
     """The classification, the findings on reopened orders, and whether time is measured by the fleet's activity."""
-    config, vehicles = context.config, _vehicles(con)
+    config, vehicles = context.config, read_vehicles(con)
     hours, totals, clock = measure_hours(con, failures, vehicles, context)
     reopened = reopened_findings(con, failures, totals.sum(), clock, config)
     exposure = vehicles.table.assign(operating_hours=totals, clock_hours=vehicles.table["clock_us"] / HOUR_US)
@@ -85,7 +85,7 @@ def _estimate(
     frame = pd.DataFrame(
         {
             "vehicle": named(vehicles.place[failures.read("vehicle_id")], exposure["vehicle"]),
-            "component": named(failures.read("component"), failures.failures.components.names),
+            "component": named(failures.read("component"), failures.whole.components.names),
             "operating_hours": hours,
             "from_state": named(failures.read("from_id"), config.states),
             "to_state": named(failures.read("state_id"), config.states),
@@ -94,19 +94,10 @@ def _estimate(
         },
         copy=False,
     )
-    del hours
+    del hours  # `read_frames` frees each column once it has sorted it
     rng = np.random.default_rng(config.run.seed)
     log = read_frames(frame, exposure, 24 * config.failures.window_days, rng)
     return classify_log(log, rng, estimated_hours=clock is not None), reopened, clock is not None
-
-
-def _vehicles(con: Connection) -> Vehicles:
-    table = con.execute("""
-        SELECT vehicle_id, vehicle, earlier_us, operating_us, clock_us FROM exposure
-        WHERE clock_us >= 0 ORDER BY vehicle""").df()
-    place = np.full(value(con, "SELECT max(vehicle_id) + 1 FROM exposure"), -1, np.int32)
-    place[table["vehicle_id"]] = np.arange(len(table))
-    return Vehicles(table, place)
 
 
 FAILURES = Analysis("classify", classify, tables.RELATIONS, tables.rows)

@@ -17,6 +17,7 @@ from .components import Components, failures_of, look_up_components
 from .episodes import NO_EPISODE, DownStays, Records, StateRules, episodes_of, find_episodes
 
 _BATCH_DOWN_STAYS = 250_000
+# numpy and DuckDB let threads run side by side. Each batch takes about 100 MB.
 BATCHES_AT_ONCE = 2
 # Whole row groups of DuckDB, which it writes side by side and only once.
 _ROWS_STORED_AT_ONCE = 4 * 122_880
@@ -59,14 +60,14 @@ class NewFailures:
 class Recent:
     """The failures in the estimation window, in order of vehicle number and time."""
 
-    failures: NewFailures
+    whole: NewFailures
     inside: Flags
 
     def __len__(self) -> int:
         return int(np.count_nonzero(self.inside))
 
     def read(self, name: str) -> np.ndarray:
-        column = self.failures.read(name)
+        column = self.whole.read(name)
         return column if self.inside.all() else column[self.inside]
 
     @cached_property
@@ -78,8 +79,8 @@ class Recent:
         return self.read(name)[self.opens_visit]
 
 
-def vehicle_batches(con: Connection) -> list[Batch]:
-    """It needs `exposure`."""
+def batches_by_down_stays(con: Connection) -> list[Batch]:
+    """Ranges of vehicles that each hold about as many down stays. It needs `exposure`."""
     ranges = con.execute(
         """SELECT min(vehicle_id), max(vehicle_id)
         FROM (SELECT vehicle_id, sum(down_stays) OVER (ORDER BY vehicle_id) // ? AS batch FROM exposure)
@@ -90,6 +91,7 @@ def vehicle_batches(con: Connection) -> list[Batch]:
 
 
 def build_failures(con: Connection, run: Run, down_time_known: bool, folder: Path) -> NewFailures:
+    """Write the failures of the whole history into `folder`. It needs `exposure`, and makes `records`."""
     config = run.config
     run_sql(con, "reconstruct/records")
     failures, states = NewFailures(folder, look_up_components(con, config)), config.states.values()
@@ -115,7 +117,7 @@ def build_failures(con: Connection, run: Run, down_time_known: bool, folder: Pat
         return columns, records.take(np.flatnonzero(records.failure & (of_record == NO_EPISODE)))
 
     with ThreadPoolExecutor(BATCHES_AT_ONCE) as threads:
-        for columns, unplaced in threads.map(build, vehicle_batches(con)):
+        for columns, unplaced in threads.map(build, batches_by_down_stays(con)):
             failures.append(columns)
             failures.hidden_records += _count_observed(con, unplaced)
     return failures
@@ -124,12 +126,8 @@ def build_failures(con: Connection, run: Run, down_time_known: bool, folder: Pat
 def _count_observed(con: Connection, records: Records) -> int:
     if not len(records.vehicle):
         return 0
-    look_up(
-        con,
-        "unplaced",
-        "vehicle_id INTEGER, time_us BIGINT",
-        {"vehicle_id": records.vehicle, "time_us": records.start_us},
-    )
+    columns = {"vehicle_id": records.vehicle, "time_us": records.start_us}
+    look_up(con, "unplaced", "vehicle_id INTEGER, time_us BIGINT", columns)
     return value(
         con,
         """SELECT count(*) FROM unplaced JOIN store.observed_periods USING (vehicle_id)

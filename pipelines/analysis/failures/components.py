@@ -15,9 +15,10 @@ from .episodes import NO_EPISODE, ORDER_COST_PARTS, Episodes, Records
 
 @dataclass(frozen=True)
 class Components:
-    """The names as logged, numbered in order of what they count as. `counted_as` gives that, as a place in `names`.
+    """The components' names. A record's `spelling` is a place in `spellings`, or -1 if it names none.
 
-    Its last entry is -1, so that the spelling -1, which is none, counts as none.
+    `counted_as` gives each spelling's place in `names`, and ends with -1 for none. Both lists are in order of
+    the name that counts.
     """
 
     spellings: list[str]

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from ....estimators.secondary.classify import SIGNIFICANCE
 from ....estimators.secondary.result import SecondaryFigures
 
 Evidence = Literal["clear", "ambiguous", "none"]
-_LEVEL = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,7 @@ def evidence_of(figures: SecondaryFigures) -> Evidence | None:
     """None without an estimate. "ambiguous": repeats come too soon for chance, but the interval reaches zero."""
     if figures.secondary_share.estimate is None:
         return None
-    if figures.excess_p_value is None or figures.excess_p_value >= _LEVEL:
+    if figures.excess_p_value is None or figures.excess_p_value >= SIGNIFICANCE:
         return "none"
     return (
         "ambiguous"

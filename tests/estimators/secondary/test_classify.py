@@ -59,11 +59,14 @@ def test_awkward_fleets_give_ordered_finite_figures(seed):
         assert all(((draws >= 0) & (draws <= 1)).all() for _, draws in result.transition_shares.values())
 
 
+@pytest.mark.usefixtures("point_estimates_only")
 def test_row_order_changes_nothing(small_fleet):
     failures, exposure = small_fleet
     failures = pd.concat([failures, failures[::20].assign(down_hours=1.0)], ignore_index=True)
     shuffled = failures.sample(frac=1, random_state=0)
+    untouched = failures.copy()
     first, second = classify_failures(failures, exposure), classify_failures(shuffled, exposure[::-1])
+    assert failures.equals(untouched)
     assert first.to_dict() == second.to_dict()
     assert (first.probability[shuffled.index] == second.probability).all()
     key = ("service", "breakdown")
@@ -71,6 +74,7 @@ def test_row_order_changes_nothing(small_fleet):
     assert pickle.loads(pickle.dumps(first)).to_dict() == first.to_dict()
 
 
+@pytest.mark.usefixtures("point_estimates_only")
 def test_episodes_order_ties_and_count_once(small_fleet):
     failures, exposure = small_fleet
     failures["episode"] = range(len(failures))
@@ -84,12 +88,14 @@ def test_episodes_order_ties_and_count_once(small_fleet):
     assert result.transition_shares["depot", "breakdown"][0] == pytest.approx(later)
 
 
+@pytest.mark.usefixtures("point_estimates_only")
 def test_the_rule_is_worked_out_where_it_is_not_given(small_fleet):
     failures, exposure = small_fleet
     result = classify_failures(failures.drop(columns="secondary_by_rule"), exposure, window_hours=72)
     assert result.overall.secondary_by_rule == (failures.since_repair <= 72).sum()
 
 
+@pytest.mark.usefixtures("point_estimates_only")
 def test_open_repairs_add_hours_but_no_completed_repair(small_fleet):
     failures, exposure = small_fleet
     failures = failures.assign(down_hours=3.0, down_censored=np.arange(len(failures)) % 4 == 0)
@@ -97,6 +103,7 @@ def test_open_repairs_add_hours_but_no_completed_repair(small_fleet):
     assert overall.primary_repair_hours.estimate == pytest.approx(4, rel=0.03)
 
 
+@pytest.mark.usefixtures("point_estimates_only")
 def test_two_columns_are_enough(small_fleet):
     columns = ["vehicle", "operating_hours"]
     result = classify_failures(small_fleet[0][columns], small_fleet[1][columns])
