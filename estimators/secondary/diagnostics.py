@@ -21,7 +21,7 @@ FEWEST_FAILURES_IN_LAST_SPAN = 10
 MOST_REPAIRS_FOR_BASELINE = 100_000
 LATE_HOURS = 100.0
 SPELLS = (
-    "A baseline that rises in spells, as with uneven use, would look the same. So the share of repeat "
+    "Failures that come in spells, as with uneven use, would look the same. So the share of repeat "
     "repairs may be too high, and its interval is widened downwards."
 )
 # A repaired vehicle often waits some hours for its turn to go out. A dip that short is no sign of wear.
@@ -97,7 +97,7 @@ def model_findings(
     late, last = (fit.probability @ (gaps > lag) for lag in (LATE_HOURS, fit.horizon_hours / 4))
     if fit.cut_short and last > 0.1 * secondary:
         message = (
-            "Failures stay above their baseline for as long after a repair as can be measured "
+            "Failures stay frequent for as long after a repair as can be measured "
             f"({fit.horizon_hours:,g} {hours}). {SPELLS}"
         )
         yield Finding("secondary_share_uncertain", "warning", None, message)
