@@ -58,7 +58,7 @@ def reconstruct(run: Run, changed_us: int) -> Window:
         )
         reopen(con, value(con, "SELECT least(min(start_us), ?) FROM moved_periods", since))
         _add_stays(con, config, since, merge_us)
-        if not value(con, "SELECT max(end_us - start_us) FROM store.stays"):
+        if not value(con, "SELECT true FROM store.stays WHERE end_us > start_us LIMIT 1"):
             raise InputError(f"No vehicle is observed for any time. {recorded_span(window, config)}")
         remember(con, "stays", {"rules": rules, "end_us": window.end_us})
         return window
@@ -66,7 +66,7 @@ def reconstruct(run: Run, changed_us: int) -> Window:
 
 def _add_stays(con: Connection, config: Config, since_us: int, merge_us: int) -> None:
     """While one batch's stays are worked out, the last one's are stored and the next one's rows are fetched."""
-    restarts = arrays(Restarts, run_sql(con, "reconstruct/anchors"))
+    restarts = arrays(Restarts, run_sql(con, "reconstruct/restarts"))
     listed = (
         "SELECT vehicle_id AS vehicle, start_us, end_us, limit_us FROM store.observed_periods ORDER BY ALL"
     )

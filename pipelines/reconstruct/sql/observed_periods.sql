@@ -47,23 +47,6 @@ WITH old AS (
 )
 (FROM old EXCEPT FROM new) UNION (FROM new EXCEPT FROM old);
 
--- One row is a vehicle, and the time from which its stays are built anew: the start of its last stay that
--- began before any change. What came before that cannot differ, unless its periods do.
-CREATE OR REPLACE TEMP TABLE restarts AS
-WITH last_stays AS (
-    SELECT vehicle_id, max(start_us) AS restart_us FROM store.stays
-    WHERE start_seen AND start_us < getvariable('since_us') GROUP BY vehicle_id
-), times AS (
-    SELECT vehicle_id, coalesce(restart_us, -2305843009213693952) AS restart_us
-    FROM store.vehicles LEFT JOIN (FROM last_stays ANTI JOIN moved_periods USING (vehicle_id)) USING (vehicle_id)
-), last_changes AS (
-    SELECT vehicle_id, max(start_us) AS look_back_us FROM records JOIN times USING (vehicle_id)
-    WHERE NOT has_intervals AND start_us < restart_us AND restart_us > -2305843009213693952 GROUP BY vehicle_id
-)
-SELECT vehicle_id, restart_us, coalesce(look_back_us, restart_us) AS look_back_us
-FROM times LEFT JOIN last_changes USING (vehicle_id);
-
-DELETE FROM store.stays USING restarts WHERE stays.vehicle_id = restarts.vehicle_id AND start_us >= restart_us;
 DELETE FROM store.observed_periods;
 INSERT INTO store.observed_periods FROM new_periods;
 
