@@ -4,6 +4,7 @@ import itertools
 import os
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -93,25 +94,38 @@ def stage_files(files: Sequence[NewFile], folder: Path, run_id: str) -> tuple[Ba
     bad: list[BadFile] = []
     with (
         file_reader() as con,
+        file_reader() as second_con,
         pa.OSFile(os.fspath(target), "wb") as sink,
         pa.ipc.new_stream(sink, schema) as writer,
+        ThreadPoolExecutor(1) as beside,
     ):
-        parser = ChunkParser(con, target.with_suffix(".csv"))
-        waiting: list[pa.RecordBatch] = []
-        for batch in itertools.chain(_read_all(files, parser, read, bad), [None]):
-            if waiting and (batch is None or sum(map(len, waiting)) + len(batch) > _WRITTEN_ROWS):
-                rows = with_iso_times(
-                    pa.concat_batches(waiting) if len(waiting) > 1 else waiting[0], times, con
-                )
-                filled.update(name for name in schema.names if rows[name].null_count < len(rows))
-                writer.write_batch(rows)
-                waiting.clear()
-            if batch:
-                waiting.append(batch)
+
+        def write(rows: pa.RecordBatch) -> set[str]:
+            rows = with_iso_times(rows, times, second_con)
+            writer.write_batch(rows)
+            return {name for name in schema.names if rows[name].null_count < len(rows)}
+
+        # One batch is written while the next is read.
+        writing = beside.submit(set[str])
+        for rows in _gathered(_read_all(files, ChunkParser(con, target.with_suffix(".csv")), read, bad)):
+            filled |= writing.result()
+            writing = beside.submit(write, rows)
+        filled |= writing.result()
     # The parser's file holds whole lines, with the columns that are not mapped.
     target.with_suffix(".csv").unlink(missing_ok=True)
     size, source_id = target.stat().st_size, files[0].source_id
     return Batch(target.name, size, run_id, source_id, tuple(sorted(filled)), tuple(read)), bad
+
+
+def _gathered(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """The same rows, with small batches joined."""
+    waiting: list[pa.RecordBatch] = []
+    for batch in itertools.chain(batches, [None]):
+        if waiting and (batch is None or sum(map(len, waiting)) + len(batch) > _WRITTEN_ROWS):
+            yield pa.concat_batches(waiting) if len(waiting) > 1 else waiting[0]
+            waiting.clear()
+        if batch:
+            waiting.append(batch)
 
 
 def _read_all(

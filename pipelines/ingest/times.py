@@ -61,7 +61,8 @@ def read_times(
     look_up(con, "clocks", "spelling VARCHAR, clock_us BIGINT, offset_us BIGINT", in_us)
     declared = "day BIGINT, change_start_us BIGINT, change_end_us BIGINT, before_us BIGINT, after_us BIGINT"
     look_up(con, "zone_days", declared, zone_days(zone))
-    run_sql(con, "ingest/utc_times")
+    has_end = value(con, "SELECT true FROM pending WHERE end_date IS NOT NULL OR end_iso IS NOT NULL LIMIT 1")
+    run_sql(con, "ingest/utc_times", has_end=bool(has_end))
     return order
 
 

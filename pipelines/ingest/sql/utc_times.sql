@@ -1,4 +1,4 @@
--- Inputs: split_times, and the look-ups dates, clocks and zone_days.
+-- Inputs: split_times, and the look-ups dates, clocks and zone_days. Variables: has_end, one_date.
 -- One row is a raw row with its times in UTC. A wall time is read with the offset from before a change of the
 -- clocks until the change is past: so a repeated hour is first taken as its first pass, and a skipped one moves on.
 CREATE OR REPLACE TEMP VIEW utc_times AS
@@ -29,4 +29,4 @@ SELECT wall.*,
         THEN ends.before_us - ends.after_us END AS end_clock_change_us
 FROM wall
 LEFT JOIN zone_days AS starts ON starts.day = start_wall_us // 86400000000
-LEFT JOIN zone_days AS ends ON ends.day = end_wall_us // 86400000000;
+LEFT JOIN (FROM zone_days WHERE getvariable('has_end')) AS ends ON ends.day = end_wall_us // 86400000000;
