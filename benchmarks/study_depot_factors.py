@@ -39,13 +39,15 @@ def cells_of(depot: Depot, seed: int) -> tuple[pd.DataFrame, pd.DataFrame, pd.Da
 
 
 def main(fleets: int = 100, first_seed: int = 10_000) -> None:
-    false, expected, found, false_wear, wear = [], [], [], [], []
+    false, expected, found, false_wear, false_share, wear = [], [], [], [], [], []
     for seed in range(first_seed, first_seed + fleets):
         cells, failures, _ = cells_of(ALIKE, seed)
         false.append(problem_vehicles(cells, failures, rate_ratios(cells).per_year).found > 0)
         expected.append(cells["failures"].sum() / ALIKE.buses)
         told = {one.component for one in wear_out(cells, failures) if one.trend in ("wears out", "improves")}
         false_wear.append(bool(told - WEARING))
+        # This is what is held to 5%. Beside two true trends, it lets a false one into about one fleet in nine.
+        false_share.append(len(told - WEARING) / max(len(told), 1))
         wear.append(len(told & WEARING) / len(WEARING))
 
         cells, failures, buses = cells_of(replace(ALIKE, bad_buses=2), seed)
@@ -58,6 +60,7 @@ def main(fleets: int = 100, first_seed: int = 10_000) -> None:
         "alike fleets with a bus named": false,
         "bad buses found": found,
         "fleets with a false trend": false_wear,
+        "false among the trends told": false_share,
         "wearing components found": wear,
     }.items():
         print(f"{name}: {100 * np.mean(shares):.1f}%")
