@@ -57,11 +57,11 @@ def wear_out(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
     vehicles = int(vehicle.max(initial=0)) + 1
 
     tested: list[tuple[str, int, float, float]] = []
-    for component, own in failures.groupby("component"):
-        cell = own["cell"].to_numpy(np.intp)
+    for component, rows in failures.groupby("component").indices.items():
+        cell = failures["cell"].to_numpy()[rows].astype(np.intp)
         if not (seen := usable[cell]).any():
             continue
-        counts = own["failures"].to_numpy(float) * seen
+        counts = failures["failures"].to_numpy()[rows].astype(float) * seen
         due = np.bincount(stratum[cell], counts, strata)[of_stratum]
         scores = np.bincount(vehicle[cell], counts * older[cell], vehicles) - np.bincount(
             of_vehicle, due * mean
@@ -77,7 +77,7 @@ def wear_out(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
         else Wear(name, count, ("wears out" if score > 0 else "improves") if clear else "no sign of wear", p)
         for (name, count, score, p), clear in zip(tested, found, strict=True)
     ]
-    return tuple(sorted(wear, key=lambda one: -one.failures))
+    return tuple(sorted(wear, key=lambda one: (-one.failures, one.component)))
 
 
 def _score(count: int, scores: np.ndarray, information: np.ndarray) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from importlib.resources import files
 
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from ....estimators.factors import RateRatios, Wear, problem_vehicles, rate_ratios, wear_out
 from ....estimators.factors.design import has_ages
 from ....models.findings import Finding
-from ...warehouse.connection import value
+from ...warehouse.connection import Connection, value
 from ..base import Analysis, Context, Outcome
 from ..distance.analysis import Measured
 from ..distance.findings import ENOUGH_COVERAGE
@@ -17,7 +18,7 @@ from ..distance.timeframe import look_up_months
 from . import tables
 from .cells import make_cells
 from .curves import curves_by_age, curves_by_distance
-from .figures import Ageing, FactorBasis, FactorsPart
+from .figures import Ageing, Curve, FactorBasis, FactorsPart
 from .fleet import failures_by_distance, failures_in_time, read_fleet
 
 _CONFOUNDED = {
@@ -39,26 +40,11 @@ def explain(context: Context) -> Outcome[FactorsPart]:
     with context.run.connect() as con:
         if not value(con, "SELECT EXISTS (FROM store.failures WHERE start_us >= ?)", window.estimate_from_us):
             return Outcome(figures=FactorsPart())
-        look_up_months(con, window, config.fleet.zone)
-        fleet = read_fleet(con)
-        failures = (
-            failures_by_distance(con, fleet)
-            if by_distance
-            else failures_in_time(con, fleet, window.estimate_from_us)
-        )
-        cells, named = make_cells(con, fleet, failures, by_distance=by_distance)
-        aged, curves = has_ages(cells), []
-        if aged:
-            in_time = failures_in_time(con, fleet, window.estimate_from_us) if by_distance else failures
-            curves += curves_by_age(con, window, fleet, in_time)
-        if distance:
-            curves += curves_by_distance(
-                con, fleet, failures if by_distance else failures_by_distance(con, fleet)
-            )
+        cells, named, curves = _read(con, context, has_distance=distance is not None, by_distance=by_distance)
 
     ratios = rate_ratios(cells, southern=_is_southern(config.fleet.timezone))
-    ageing = Ageing(curves=tuple(curves))
-    if aged:
+    ageing = Ageing(curves=curves)
+    if has_ages(cells):
         ageing = replace(ageing, wear_against="age", wear=_wear(cells, named))
     elif by_distance:
         years = cells["odometer"] / (12 * cells["exposure"].mean())
@@ -75,6 +61,24 @@ def explain(context: Context) -> Outcome[FactorsPart]:
         problem_vehicles=problem_vehicles(cells, named, ratios.per_year),
     )
     return Outcome(figures=figures, findings=tuple(_findings(ratios, cells)))
+
+
+def _read(
+    con: Connection, context: Context, *, has_distance: bool, by_distance: bool
+) -> tuple[pd.DataFrame, pd.DataFrame, tuple[Curve, ...]]:
+    """The cells, their failures by component, and the curves."""
+    window, fleet = context.window, read_fleet(con)
+    look_up_months(con, window, context.config.fleet.zone)
+    in_time = cache(lambda: failures_in_time(con, fleet, window.estimate_from_us))
+    on_distance = cache(lambda: failures_by_distance(con, fleet))
+    cells, named = make_cells(
+        con, fleet, on_distance() if by_distance else in_time(), by_distance=by_distance
+    )
+    curves = (
+        *(curves_by_age(con, window, fleet, in_time()) if has_ages(cells) else ()),
+        *(curves_by_distance(con, fleet, on_distance()) if has_distance else ()),
+    )
+    return cells, named, curves
 
 
 def _wear(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
