@@ -24,9 +24,8 @@ def intervals(
     point = draws[0]
     if len(draws) == 1:
         return [_estimate(x, math.nan, math.nan) for x in point]
-    # At (R + 1) p the expected coverage does not depend on the number of replicates.
-    ends = np.quantile(draws[1:], _TAILS, axis=0, method="weibull")
     with np.errstate(all="ignore"):
+        ends = _percentiles(draws[1:])
         centre = _open(point, low, high)
         moved = _close(
             centre + stretch * _long_side(draws[1:]) * (_open(ends, low, high) - centre), low, high
@@ -62,6 +61,18 @@ def probability_intervals(draws: Floats, stretch: float, exits: Floats) -> list[
     return [_estimate(*row) for row in zip(p, lower, upper, strict=True)]
 
 
+def _percentiles(replicates: Floats) -> Floats:
+    """Both tails, at (R + 1) p, where the expected coverage does not depend on the number of replicates.
+
+    This is `np.quantile` with the method "weibull", whose fixed cost is too high for hundreds of groups.
+    """
+    ordered, last = np.sort(replicates, axis=0), len(replicates) - 1
+    places = [min(max((last + 2) * tail - 1, 0), last) for tail in _TAILS]
+    below, above = ordered[[math.floor(x) for x in places]], ordered[[math.ceil(x) for x in places]]
+    ends = below + (above - below) * (np.array(places) % 1)[:, None]
+    return np.where(np.isnan(ordered[-1]), np.nan, ends)
+
+
 def _long_side(replicates: Floats) -> Floats:
     """Factors [lower, upper] that widen the side to which the replicates are skewed, by up to a quarter.
 
@@ -70,8 +81,8 @@ def _long_side(replicates: Floats) -> Floats:
     """
     deviations = replicates - replicates.mean(axis=0)
     squares = deviations * deviations
-    skewness = np.nan_to_num((squares * deviations).mean(axis=0) / squares.mean(axis=0) ** 1.5)
-    return 1 + np.clip([-skewness, skewness], 0, 1) / 4
+    skewness = (squares * deviations).mean(axis=0) / squares.mean(axis=0) ** 1.5
+    return 1 + np.minimum(np.fmax([-skewness, skewness], 0), 1) / 4
 
 
 def _open(x: Floats, low: float, high: float) -> Floats:

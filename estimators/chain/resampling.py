@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.special import ndtri, stdtrit
 
 from ...models.elimination import Floats
-from .totals import Totals
+from .totals import Table, Totals
 
 _WEIGHTS_AT_ONCE = 2_000_000
 
@@ -52,7 +51,7 @@ def draw(totals: Totals, replicates: int, seed: int, stream: int = 0) -> Draws:
     variation = np.maximum(_variation(visits, by_state(completed)[0], leaving @ totals.squares), censored)
     state_mean = hours / np.where(exits > 0, exits, np.nan) / noise(unseen_in_state * variation / visits)
 
-    noisy = counts * noise(_unseen(csr_array(leaving @ totals.counts))[source] / count)
+    noisy = counts * noise(_unseen(leaving @ totals.counts)[source] / count)
     probability = noisy / by_state(noisy)[:, source]
 
     unseen = np.maximum(_unseen(totals.counts) - unseen_in_state[source], 0)
@@ -60,7 +59,7 @@ def draw(totals: Totals, replicates: int, seed: int, stream: int = 0) -> Draws:
     mean = scaled(mean, by_state(probability * mean)[:, source], state_mean[:, source])
 
     order_cost = costs / np.where(exits > 0, exits, np.inf)
-    units = float(_effective_units(csr_array(totals.state_hours.sum(axis=0)[None]))[0])
+    units = float(_effective_units(totals.state_hours.sum(axis=0)[None])[0])
     return Draws(probability, mean, state_mean, order_cost, units, _stretch(units))
 
 
@@ -82,13 +81,13 @@ def _weighted_sums(totals: Totals, replicates: int, seed: int) -> list[Floats]:
     return [np.vstack(parts) for parts in sums]
 
 
-def _effective_units(table: csr_array) -> Floats:
+def _effective_units(table: Table) -> Floats:
     """Kish's (Σ x)² / Σ x² for each row; 1 for a row of zeros."""
-    squares = table.power(2).sum(axis=1)
+    squares = (table**2).sum(axis=1)
     return np.maximum(table.sum(axis=1) ** 2 / np.where(squares > 0, squares, 1), 1)
 
 
-def _unseen(table: csr_array) -> Floats:
+def _unseen(table: Table) -> Floats:
     return 2 / (_effective_units(table) + 1)
 
 

@@ -1,4 +1,4 @@
-"""Each unit's counts and hours as sparse arrays, checked and in an order that the rows' order cannot move."""
+"""Each unit's counts and hours as arrays, checked and in an order that the rows' order cannot move."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +15,10 @@ from ...models.errors import refuse, suggest
 
 _LABELS = ["unit", "state", "next_state"]
 _SUMS = ["count", "hours", "hours_squared"]
+# A larger table is sparse. A small one is not, as each operation on a sparse array has a high fixed cost.
+_MOST_DENSE_CELLS = 20_000
+
+Table = Floats | csr_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +27,11 @@ class Totals:
 
     source: NDArray[np.intp]
     target: NDArray[np.intp]
-    counts: csr_array  # K × units
-    completed_hours: csr_array  # K × units
-    state_hours: csr_array  # states × units, censored hours too
+    counts: Table  # K × units
+    completed_hours: Table  # K × units
+    state_hours: Table  # states × units, censored hours too
     squares: Floats  # K: Σ hours² of completed stays
-    order_costs: csr_array  # states × units
+    order_costs: Table  # states × units
     has_orders: Flags  # the states with any order that gives its cost
 
     @classmethod
@@ -48,11 +52,11 @@ class Totals:
         exits = order[((following >= 0) & (count > 0))[order]]
         edges, edge = np.unique(state[exits] * len(names) + following[exits], return_inverse=True)
 
-        def by_state(values: Floats) -> csr_array:
-            return csr_array((values[order], (state[order], unit[order])), shape=(len(names), len(units)))
+        def by_state(values: Floats) -> Table:
+            return _table(values[order], state[order], unit[order], (len(names), len(units)))
 
-        def by_edge(values: Floats) -> csr_array:
-            return csr_array((values[exits], (edge, unit[exits])), shape=(len(edges), len(units)))
+        def by_edge(values: Floats) -> Table:
+            return _table(values[exits], edge, unit[exits], (len(edges), len(units)))
 
         return cls(
             source=edges // len(names),
@@ -62,7 +66,7 @@ class Totals:
             state_hours=by_state(hours),
             squares=np.bincount(edge, squares[exits], len(edges)).astype(float),
             order_costs=by_state(np.nan_to_num(costs)),
-            has_orders=np.isin(np.arange(len(names)), state[~np.isnan(costs)]),
+            has_orders=np.bincount(state[~np.isnan(costs)], minlength=len(names)) > 0,
         )
 
     @cached_property
@@ -78,8 +82,17 @@ class Totals:
     @cached_property
     def leaving(self) -> csr_array:
         """states × K, with a 1 where the transition leaves the state: it sums transitions by source."""
-        size = len(self.source)
-        return csr_array((np.ones(size), (self.source, np.arange(size))), shape=(len(self.hours), size))
+        size, states = len(self.source), len(self.hours)
+        firsts = np.searchsorted(self.source, np.arange(states + 1))
+        return csr_array((np.ones(size), np.arange(size), firsts), shape=(states, size))
+
+
+def _table(values: Floats, row: NDArray[np.intp], column: NDArray[np.intp], shape: tuple[int, int]) -> Table:
+    """The values added up in their cells."""
+    cells = shape[0] * shape[1]
+    if cells > _MOST_DENSE_CELLS:
+        return csr_array((values, (row, column)), shape=shape)
+    return np.bincount(row * shape[1] + column, values, cells).astype(float).reshape(shape)
 
 
 def units_of(*frames: pd.DataFrame) -> list[str]:
@@ -96,7 +109,16 @@ class _Labels:
 
     @classmethod
     def of(cls, column: pd.Series) -> "_Labels":
-        codes, names = pd.factorize(column.to_numpy())
+        if isinstance(
+            cells := column.array, pd.Categorical
+        ):  # its codes are far quicker to read than its text
+            is_used = (
+                np.bincount(cells.codes.astype(np.intp) + 1, minlength=len(cells.categories) + 1)[1:] > 0
+            )
+            names = cells.categories.to_numpy()[is_used]
+            codes = np.append(np.cumsum(is_used) - 1, -1)[cells.codes]
+        else:
+            codes, names = pd.factorize(column.to_numpy())
         return cls([str(name) for name in names], codes)
 
     def among(self, known: Sequence[str]) -> NDArray[np.intp]:
