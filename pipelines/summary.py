@@ -5,7 +5,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
 from pydantic import JsonValue
@@ -52,13 +52,17 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class Changes:
-    """The headline figures against those of earlier runs, and how those runs' forecasts turned out."""
+    """The headline figures against those of earlier runs, and how those runs' forecasts turned out.
+
+    `cover` follows the answer that is shown for each task, and `tasks` its binomial probability.
+    """
 
     previous_run_id: str
     availability: Change
     risk_per_hour: Change
     secondary_share: Change
     tasks: Mapping[str, Change]
+    cover: Mapping[str, Change] = field(default_factory=dict)
     forecasts: tuple[KeptScore, ...] = ()
 
 
