@@ -19,6 +19,7 @@ from ....models.figures import LongRunFigures
 from ....models.findings import Finding
 from ...config import Config
 from ...instants import EARLIEST_US
+from ...reconstruct import Window
 from ...run import Run
 from ...spelling import some
 from ...warehouse.closed_sums import closed_before
@@ -57,15 +58,14 @@ def estimate(context: Context) -> Estimated:
     run, window, config = context.run, context.window, context.config
     down_time_known = context.earlier(Guarded).figures.down_time_known
     with run.connect() as con, ThreadPoolExecutor(1) as beside:
-        # A window that slides has another start each night, so no sum over it would serve again.
-        slides = window.estimate_from_us > window.start_us
-        closed_us = EARLIEST_US if slides else closed_before(window.end_us)
-        reducer = Reducer(con, window.estimate_from_us, window.limit_us, closed_us)
+        reducer = _reducer(con, window)
         by_vehicle = reducer.totals()
         if not by_vehicle["hours"].sum():
             raise InputError(
                 "No vehicle is observed in the last fleet.window_days. Raise it, or mend fleet.end."
             )
+        # The sums by block use one core, so the lengths are reduced and fitted beside them.
+        lengths = beside.submit(_fit_lengths, run, window)
         (totals,), cells = reducer.resampled([by_vehicle]), reducer.cells(PERIODS)
         periods = shared_periods(cells, config.states)
         for table, frame in ((tables.TOTALS, totals), (tables.PERIOD_TOTALS, periods)):
@@ -75,12 +75,12 @@ def estimate(context: Context) -> Estimated:
         chain = stored_chain(con, config)
         if not down_time_known:
             chain = without_down_time(chain)
-        # Fitting uses one core, so the queries that follow run beside it.
-        fitting = beside.submit(_fit, run, reducer.durations(), chain)
-        triples = reducer.triples()
         groups = by_group(con, reducer, by_vehicle, cells, config, down_time_known)
         months = by_month(reducer, window, config, down_time_known)
-    fits = fitting.result()
+    fits, triples = lengths.result()
+    fits = control_false_discoveries(
+        fits, {(t.source, t.target): t.mean_hours.estimate for t in chain.transitions}
+    )
     exponential = {edge: (fit.exponential_p_value, fit.exponential_gap) for edge, fit in fits.items()}
     checks = check_assumptions(cells, triples, config.states, exponential)
     figures = ChainPart(
@@ -110,14 +110,22 @@ def stored_chain(con: Connection, config: Config) -> ChainEstimate:
     )
 
 
-def _fit(run: Run, durations: pd.DataFrame, chain: ChainEstimate) -> dict[Edge, DurationFit]:
+def _reducer(con: Connection, window: Window) -> Reducer:
+    # A window that slides has another start each night, so no sum over it would serve again.
+    slides = window.estimate_from_us > window.start_us
+    closed_us = EARLIEST_US if slides else closed_before(window.end_us)
+    return Reducer(con, window.estimate_from_us, window.limit_us, closed_us)
+
+
+def _fit_lengths(run: Run, window: Window) -> tuple[dict[Edge, DurationFit], pd.DataFrame]:
+    """Each transition's fit, and the sums of successive lengths."""
+    with run.connect() as con:
+        reducer = _reducer(con, window)
+        durations, triples = reducer.durations(), reducer.triples()
     by_state = {str(state): frame for state, frame in durations.groupby("state", observed=True)}
     fitted = run.spread(partial(fit_state, seed=run.config.run.seed), list(by_state.values()))
     pairs = zip(by_state, fitted, strict=True)
-    by_edge = {(state, to): fit for state, fits in pairs for to, fit in fits.items()}
-    return control_false_discoveries(
-        by_edge, {(t.source, t.target): t.mean_hours.estimate for t in chain.transitions}
-    )
+    return {(state, to): fit for state, fits in pairs for to, fit in fits.items()}, triples
 
 
 def _with_fit(seen: TransitionEstimate, fit: DurationFit | None) -> FittedTransition:
