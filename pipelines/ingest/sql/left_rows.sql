@@ -26,7 +26,7 @@ WITH gone AS (
         is_whole, has_intervals AND end_us IS NULL AND state_id IS NOT NULL AS is_open
     FROM store.rows JOIN versions USING (file_id) WHERE reject_kind IS NULL
 ), updated AS (
-    -- Whether an order that was closed is open again is for duplicates.sql to say.
+    -- Whether an order that was closed is open again is for superseded.sql to say.
     SELECT gone.file_id, position FROM gone SEMI JOIN later ON later.newest_id = gone.newest_id
         AND later.record_id = gone.record_id AND later.file_id > gone.file_id AND (gone.end_us IS NULL OR NOT later.is_open)
     UNION
