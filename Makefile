@@ -12,7 +12,7 @@ demo: .venv/.product
 
 test: .venv/.dev
 	$(COMPILE)
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -24,6 +24,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(BENCH)
 
 studies: .venv/.dev
+	$(BIN)/pytest --numprocesses 2 -m study
 	for study in benchmarks/study_*.py; do $(BIN)/python $$study || exit 1; done
 
 generated: .venv/.dev

@@ -7,9 +7,11 @@ tune_process()
 os.environ.pop("PREFECT_API_URL", None)
 
 import shutil
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
+from filelock import FileLock
 from fleets import CHANGES, STATES, Fleet
 
 from roadcall.pipelines import run
@@ -17,8 +19,16 @@ from roadcall.pipelines.flows.settings import turn_off_telemetry
 from roadcall.pipelines.publish.tables import RELATIONS
 from roadcall.pipelines.warehouse.connection import connect
 from roadcall.pipelines.warehouse.schema import prepare
+from roadcall.sample_data.generate import write_fleet
+
+QUICK_FOLDERS = ("tests/estimators", "tests/models", "tests/sample_data")
 
 turn_off_telemetry()
+
+
+def pytest_collection_modifyitems(items):
+    """Workers take whole files in this order. The slow ones come first, so that both finish together."""
+    items.sort(key=lambda item: (item.path.name != "test_prefect.py", item.nodeid.startswith(QUICK_FOLDERS)))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -36,11 +46,27 @@ def declare_tables_once(tmp_path_factory):
         yield
 
 
+def run_once(tmp_path_factory, name, write):
+    """A fleet that is written and run by the first worker to ask. Tests read it and leave it as it is."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name / "fleet"
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            write(folder)
+            Fleet(folder).run()
+    fleet = Fleet(folder)
+    return SimpleNamespace(summary=fleet.summary(), fleet=fleet, folder=folder, out=fleet.out)
+
+
 @pytest.fixture(scope="session")
 def sample_run(tmp_path_factory):
-    """One run on a copy of the sample fleet. Tests read it and leave it as it is."""
-    fleet = Fleet.sample(tmp_path_factory.mktemp("sample") / "fleet")
-    return SimpleNamespace(summary=fleet.run(), fleet=fleet, folder=fleet.folder, out=fleet.out)
+    return run_once(tmp_path_factory, "sample", Fleet.sample)
+
+
+@pytest.fixture(scope="session")
+def short_run(tmp_path_factory):
+    """A fleet like the sample, of twelve buses in January and February, for tests that run it again in another way."""
+    return run_once(tmp_path_factory, "short", partial(write_fleet, vehicles=12, days=59))
 
 
 @pytest.fixture

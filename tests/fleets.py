@@ -5,25 +5,31 @@ import datetime as dt
 import json
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import roadcall.sample_data
+from roadcall.models.findings import messages
+from roadcall.models.serialising import to_json
 from roadcall.pipelines import run_fleet
+from roadcall.pipelines.analysis.base import Context
+from roadcall.pipelines.analysis.order import ANALYSES
 from roadcall.pipelines.cli import main
 from roadcall.pipelines.config import load_config
 from roadcall.pipelines.ingest import ingest
 from roadcall.pipelines.publish.tables import RELATIONS
 from roadcall.pipelines.reconstruct import reconstruct
-from roadcall.pipelines.run import Run
-from roadcall.pipelines.warehouse.connection import connect
+from roadcall.pipelines.run import Run, in_turn
+from roadcall.pipelines.warehouse.connection import file_reader, literal
 from roadcall.pipelines.warehouse.folder import OutputFolder, new_run_id
 
 ROOT = Path(__file__).parent.parent
 SAMPLE = Path(roadcall.sample_data.__file__).parent
 REAL = ROOT.parent / "shared" / "real"
 ROADCALL = [sys.executable, "-m", "roadcall.pipelines"]
+BY_NAME = {analysis.name: analysis for analysis in ANALYSES}
 needs_real_logs = pytest.mark.skipif(
     not REAL.is_dir(), reason="the operators' logs are not in ../shared/real"
 )
@@ -48,6 +54,11 @@ ORDERS = '[[sources]]\npath = "orders*"\nvehicle = "bus"\ntime = "time"\nend = "
 START = dt.datetime(2026, 1, 1)
 
 
+def long_version(*values):
+    """Parameters with which a test runs in `make studies` only."""
+    return pytest.param(*values, marks=pytest.mark.study)
+
+
 def at(hours):
     return None if hours is None else START + dt.timedelta(hours=hours)
 
@@ -60,8 +71,8 @@ class Fleet:
             self.configure(config)
 
     @classmethod
-    def sample(cls, folder):
-        shutil.copytree(SAMPLE, folder, ignore=shutil.ignore_patterns("*.py*", "out"))
+    def sample(cls, folder, original=SAMPLE):
+        shutil.copytree(original, folder, ignore=shutil.ignore_patterns("*.py*", "out"))
         return cls(folder)
 
     def configure(self, text):
@@ -89,23 +100,35 @@ class Fleet:
 
     def load(self, withdrawal=None):
         """The first two stages alone, which is all that a test of rows and stays needs."""
-        run = Run(
-            self.path,
-            load_config(self.path),
-            OutputFolder(self.out),
-            new_run_id(),
-            withdrawal=withdrawal,
-            relations=RELATIONS,
-        )
-        with run.folder.claimed(run.run_id, print):
+        return self._run_stages((), withdrawal)[0]
+
+    def analyse(self, *names):
+        """Their part of the summary, from the first two stages and the named analyses alone."""
+        ingested, outcomes = self._run_stages(names)
+        found = [finding for stage in (ingested, *outcomes) for finding in stage.findings]
+        parts = {key: figure for outcome in outcomes for key, figure in to_json(outcome.figures).items()}
+        return parts | {"findings": list(map(vars, found)), "warnings": messages(found)}
+
+    def _run_stages(self, names, withdrawal=None):
+        folder = OutputFolder(self.out)
+        run = Run(self.path, load_config(self.path), folder, new_run_id(), in_turn, withdrawal, RELATIONS)
+        with folder.claimed(run.run_id, print):
             ingested = ingest(run)
-            reconstruct(run, ingested.changed_us)
-            run.folder.put_in_place(run.scratch, run.run_id)
-        return ingested
+            with run.connect():
+                context = Context(run, reconstruct(run, ingested.changed_us))
+                for name in names:
+                    context = replace(context, outcomes=(*context.outcomes, BY_NAME[name].analyse(context)))
+            folder.put_in_place(run.scratch, run.run_id)
+        return ingested, context.outcomes
 
     def sql(self, query):
-        with connect(self.out / "fleet.duckdb", read_only=True) as con:
-            return con.execute(query).fetchall()
+        # Attaching the file takes a quarter of the time of starting a database for it.
+        with file_reader() as con:
+            con.execute(f"ATTACH {literal(str(self.out / 'fleet.duckdb'))} AS fleet (READ_ONLY); USE fleet")
+            try:
+                return con.execute(query).fetchall()
+            finally:
+                con.execute("USE memory; DETACH fleet")
 
     def stays(self, vehicle="A"):
         """(state, hours) in order, with a + on a censored stay's state."""

@@ -14,7 +14,6 @@ from roadcall.pipelines import query
 from roadcall.pipelines.report import render_report
 from roadcall.pipelines.warehouse.schema import FORMAT_VERSION
 
-pytestmark = pytest.mark.xdist_group("promises")
 RELEASE = ROOT / "tests" / "released" / "format-1"
 OFFERED = json.loads((RELEASE / "interface.json").read_text(encoding="utf-8"))
 # Keys whose content is wording, or tells of the run and not of the fleet.

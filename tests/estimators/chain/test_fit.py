@@ -123,7 +123,7 @@ def test_a_transition_seen_once_is_no_surer_than_the_exact_intervals():
 def test_one_vehicle_gets_an_interval_and_a_warning():
     estimate = estimate_chain(totals(*cycling(units=[0])), UP_DOWN)
     assert estimate.availability.lower < 0.89 and estimate.availability.upper > 0.91
-    assert "1.0 vehicles" in estimate.warnings[0]
+    assert "about 1 of the vehicles" in estimate.warnings[0]
 
 
 def test_a_rare_state_never_left_is_named_and_left_out():

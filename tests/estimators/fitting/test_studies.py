@@ -2,11 +2,14 @@
 
 import numpy as np
 import pytest
+from fleets import long_version
 
 from roadcall.estimators.fitting import fit_state
 
 
-@pytest.mark.parametrize("logging", ["exact", "censored, rounded", "clock rounded"])
+@pytest.mark.parametrize(
+    "logging", [long_version("exact"), "censored, rounded", long_version("clock rounded")]
+)
 def test_true_families_are_rejected_at_the_nominal_rate(study, logging):
     rates = [study.false_alarms(truth, study.LOGGINGS[logging], 500, 25) for truth in study.TRUTHS]
     assert all(0.02 <= rate <= 0.09 for rate in np.mean(rates, axis=0))

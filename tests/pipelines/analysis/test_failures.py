@@ -117,7 +117,7 @@ def test_an_orders_cost_goes_to_its_component(tmp_path):
         ("A", 20, 21, "repair", "doors", 999),
     ]
     fleet.orders(rows, extra=",part,cost")
-    fleet.run()
+    fleet.analyse("guards", "classify")
     # The first visit's hours cost 2 × 100 + 2 × 50. That and the order with no component are halved.
     assert fleet.sql(
         "SELECT component, order_cost, cost FROM store.failures ORDER BY start_us, component"

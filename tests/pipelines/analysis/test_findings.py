@@ -24,7 +24,7 @@ def test_episodes_components_and_the_plain_rule(fleet):
         *[("A", 50, 55, "repair", "doors"), ("A", 70, None, "breakdown", "doors")],
     ]
     fleet.orders(orders, extra=",part")
-    summary = fleet.run()
+    summary = fleet.analyse("guards", "classify")
     assert fleet.sql("""
         SELECT component, down_hours, cost, secondary_by_rule, gap_operating_hours, censored
         FROM failures ORDER BY time, component""") == [
@@ -49,7 +49,7 @@ def test_two_failures_in_one_minute_keep_their_own_components(fleet):
     fleet.write(
         "log.csv", "bus,time,state,part", [("A", f"2026-01-01 {hour}:00", *rest) for hour, *rest in steps]
     )
-    fleet.run()
+    fleet.analyse("guards", "classify")
     assert fleet.sql("SELECT component, down_hours FROM failures ORDER BY episode") == [
         ("doors", 0),
         ("engine", 2),
@@ -151,7 +151,10 @@ def test_who_counts_towards_a_task_a_group_and_a_source(fleet):
     fleet.configure(DAYS + 'base_state = "service"\nsize = 3\n' + STATES + ORDERS + task)
     # Four ids in a fleet of three, as one bus was replaced; and one is down every noon.
     fleet.orders([("ABCD"[day % 4], 24 * day + 11, 24 * day + 13, "repair") for day in range(10)])
-    assert fleet.run()["tasks"]["peak"]["observed_probability"] == 0
+    assert (
+        fleet.analyse("guards", "estimate", "headcount", "tasks")["tasks"]["peak"]["observed_probability"]
+        == 0
+    )
 
     roster = '[roster]\npath = "roster.csv"\nvehicle = "bus"\nstart = "from"\ngroup = "type"\n'
     fleet.configure(DAYS + 'base_state = "service"\n' + STATES + ORDERS + CHANGES + roster)
@@ -173,7 +176,7 @@ def test_ids_that_are_not_one_record_and_stays_of_no_time_are_told(fleet):
     fleet.configure(DAYS + 'base_state = "service"\n' + STATES + ORDERS + 'id = "no"')
     ids = [("A", 1), ("B", 1), ("A", "N/A"), ("A", "N/A"), ("A", "2.02601E+11"), ("A", "2.02601E+11")]
     fleet.orders([(bus, 24 * day, 24 * day, "repair", no) for day, (bus, no) in enumerate(ids)], extra=",no")
-    summary = fleet.run()
+    summary = fleet.analyse("guards", "estimate", "classify", "quality")
     assert (summary["data"]["rows_used"], summary["quality"]["shared_ids"]) == (5, ["1"])
     assert said(summary, "different vehicles, times or components share an id (1)")
     assert said(summary, "Most stays in repair last no time")

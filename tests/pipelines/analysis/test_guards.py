@@ -51,11 +51,11 @@ def test_failures_with_no_duration_give_a_rate_and_no_availability(tmp_path):
 def test_a_code_with_empty_durations_is_lost_or_counted(tmp_path):
     fleet = Fleet(tmp_path, BASE + MINUTES)
     write_minutes(fleet, [("breakdown", "") if n % 10 == 0 else ("repair", 15) for n in range(40)])
-    lost = by_code(fleet.run())["code_lost"]
+    lost = by_code(fleet.analyse("guards"))["code_lost"]
     assert (lost["severity"], lost["subject"]) == ("serious", "breakdown")
     assert 'unknown_duration = "count"' in lost["message"]
     fleet.configure(BASE + MINUTES + 'unknown_duration = "count"')
-    summary = fleet.run()
+    summary = fleet.analyse("guards", "estimate", "classify", "quality")
     assert (summary["failures"]["count"], summary["data"]["rows_rejected"]) == (4, 0)
     assert summary["mean_down_hours"]["estimate"] is None
     assert "code_lost" not in by_code(summary)
@@ -64,7 +64,7 @@ def test_a_code_with_empty_durations_is_lost_or_counted(tmp_path):
 def test_an_absurd_duration_is_named_and_a_few_empty_ones_are_told(tmp_path):
     fleet = Fleet(tmp_path, BASE + MINUTES + 'unknown_duration = "count"')
     write_minutes(fleet, [("breakdown", {7: 15203, 20: 9000, 30: ""}.get(n, 20 + n)) for n in range(40)])
-    summary = fleet.run()
+    summary = fleet.analyse("guards", "estimate")
     found = by_code(summary)
     assert found["outlying_duration"]["severity"] == "serious"
     assert "orders.csv, line 9 (253" in found["outlying_duration"]["message"]
@@ -79,7 +79,7 @@ def test_intervals_that_give_every_state_leave_their_gaps_unobserved(tmp_path):
     fleet.orders(rows)
     fleet.load()
     fleet.orders([("A", 20, 22, "repair"), ("A", 22, 30, "service")], "orders2.csv")
-    summary = fleet.run()
+    summary = fleet.analyse("guards", "estimate")
     assert fleet.stays() == [("service", 4), ("repair", 1), ("service+", 3), ("repair", 2), ("service+", 8)]
     assert summary["observed_availability"] == pytest.approx(15 / 18)
     assert "40.0%" in by_code(summary)["time_unobserved"]["message"]
@@ -116,12 +116,12 @@ def test_vehicles_that_were_replaced(tmp_path):
     task = "[tasks.peak]\nrequired = 10\ntarget = 0.95"
     fleet = Fleet(tmp_path, BASE + ORDERS + task)
     fleet.orders(rows)
-    summary = fleet.run()
+    summary = fleet.analyse("guards", "estimate", "headcount", "tasks")
     assert by_code(summary)["fleet_turnover"]["severity"] == "serious"
     assert summary["tasks"]["peak"]["status"] == "unknown"
     assert not summary["tasks"]["peak"]["met"]
     fleet.edit("[fleet]", '[fleet]\npresence = "first_to_last"')
-    summary = fleet.run()
+    summary = fleet.analyse("guards", "estimate", "headcount", "tasks")
     assert "fleet_turnover" not in by_code(summary)
     assert summary["observed_availability"] == pytest.approx(8 / 9, abs=0.005)
     assert (summary["fleet_size"], summary["tasks"]["peak"]["status"]) == (10, "not_met")
@@ -144,6 +144,6 @@ def test_order_numbers_taken_for_vehicles_and_costs_that_are_words(tmp_path):
     fleet = Fleet(tmp_path, BASE + ORDERS + 'cost = "cost"')
     rows = [(f"W{n}", n * 5, n * 5 + 2, "breakdown", "tbc" if n == 3 else 100) for n in range(20)]
     fleet.orders(rows, extra=",cost")
-    found = by_code(fleet.run())
+    found = by_code(fleet.analyse("guards"))
     assert found["vehicles_as_rows"]["severity"] == "serious"
     assert "orders.csv, line 5" in found["unreadable_costs"]["message"]

@@ -15,7 +15,6 @@ from roadcall.pipelines.config import load_config
 from roadcall.pipelines.publish.trust import judge_trust
 from roadcall.pipelines.summary import read_summary, summary_schema
 
-pytestmark = pytest.mark.xdist_group("sample")
 SCHEMA = (ROOT / "docs" / "summary.schema.json").read_text(encoding="utf-8")
 
 

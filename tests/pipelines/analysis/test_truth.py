@@ -14,7 +14,6 @@ from roadcall.pipelines.analysis.chain.reduction import Reducer
 from roadcall.pipelines.warehouse.schema import open_published
 from roadcall.sample_data.generate import write_fleet
 
-pytestmark = pytest.mark.xdist_group("sample")
 TRUTH = tomllib.loads((SAMPLE / "truth.toml").read_text(encoding="utf-8"))
 
 
@@ -149,14 +148,14 @@ def test_removing_secondary_failures_gains_what_sound_repairs_would(tmp_path):
     assert predicted == pytest.approx(availability["sound"] - availability["faulty"], rel=0.2)
 
 
-def test_another_month_moves_m1_and_m2_and_both_runs_stay(sample_run, tmp_path):
-    fleet = Fleet.sample(tmp_path / "fleet")
-    june = fleet.folder / "dispatch" / "2026-06.csv"
-    june.rename(tmp_path / "june.csv")
-    fleet.edit("end = 2026-07-01", "end = 2026-06-01")
+def test_another_month_moves_m1_and_m2_and_both_runs_stay(short_run, tmp_path):
+    fleet = Fleet.sample(tmp_path / "fleet", short_run.folder)
+    february = fleet.folder / "dispatch" / "2026-02.csv"
+    february.rename(tmp_path / "february.csv")
+    fleet.edit("end = 2026-03-01", "end = 2026-02-01")
     first = fleet.run()
-    (tmp_path / "june.csv").rename(june)
-    fleet.edit("end = 2026-06-01", "end = 2026-07-01")
+    (tmp_path / "february.csv").rename(february)
+    fleet.edit("end = 2026-02-01", "end = 2026-03-01")
     second = fleet.run()
     rows = fleet.sql("""
         SELECT run_id, runs.availability, scenario_results.availability
@@ -164,6 +163,6 @@ def test_another_month_moves_m1_and_m2_and_both_runs_stay(sample_run, tmp_path):
     assert [row[0] for row in rows] == [first["run_id"], second["run_id"]]
     assert rows[0][1] != rows[1][1]
     assert rows[0][2] != rows[1][2]
-    assert second["scenarios"] == sample_run.summary["scenarios"]
+    assert second["scenarios"] == short_run.summary["scenarios"]
     change = second["changes"]["availability"]
     assert (change["change"], change["beyond_noise"]) == (rows[1][1] - rows[0][1], False)

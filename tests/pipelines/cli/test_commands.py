@@ -6,8 +6,6 @@ import sys
 import pytest
 from fleets import cli
 
-pytestmark = pytest.mark.xdist_group("sample")
-
 
 def test_bad_input_exits_2_and_leaves_earlier_results_whole(fleet, capsys):
     fleet.changes([("A", hours, ["service", "breakdown"][hours % 2]) for hours in range(9)])

@@ -16,12 +16,11 @@ from contextlib import suppress
 import duckdb
 import psutil
 import pytest
-from fleets import CHANGES, ROADCALL, STATES, Fleet, figures, random_changes
+from fleets import CHANGES, ROADCALL, STATES, Fleet, cli, figures, random_changes
 from programs import find, need
 
 from roadcall.pipelines.analysis.order import ANALYSES
 
-pytestmark = pytest.mark.xdist_group("prefect")
 ROWS = random_changes(random.Random(0), 12, 200)
 STAGES = ["ingest", "reconstruct", *(analysis.name for analysis in ANALYSES), "publish"]
 FLAKY = """
@@ -103,6 +102,10 @@ class Served:
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
             return json.load(response)
 
+    def flow_run(self, fleet):
+        (run,) = [r for r in self.api("flow_runs") if r["parameters"].get("config") == str(fleet.path)]
+        return run
+
     def run_here(self, fleet, *command):
         """Run a fleet on this server. Returns the process, and its flow run's tasks once they have all ended."""
         done = subprocess.run(
@@ -112,7 +115,7 @@ class Served:
             capture_output=True,
             text=True,
         )
-        (run,) = [r for r in self.api("flow_runs") if r["parameters"].get("config") == str(fleet.path)]
+        run = self.flow_run(fleet)
 
         def ended():
             tasks = self.api(
@@ -157,8 +160,9 @@ def test_bad_input_is_not_retried(served, tmp_path):
     assert ("No column 'tram'" in done.stderr, "Traceback" in done.stderr) == (True, False)
 
 
-def test_a_dask_cluster_gives_the_same_figures_and_may_lose_a_worker(served, tmp_path):
+def test_a_dask_cluster_gives_the_same_figures_and_may_lose_a_worker(served, tmp_path, capsys, monkeypatch):
     from distributed import Client, LocalCluster, WorkerPlugin
+    from prefect.settings import PREFECT_API_URL, temporary_settings
 
     class DiesAtItsFirstTask(WorkerPlugin):
         def transition(self, key, start, finish, **_):
@@ -171,11 +175,14 @@ def test_a_dask_cluster_gives_the_same_figures_and_may_lose_a_worker(served, tmp
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**options, local_directory=tmp_path / "dask") as cluster, Client(cluster) as client:
         client.register_plugin(DiesAtItsFirstTask())
-        done, _, _ = served.run_here(fleet, *ROADCALL, "run", "--dask", cluster.scheduler_address)
+        monkeypatch.setenv("PREFECT_API_URL", served.url)
+        with temporary_settings({PREFECT_API_URL: served.url}):
+            status, _, errors = cli(capsys, "run", fleet.path, "--dask", cluster.scheduler_address)
         imported = client.run(
             lambda: [name for name in sys.modules if name.startswith("roadcall.estimators.fitting")]
         )
-    assert done.returncode == 0, done.stderr
+    assert status == 0, errors
+    assert served.flow_run(fleet)["state_type"] == "COMPLETED"
     assert (tmp_path / "died").exists()
     assert any(imported.values())
     assert figures(fleet.summary()) == served.expected

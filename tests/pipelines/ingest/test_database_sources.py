@@ -7,11 +7,10 @@ import pandas as pd
 import pytest
 import tomli_w
 from databases import PASSWORD, free_port, running_postgresql, store
-from fleets import SAMPLE, STATES, Fleet, at, cli, figures
+from fleets import STATES, Fleet, at, cli, figures
 
 from roadcall.pipelines.readers import database
 
-pytestmark = pytest.mark.xdist_group("sample")
 ORDERS = pd.DataFrame(
     [(number, f"B{number % 3}", at(10 * number), at(10 * number + 2)) for number in range(1, 13)],
     columns=["id", "bus", "opened", "closed"],
@@ -52,8 +51,8 @@ def stored_bytes(fleet):
 
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
-def test_the_sample_from_a_database_gives_the_files_figures(kind, sample_run, tmp_path, request):
-    fleet = Fleet.sample(tmp_path / "fleet")
+def test_the_sample_from_a_database_gives_the_files_figures(kind, short_run, tmp_path, request):
+    fleet = Fleet.sample(tmp_path / "fleet", short_run.folder)
     if kind == "sqlite":
         address, url = "sqlite:///fleet.db", f"sqlite:///{fleet.folder / 'fleet.db'}"
     else:
@@ -61,12 +60,12 @@ def test_the_sample_from_a_database_gives_the_files_figures(kind, sample_run, tm
         address = url.render_as_string(hide_password=False)  # the password stands in the config
     config = tomllib.loads(fleet.path.read_text(encoding="utf-8"))
     (orders,) = [source for source in config["sources"] if source["path"] == "work_orders.parquet"]
-    store(url, "orders", pd.read_parquet(SAMPLE / orders.pop("path")))
-    store(url, "roster", pd.read_csv(SAMPLE / config["roster"].pop("path"), dtype=str))
+    store(url, "orders", pd.read_parquet(short_run.folder / orders.pop("path")))
+    store(url, "roster", pd.read_csv(short_run.folder / config["roster"].pop("path"), dtype=str))
     orders |= {"name": orders.get("name", "orders"), "database": address, "query": "SELECT * FROM orders"}
     config["roster"] |= {"database": address, "query": "SELECT * FROM roster"}
     fleet.configure(tomli_w.dumps(config))
-    assert figures(fleet.run()) == figures(sample_run.summary)
+    assert figures(fleet.run()) == figures(short_run.summary)
     assert PASSWORD[:3].encode() + b"%40" not in stored_bytes(fleet)
     assert PASSWORD.encode() not in stored_bytes(fleet)
 

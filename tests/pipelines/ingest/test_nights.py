@@ -5,7 +5,7 @@ import random
 import shutil
 
 import pytest
-from fleets import CHANGES, ORDERS, STATES, Fleet, figures, random_changes, random_orders
+from fleets import CHANGES, ORDERS, STATES, Fleet, figures, long_version, random_changes, random_orders
 
 from roadcall.models import InputError
 from roadcall.pipelines.ingest import staging
@@ -25,7 +25,7 @@ BOTH_DAYS = [
 BASE = '[fleet]\nbase_state = "service"\nstart = 2026-01-01\nend = 2026-01-03\n'
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, long_version(1), long_version(2), 3])
 def test_any_nightly_overlapping_repeated_delivery_gives_one_load(tmp_path, seed):
     rng, hours, nights = random.Random(seed), 240, 5
     changes, orders = random_changes(rng, 40, hours), random_orders(rng, 40, hours)

@@ -8,7 +8,7 @@ import zipfile
 import openpyxl
 import pandas as pd
 import pytest
-from fleets import CHANGES, STATES, at, random_changes
+from fleets import CHANGES, STATES, at, long_version, random_changes
 
 from roadcall.models import InputError
 from roadcall.pipelines.readers import delimited, text, workbook
@@ -154,7 +154,8 @@ def damaged(rng, data):
 
 
 @pytest.mark.parametrize("form", ["csv", "csv.gz", "jsonl", "parquet", "xlsx"])
-def test_a_damaged_file_gives_a_result_or_a_refusal_and_harms_nothing(fleet, form):
+@pytest.mark.parametrize("damages", [2, long_version(10)])
+def test_a_damaged_file_gives_a_result_or_a_refusal_and_harms_nothing(fleet, form, damages):
     whole = {
         "csv": lambda: CSV,
         "csv.gz": lambda: gzip.compress(CSV, mtime=0),
@@ -165,7 +166,7 @@ def test_a_damaged_file_gives_a_result_or_a_refusal_and_harms_nothing(fleet, for
     rng = random.Random(form)
     fleet.changes([("Z", 0, "depot"), ("Z", 1, "service")], "log-first.csv")
     fleet.load()
-    for _ in range(10 if form == "csv" else 5):
+    for _ in range(2 * damages if form == "csv" else damages):
         before = fleet.published()
         (fleet.folder / f"log.{form}").write_bytes(damaged(rng, whole))
         try:

@@ -24,7 +24,6 @@ from roadcall.pipelines.readers import DatabaseUnavailableError, Query, database
 from roadcall.pipelines.readers.typed_cells import as_text
 from roadcall.pipelines.warehouse.connection import connect
 
-pytestmark = pytest.mark.xdist_group("postgresql")
 SQLITE = "sqlite:///jobs #1.db"
 JOBS = pd.DataFrame({"bus": ["007", "12", "12"], "opened": pd.date_range("2026-01-01 08:00", periods=3)})
 

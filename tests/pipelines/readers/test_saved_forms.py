@@ -184,11 +184,12 @@ def test_chunks_may_end_anywhere(form, clean, tmp_path, monkeypatch):
     assert loaded(tmp_path, FORMS[form](), form.startswith("one column")) == clean
 
 
-def test_the_whole_sample_as_polish_excel_saves_it_gives_the_same_figures(sample_run, tmp_path):
-    fleet = Fleet.sample(tmp_path / "fleet")
+def test_a_whole_fleet_as_polish_excel_saves_it_gives_the_same_figures(short_run, tmp_path):
+    fleet = Fleet.sample(tmp_path / "fleet", short_run.folder)
     orders = pd.read_parquet(fleet.folder / "work_orders.parquet")
     orders.to_csv(
         fleet.folder / "orders.csv", sep=";", encoding="cp1250", index=False, date_format="%d.%m.%Y %H:%M:%S"
     )
+    assert not (fleet.folder / "orders.csv").read_bytes().isascii()
     fleet.edit("work_orders.parquet", "orders.csv")
-    assert figures(fleet.run()) == figures(sample_run.summary)
+    assert figures(fleet.run()) == figures(short_run.summary)

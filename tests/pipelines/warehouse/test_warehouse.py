@@ -1,6 +1,5 @@
 import datetime as dt
 import errno
-import os
 import random
 import shutil
 import subprocess
@@ -8,8 +7,9 @@ import sys
 import time
 
 import duckdb
+import numpy as np
 import pytest
-from fleets import CHANGES, ROADCALL, STATES, Fleet, cli, figures, random_changes
+from fleets import CHANGES, ROADCALL, STATES, Fleet, cli, figures, long_version, random_changes
 
 from roadcall.models import InputError
 from roadcall.pipelines import query
@@ -41,6 +41,14 @@ def first_night(tmp_path_factory):
 def fleet(first_night, tmp_path):
     """A published warehouse, and a second file waiting."""
     return Fleet(shutil.copytree(first_night.folder, tmp_path / "fleet"))
+
+
+def under_way(fleet):
+    """A run in another process, once it has claimed the output folder."""
+    process = subprocess.Popen([*ROADCALL, "run", fleet.path, "--direct"], stdout=subprocess.DEVNULL)
+    while not (fleet.out / ".work").exists() and process.poll() is None:
+        time.sleep(0.005)
+    return process
 
 
 def alter(fleet, statement):
@@ -83,12 +91,10 @@ def test_a_reader_and_a_stray_log_do_not_hinder_a_run(fleet):
     assert len(list(fleet.out.glob("*.set-aside"))) == 1
 
 
-def test_two_runs_at_once_take_turns(fleet):
-    runs = [
-        subprocess.Popen([*ROADCALL, "run", fleet.path, "--direct"], stdout=subprocess.DEVNULL)
-        for _ in range(2)
-    ]
-    assert [run.wait() for run in runs] == [0, 0]
+def test_two_runs_at_once_take_turns(fleet, capsys):
+    with under_way(fleet) as first:
+        status = cli(capsys, "run", fleet.path, "--direct")[0]
+    assert [first.returncode, status] == [0, 0]
     assert fleet.sql("SELECT new_files, rows_used FROM runs ORDER BY run_number") == [
         (1, 150),
         (1, len(ROWS)),
@@ -113,20 +119,16 @@ def test_a_full_disk_changes_nothing_and_is_recorded(fleet, monkeypatch, capsys)
     assert not (fleet.out / "FAILED.txt").exists()
 
 
-def test_kills_at_random_moments_lose_nothing(fleet, tmp_path):
-    """KILLS=20 runs the longer version."""
+@pytest.mark.parametrize("moments", [[0.6], long_version(np.random.default_rng(0).uniform(0, 2, 20))])
+def test_kills_at_random_moments_lose_nothing(fleet, tmp_path, moments):
+    """A moment is a share of the time that a calm run takes."""
     calm = Fleet(shutil.copytree(fleet.folder, tmp_path / "calm"))
     started = time.monotonic()
     expected, seconds = figures(calm.run()), time.monotonic() - started
-    rng = random.Random(0)
-    for number in range(int(os.environ.get("KILLS", 3))):
+    for number, moment in enumerate(moments):
         victim = Fleet(shutil.copytree(fleet.folder, tmp_path / str(number)))
-        with subprocess.Popen(
-            [*ROADCALL, "run", victim.path, "--direct"], stdout=subprocess.DEVNULL
-        ) as process:
-            while not (victim.out / ".work").exists() and process.poll() is None:
-                time.sleep(0.005)
-            time.sleep(rng.uniform(0, 2 * seconds))
+        with under_way(victim) as process:
+            time.sleep(moment * seconds)
             process.kill()
         assert victim.sql("SELECT count(*) FROM events")[0][0] in (150, len(ROWS))
         assert victim.summary()["data"]["rows_used"] in (150, len(ROWS))

@@ -9,6 +9,7 @@ from fleets import CHANGES, ORDERS, REAL, STATES, Fleet, at, needs_real_logs
 from pytest import approx
 
 METERS = '[[odometers]]\npath = "fuel*"\nvehicle = "bus"\ntime = "time"\nreading = "meter"\n'
+UP_TO_DISTANCE = ("guards", "classify", "distance")
 MADISON = """
 [fleet]
 distance_unit = "mi"
@@ -64,7 +65,7 @@ def test_madison_gives_its_miles_and_replacements(tmp_path):
 
     # From the first replacement to the last, the old buses ran 1.6 times less than the new ones.
     fleet.edit("start = 1975-09-01T00:00:00\nend = 1985-07-02T00:00:00\n", "")
-    summary = fleet.run()
+    summary = fleet.analyse(*UP_TO_DISTANCE)
     assert summary["distance"]["total"] == 15_390_856
     assert codes(summary)["distance_unobserved"]["severity"] == "warning"
     assert "mixed_units" not in codes(summary)
@@ -139,7 +140,9 @@ def test_meters_on_the_failures_own_orders_give_the_true_mdbf(tmp_path):
         for bus, hour in zip(buses, hours, strict=True)
     ]
     fleet.orders(rows, extra=",meter")
-    assert fleet.run()["distance"]["between_failures"]["estimate"] == approx(10_000, rel=0.06)
+    assert fleet.analyse(*UP_TO_DISTANCE)["distance"]["between_failures"]["estimate"] == approx(
+        10_000, rel=0.06
+    )
 
 
 def test_mixed_units_are_told_and_a_unit_mends_them(tmp_path):
@@ -159,17 +162,20 @@ def test_mixed_units_are_told_and_a_unit_mends_them(tmp_path):
     fleet.write(
         "fuel_mi.csv", "bus,time,meter", [(b, t, round(x / 1.609344)) for b, t, x in km[miles].to_numpy()]
     )
-    told = [finding["message"] for finding in fleet.run()["findings"] if finding["code"] == "mixed_units"]
+    told = [
+        finding["message"]
+        for finding in fleet.analyse(*UP_TO_DISTANCE)["findings"]
+        if finding["code"] == "mixed_units"
+    ]
     assert len(told) == 2 and "B7" in told[0] and "B0, B1" in told[1]
     fleet.edit(
         METERS, METERS.replace("fuel*", "fuel.csv") + METERS.replace("fuel*", "fuel_mi.csv") + 'unit = "mi"\n'
     )
-    summary = fleet.run()
+    summary = fleet.analyse(*UP_TO_DISTANCE)
     assert "mixed_units" not in codes(summary)
     assert summary["distance"]["total"] == approx(sum(10 * (1000 + 10 * n) for n in range(8)), abs=8)
 
 
-@pytest.mark.xdist_group("sample")
 def test_the_sample_gives_its_true_distance_ratios_and_wear(sample_run):
     summary = sample_run.summary
     truth = tomllib.loads((sample_run.folder / "truth.toml").read_text(encoding="utf-8"))
