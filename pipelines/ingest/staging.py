@@ -1,6 +1,5 @@
 """Read files into Arrow files of raw rows. This may run on a worker, so it never opens the warehouse."""
 
-import itertools
 import os
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,7 +18,7 @@ from ...models.findings import Finding
 from ..config import Log, Source
 from ..readers import Block, ChunkParser, FileDetails, read_file
 from ..spelling import some
-from ..warehouse.connection import file_reader
+from ..warehouse.connection import ROW_GROUP_ROWS, file_reader
 from .bad_files import BadFile
 from .iso_times import TIMESTAMP, iso_columns, with_iso_times
 from .mapping import CELL_JOINT, cells_from_path, mapped_columns, raw_schema, request_for
@@ -30,7 +29,6 @@ QUERY_FORMAT = "query"
 _BATCH_BYTES = 32 * 2**20
 # A batch's files are open at once.
 _BATCH_FILES = 100
-_WRITTEN_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -107,7 +105,7 @@ def stage_files(files: Sequence[NewFile], folder: Path, run_id: str) -> tuple[Ba
 
         # One batch is written while the next is read.
         writing = beside.submit(set[str])
-        for rows in _gathered(_read_all(files, ChunkParser(con, target.with_suffix(".csv")), read, bad)):
+        for rows in _in_row_groups(_read_all(files, ChunkParser(con, target.with_suffix(".csv")), read, bad)):
             filled |= writing.result()
             writing = beside.submit(write, rows)
         filled |= writing.result()
@@ -117,15 +115,19 @@ def stage_files(files: Sequence[NewFile], folder: Path, run_id: str) -> tuple[Ba
     return Batch(target.name, size, run_id, source_id, tuple(sorted(filled)), tuple(read)), bad
 
 
-def _gathered(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """The same rows, with small batches joined."""
+def _in_row_groups(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """The same rows, in batches of one of DuckDB's row groups each."""
     waiting: list[pa.RecordBatch] = []
-    for batch in itertools.chain(batches, [None]):
-        if waiting and (batch is None or sum(map(len, waiting)) + len(batch) > _WRITTEN_ROWS):
-            yield pa.concat_batches(waiting) if len(waiting) > 1 else waiting[0]
-            waiting.clear()
-        if batch:
+    room = ROW_GROUP_ROWS
+    for batch in batches:
+        while len(batch) >= room:
+            yield pa.concat_batches([*waiting, batch[:room]]) if waiting else batch[:room]
+            waiting, batch, room = [], batch[room:], ROW_GROUP_ROWS
+        if len(batch):
             waiting.append(batch)
+            room -= len(batch)
+    if waiting:
+        yield pa.concat_batches(waiting)
 
 
 def _read_all(

@@ -11,7 +11,15 @@ import pyarrow as pa
 from ....models.elimination import Floats
 from ...reconstruct.steps import Flags, differs_from_previous, in_order
 from ...run import Run
-from ...warehouse.connection import Connection, arrays, joins_as_written, look_up, run_sql, value
+from ...warehouse.connection import (
+    ROW_GROUP_ROWS,
+    Connection,
+    arrays,
+    joins_as_written,
+    look_up,
+    run_sql,
+    value,
+)
 from . import tables
 from .components import Components, failures_of, look_up_components
 from .episodes import NO_EPISODE, DownStays, Records, StateRules, episodes_of, find_episodes
@@ -19,8 +27,7 @@ from .episodes import NO_EPISODE, DownStays, Records, StateRules, episodes_of, f
 _BATCH_DOWN_STAYS = 250_000
 # numpy and DuckDB let threads run side by side. Each batch takes about 100 MB.
 BATCHES_AT_ONCE = 2
-# Whole row groups of DuckDB, which it writes side by side and only once.
-_ROWS_STORED_AT_ONCE = 4 * 122_880
+_ROWS_STORED_AT_ONCE = 4 * ROW_GROUP_ROWS
 
 
 @dataclass(frozen=True)
