@@ -92,10 +92,14 @@ def _add_stays(con: Connection, config: Config, since_us: int, merge_us: int) ->
         STAYS.insert_columns(con, building.pop().result())
 
 
+def has_available_row(con: Connection) -> bool:
+    available = "SELECT true FROM store.used_rows JOIN store.states USING (state_id) WHERE available LIMIT 1"
+    return bool(value(con, available))
+
+
 def _require_available_rows(con: Connection, config: Config) -> None:
     """Work orders alone, taken for the whole history, would make every vehicle always down."""
-    available = "SELECT true FROM store.used_rows JOIN store.states USING (state_id) WHERE available LIMIT 1"
-    if config.intervals_are_history and not value(con, available):
+    if config.intervals_are_history and not has_available_row(con):
         raise InputError(
             f"fleet.base_state: is missing, and no row has an available state. {BASE_STATE_NEEDED}"
         )

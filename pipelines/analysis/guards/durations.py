@@ -8,9 +8,10 @@ from ....models.findings import Finding
 from ...config import Config
 from ...instants import HOUR_US
 from ...reconstruct import Window
+from ...reconstruct.stage import has_available_row
 from ...report.numbers import duration, percent
 from ...spelling import line_of, some
-from ...warehouse.connection import Connection, run_sql, value
+from ...warehouse.connection import Connection, run_sql
 
 # Up to so many of a state's records are outliers if each lasts this many times as long as any of the rest.
 _MOST_OUTLIERS, _OUTLIER_RATIO = 5, 10
@@ -68,8 +69,7 @@ def unending_stays(con: Connection, config: Config) -> Iterator[Finding]:
     """A list of failures, read as a change log, leaves each vehicle down from its first row on."""
     if any(source.has_intervals for source in config.sources):
         return
-    states = "SELECT bool_or(available) FROM store.used_rows JOIN store.states USING (state_id)"
-    if not value(con, states):
+    if not has_available_row(con):
         message = (
             "No row ever makes a vehicle available again, so each counts as down from its first row on. Map the "
             'column of `end` or `duration`, or set unknown_duration = "count" if the log has none.'
