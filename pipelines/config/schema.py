@@ -99,9 +99,9 @@ class RunSettings(TomlTable):
 
     @property
     def database_memory(self) -> str:
-        """Half of the limit. The rest is for Python, and for what DuckDB does not count."""
+        """Two fifths of the limit. The rest is for Python, and for what DuckDB does not count."""
         unit = self.memory_limit.lstrip("0123456789.")
-        return f"{float(self.memory_limit.removesuffix(unit)) / 2}{unit}"
+        return f"{float(self.memory_limit.removesuffix(unit)) * 2 / 5}{unit}"
 
     @field_validator("memory_limit")
     @classmethod
