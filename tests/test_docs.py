@@ -20,7 +20,6 @@ from roadcall.pipelines.config import Config
 from roadcall.pipelines.publish.tables import RELATIONS
 from roadcall.pipelines.warehouse.dictionary import data_dictionary
 
-pytestmark = pytest.mark.xdist_group("sample")
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]

@@ -9,6 +9,8 @@ from roadcall.pipelines.publish.trust import judge_trust
 from roadcall.pipelines.report.badges import TRUST_BADGES
 from roadcall.pipelines.summary import read_summary
 
+QUALITY = ("guards", "estimate", "classify", "quality")
+
 
 @pytest.fixture
 def tone_of(sample_run):
@@ -34,7 +36,7 @@ def test_trust_weighs_rejects_against_the_rows_that_count(fleet, rejected, sever
     )
     used = [("A", hour, ["service", "breakdown"][hour % 2]) for hour in range(1000)]
     fleet.changes(used + [("B", hour, "fuel" if hour >= rejected else "typo") for hour in range(5000)])
-    (found,) = [one for one in fleet.run()["findings"] if one["code"] == "rejects"]
+    (found,) = [one for one in fleet.analyse(*QUALITY)["findings"] if one["code"] == "rejects"]
     assert found["severity"] == severity
 
 
@@ -52,7 +54,7 @@ def test_an_order_that_nobody_closed_is_serious_if_it_makes_much_of_the_down_tim
     fleet.configure('[fleet]\nbase_state = "service"\n' + STATES + ORDERS)
     closed = [(bus, 100 * n, 100 * n + 10, "breakdown") for bus in "AB" for n in range(10)]
     fleet.orders([*closed, ("A", 50, None, "breakdown")])
-    (found,) = [one for one in fleet.run()["findings"] if one["message"].startswith("Vehicle")]
+    (found,) = [one for one in fleet.analyse(*QUALITY)["findings"] if one["message"].startswith("Vehicle")]
     assert (found["code"], found["severity"]) == ("long_open_vehicles", "serious")
     # The open order lasts 860 hours, and the others that it does not cover last 110.
     assert found["message"].startswith("Vehicle A: ")
