@@ -40,7 +40,8 @@ def headline(summary: "Summary") -> list[str]:
 def _scenario_line(name: str, scenario: "ScenarioFigures", currency: str | None) -> str:
     replayed = scenario.replayed
     if replayed and not replayed.withheld:
-        change, net, basis = replayed.availability_change, replayed.net_yearly_gain, ""
+        change, net = replayed.availability_change, replayed.net_yearly_gain
+        basis = "; a rough size only" if replayed.rough else ""
     else:
         change, net = scenario.availability_change, scenario.net_yearly_gain
         basis = "" if scenario.before else ", by the model, which has no workshop queue"

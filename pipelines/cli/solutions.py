@@ -149,6 +149,8 @@ def _replay_lines(tried: "TriedScenario", replayed: "Replayed") -> list[str]:
             ("Workshop load", Estimate(replayed.load), percent),
         ]
     )
+    if replayed.rough:
+        told.append("The log gives only the rough size of this change: plan on its interval.")
     for name, cover in replayed.tasks.items():
         before = tried.baseline.tasks[name]
         was, _ = against_target(before.cover.estimate, before.target)
