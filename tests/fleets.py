@@ -5,7 +5,8 @@ import datetime as dt
 import json
 import shutil
 import sys
-from dataclasses import replace
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pytest
@@ -63,6 +64,18 @@ def at(hours):
     return None if hours is None else START + dt.timedelta(hours=hours)
 
 
+@dataclass(frozen=True)
+class HeldRun(Run):
+    """Keeps its warehouse open from the start, as opening it again is a tenth of a small load."""
+
+    held: ExitStack = field(default_factory=ExitStack)
+
+    def begin(self):
+        con = super().begin()
+        self.held.enter_context(self.connect())
+        return con
+
+
 class Fleet:
     def __init__(self, folder, config=None):
         self.folder, self.path, self.out = folder, folder / "fleet.toml", folder / "out"
@@ -111,10 +124,10 @@ class Fleet:
 
     def _run_stages(self, names, withdrawal=None):
         folder = OutputFolder(self.out)
-        run = Run(self.path, load_config(self.path), folder, new_run_id(), in_turn, withdrawal, RELATIONS)
+        run = HeldRun(self.path, load_config(self.path), folder, new_run_id(), in_turn, withdrawal, RELATIONS)
         with folder.claimed(run.run_id, print):
-            ingested = ingest(run)
-            with run.connect():
+            with run.held:
+                ingested = ingest(run)
                 context = Context(run, reconstruct(run, ingested.changed_us))
                 for name in names:
                     context = replace(context, outcomes=(*context.outcomes, BY_NAME[name].analyse(context)))
