@@ -41,6 +41,14 @@ class DownCounts:
         down = np.searchsorted(starts, times, side="right") - np.searchsorted(ends, times, side="right")
         return type(self)(times, down, self.present[self.steps_at(times)])
 
+    def at(self, instants: Integers) -> Self:
+        """The same span, counted only at these instants and at its two ends."""
+        span = self.times_us[[0, -1]]
+        times = np.sort(np.clip(np.append(span, instants), *span))
+        times = times[np.diff(times, prepend=times[0] - 1) > 0]
+        steps = self.steps_at(times)
+        return type(self)(times, self.down[steps], self.present[steps])
+
     def steps_at(self, times_us: Integers) -> Integers:
         """The index of the step in force at each time."""
         return np.searchsorted(self.times_us, times_us, side="right") - 1
@@ -61,13 +69,26 @@ class TaskTimes:
         return type(self)(self.day[kept], self.step[kept], self.weight[kept])
 
 
+def _daily(counts: DownCounts, clock: dt.time, zone: dt.tzinfo) -> tuple[list[dt.date], Integers]:
+    """The local dates that the history touches, and the instant at which each shows `clock`."""
+    first, last = (
+        (_EPOCH + t * _MICROSECOND).astimezone(zone).date() for t in counts.times_us[[0, -1]].tolist()
+    )
+    dates = [first + dt.timedelta(days=n) for n in range((last - first).days + 1)]
+    return dates, np.array(
+        [(dt.datetime.combine(date, clock, zone) - _EPOCH) // _MICROSECOND for date in dates]
+    )
+
+
+def task_instants(counts: DownCounts, task: Task, zone: dt.tzinfo) -> Integers | None:
+    """The only instants whose counts matter to a task with an hour. None for any other."""
+    return None if task.at is None else _daily(counts, task.at, zone)[1]
+
+
 def task_times(counts: DownCounts, task: Task, zone: dt.tzinfo) -> TaskTimes:
     """The task's times within the history, by the clock of `zone`."""
     start, end = counts.times_us[[0, -1]].tolist()
-    first, last = ((_EPOCH + t * _MICROSECOND).astimezone(zone).date() for t in (start, end))
-    dates = [first + dt.timedelta(days=n) for n in range((last - first).days + 1)]
-    clock = task.at or dt.time()
-    daily = np.array([(dt.datetime.combine(date, clock, zone) - _EPOCH) // _MICROSECOND for date in dates])
+    dates, daily = _daily(counts, task.at or dt.time(), zone)
     if task.at is None:
         edges = np.union1d(counts.times_us, daily[daily > start])
         times, weight = edges[:-1], np.diff(edges)
@@ -77,4 +98,4 @@ def task_times(counts: DownCounts, task: Task, zone: dt.tzinfo) -> TaskTimes:
         times, weight = daily[day], np.ones_like(day)
     days, except_dates = task.days or WEEKDAYS, set(task.except_dates)
     wanted = np.array([WEEKDAYS[date.weekday()] in days and date not in except_dates for date in dates])
-    return TaskTimes(np.datetime64(first) + day, counts.steps_at(times), weight).where(wanted[day])
+    return TaskTimes(np.datetime64(dates[0]) + day, counts.steps_at(times), weight).where(wanted[day])

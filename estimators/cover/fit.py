@@ -23,7 +23,9 @@ _CURVE_POINTS = 60
 _LEAST_AVAILABILITY = 0.01  # below it, no fleet is named
 
 
-def estimate_cover(counts: DownCounts, task: Task, fleet_size: int, zone: dt.tzinfo = dt.UTC) -> Cover | None:
+def estimate_cover(
+    counts: DownCounts, task: Task, fleet_size: int, zone: dt.tzinfo = dt.UTC, *, brief: bool = False
+) -> Cover | None:
     """Cover and least fleet from a history, or None if it holds none of the task's times.
 
     The fleet needed at a time is the vehicles required plus those then down. This takes the timetable as given:
@@ -40,6 +42,8 @@ def estimate_cover(counts: DownCounts, task: Task, fleet_size: int, zone: dt.tzi
         was under half or over twice this size are left out, as those of another depot.
     zone
         The clock of the task's hour and days.
+    brief
+        Leaves out the figures by weekday and by fleet size, which take most of the time.
     """
     times = task_times(counts, task, zone)
     present = counts.present[times.step]
@@ -85,9 +89,9 @@ def estimate_cover(counts: DownCounts, task: Task, fleet_size: int, zone: dt.tzi
         by_weekday={
             WEEKDAYS[weekday]: on_weekday(weekday, count)
             for weekday, count in enumerate(np.bincount(weekday_of_day).tolist())
-            if count
+            if count and not brief
         },
-        by_fleet_size=_by_fleet_size(curve, fleet_size, least, fewest, width),
+        by_fleet_size=() if brief else _by_fleet_size(curve, fleet_size, least, fewest, width),
     )
 
 

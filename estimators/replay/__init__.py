@@ -4,11 +4,10 @@ from .changes import Changes
 from .history import History
 from .levers import NotReplayable, changes_of
 from .replay import Gain, Prices, Replay
-from .service import STEP_US, Service, sampling_times
+from .service import Service, count_at, sampling_times
 from .workshop_use import DownTimePart, WorkshopUse, workshop_use
 
 __all__ = [
-    "STEP_US",
     "Changes",
     "DownTimePart",
     "Gain",
@@ -19,6 +18,7 @@ __all__ = [
     "Service",
     "WorkshopUse",
     "changes_of",
+    "count_at",
     "sampling_times",
     "workshop_use",
 ]

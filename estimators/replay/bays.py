@@ -40,8 +40,48 @@ class Bays:
     queue_state: int
 
 
-def play(history: History, jobs: Jobs, lengths: Ints, arrivals: Arrivals, bays: Bays | None) -> Played:
-    """Replay a history.
+def play_without_bays(history: History, lengths: Ints, arrivals: Arrivals) -> Played:
+    """Replay a history in which each stay lasts `lengths`, whatever the other vehicles do."""
+    outages = history.outages
+    passed = np.append(0, np.cumsum(lengths))
+    lasts = passed[outages.first + outages.count] - passed[outages.first]
+    happened = _let_through(arrivals, lasts[arrivals.outage])
+    outage, time = arrivals.outage[happened], arrivals.time[happened]
+    owner, _, logged = _stays_of(history, outage)
+    start = (time - passed[outages.first[outage]])[owner] + passed[logged]
+    end = np.minimum(start + lengths[logged], history.end_us)
+    return Played(history.stays.state[logged], np.minimum(start, history.end_us), end, outage, time)
+
+
+def _let_through(arrivals: Arrivals, lengths: Ints) -> Flags:
+    """Which outages of fixed lengths happen. Only those that would be held back if all others did need a look."""
+    ends, lasting = arrivals.time + lengths, lengths > 0
+    most_out = (
+        np.cumsum(lasting) - lasting - np.searchsorted(np.sort(ends[lasting]), arrivals.time, side="right")
+    )
+    happened = most_out < arrivals.limit
+    doubtful = np.flatnonzero(~happened)
+    held_back: list[int] = []
+    columns = (arrivals.time, ends, most_out, arrivals.limit)
+    for row, now, end, out, limit in zip(doubtful, *(c[doubtful].tolist() for c in columns), strict=True):
+        while held_back and held_back[0] <= now:
+            heappop(held_back)
+        if out - len(held_back) < limit:
+            happened[row] = True
+        else:
+            heappush(held_back, end)
+    return happened
+
+
+def _stays_of(history: History, outage: Ints) -> tuple[Ints, Ints, Ints]:
+    """The stays of these outages in a row: whose each is, where each outage's begin, and which logged one it copies."""
+    count = history.outages.count[outage]
+    owner, firsts = np.repeat(np.arange(len(count)), count), np.cumsum(count) - count
+    return owner, firsts, np.arange(len(owner)) + (history.outages.first[outage] - firsts)[owner]
+
+
+def play(history: History, jobs: Jobs, lengths: Ints, arrivals: Arrivals, bays: Bays) -> Played:
+    """Replay a history through a workshop.
 
     Parameters
     ----------
@@ -52,14 +92,13 @@ def play(history: History, jobs: Jobs, lengths: Ints, arrivals: Arrivals, bays: 
     arrivals
         The outages that can happen.
     bays
-        The workshop; None only if there are no jobs.
+        The workshop.
     """
     # From here on, a stay is one of an arrival. `logged` leads back to the stay that it copies.
+    owner, firsts, logged = _stays_of(history, arrivals.outage)
     count = history.outages.count[arrivals.outage]
-    owner, firsts = np.repeat(np.arange(len(count)), count), np.cumsum(count) - count
-    logged = np.arange(len(owner)) + (history.outages.first[arrivals.outage] - firsts)[owner]
     state, length = history.stays.state[logged], lengths[logged]
-    begins, ends, in_job = jobs.begins[logged], jobs.ends[logged], (jobs.waits | jobs.works)[logged]
+    begins, ends, in_job = jobs.begins[logged], jobs.ends[logged], jobs.inside[logged]
     pauses = jobs.pauses[logged]
 
     # A leg is the time outside the workshop before an outage's first job, or after any job.
@@ -97,16 +136,17 @@ def play(history: History, jobs: Jobs, lengths: Ints, arrivals: Arrivals, bays: 
     end[pauses] = came[job[pauses] + 1]
     keep = happened[owner] & ~in_job
     pieces = [(state[keep], start[keep], end[keep])]
-    if bays:
-        served = happened[job_owner]
-        entered = np.clip(bays.clock.last_instant(taken), came, left)
-        waits_in = np.where(jobs.waits[logged[first_stays]], state[first_stays], bays.queue_state)
-        pieces.append((waits_in[served], came[served], entered[served]))
-        rows = np.flatnonzero(happened[owner] & in_job & (jobs.works[logged] | ends))
-        done = taken[job[rows]] + _running_sums(length * in_job, begins)[rows]
-        end = np.clip(bays.clock.first_instant(done), entered[job[rows]], left[job[rows]])
-        start = np.where(np.diff(job[rows], prepend=-1) == 0, np.roll(end, 1), entered[job[rows]])
-        pieces.append((state[rows], start, end))
+
+    served = happened[job_owner]
+    entered = np.clip(bays.clock.last_instant(taken), came, left)
+    waits_in = np.where(jobs.waits[logged[first_stays]], state[first_stays], bays.queue_state)
+    pieces.append((waits_in[served], came[served], entered[served]))
+
+    rows = np.flatnonzero(happened[owner] & in_job & (jobs.works[logged] | ends))
+    done = taken[job[rows]] + _running_sums(length * in_job, begins)[rows]
+    end = np.clip(bays.clock.first_instant(done), entered[job[rows]], left[job[rows]])
+    start = np.where(np.diff(job[rows], prepend=-1) == 0, np.roll(end, 1), entered[job[rows]])
+    pieces.append((state[rows], start, end))
     state, start, end = (np.concatenate(part) for part in zip(*pieces, strict=True))
     start, end = np.minimum(start, history.end_us), np.minimum(end, history.end_us)
     return Played(state, start, end, arrivals.outage[happened], arrivals.time[happened])
@@ -145,31 +185,16 @@ class _Turns:
     pauses: Flags
 
 
-def _none_held_back(arrivals: Arrivals, lengths: Ints) -> bool:
-    """Whether outages of fixed lengths can all happen, which is quicker to see than to play."""
-    ends = np.sort(arrivals.time + np.maximum(lengths, 1))
-    out = np.arange(len(ends)) - np.searchsorted(ends, arrivals.time, side="right")
-    return bool((out < arrivals.limit).all())
-
-
-def _serve(
-    arrivals: Arrivals, route: _Route, turns: _Turns, bays: Bays | None
-) -> tuple[Flags, Ints, Ints, Ints]:
+def _serve(arrivals: Arrivals, route: _Route, turns: _Turns, bays: Bays) -> tuple[Flags, Ints, Ints, Ints]:
     """Which arrivals happen; and for each job, when it came, the clock's reading at its start, and its end.
 
     This is the one loop over all jobs, so it works on plain lists and reads the clock itself.
     """
-    if not len(turns.work) and _none_held_back(arrivals, route.lead):
-        return np.ones(len(route.lead), dtype=bool), turns.work, turns.work, turns.work
     work, waited, after, jobs_follow, pauses = (
         a.tolist() for a in (turns.work, turns.waited, turns.after, turns.jobs_follow, turns.pauses)
     )
-    opens, closes, readings = (
-        (a.tolist() for a in (bays.clock.opens, bays.clock.closes, bays.clock.readings))
-        if bays
-        else ([], [], [])
-    )
-    free = [0] * min(bays.count if bays else 0, len(work))
+    opens, closes, readings = (a.tolist() for a in (bays.clock.opens, bays.clock.closes, bays.clock.readings))
+    free = [0] * min(bays.count, len(work))
     came, taken, left = ([0] * len(work) for _ in range(3))
     coming: list[tuple[int, int, int]] = []
     returns: list[int] = []

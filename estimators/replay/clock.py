@@ -22,6 +22,23 @@ def local_time(instant: int, zone: dt.tzinfo) -> dt.datetime:
     return (_EPOCH + instant * _MICROSECOND).astimezone(zone)
 
 
+def local_midnights(zone: dt.tzinfo, start_us: int, end_us: int) -> Ints:
+    """The instants from `start_us` to `end_us` at which a day begins in `zone`."""
+    instants = np.array([_instant(midnight) for midnight in _days(zone, start_us, end_us)])
+    return instants[(start_us <= instants) & (instants <= end_us)]
+
+
+def _days(zone: dt.tzinfo, start_us: int, end_us: int) -> list[dt.datetime]:
+    """The local midnights from that of the day before `start_us` to that of the day of `end_us`."""
+    first, last = (local_time(instant, zone).date() for instant in (start_us, end_us))
+    days = (first + dt.timedelta(days=n) for n in range(-1, (last - first).days + 1))
+    return [dt.datetime.combine(day, dt.time(), zone) for day in days]
+
+
+def _instant(moment: dt.datetime) -> int:
+    return (moment - _EPOCH) // _MICROSECOND
+
+
 @dataclass(frozen=True, eq=False)
 class WorkshopClock:
     """Shift i lasts from `opens[i]` to `closes[i]`, and the clock reads `readings[i]` when it begins.
@@ -37,16 +54,10 @@ class WorkshopClock:
     @classmethod
     def of(cls, workshop: Workshop, zone: dt.tzinfo, start_us: int, end_us: int) -> Self:
         """The workshop's shifts from `start_us` to `end_us`. They follow the clocks of `zone`."""
-        first, last = (local_time(instant, zone).date() for instant in (start_us, end_us))
-        days = (first + dt.timedelta(days=n) for n in range(-1, (last - first).days + 1))
-        midnights = [
-            dt.datetime.combine(day, dt.time(), zone)
-            for day in days
-            if WEEKDAYS[day.weekday()] in workshop.days
-        ]
+        midnights = [day for day in _days(zone, start_us, end_us) if WEEKDAYS[day.weekday()] in workshop.days]
         # Adding to a local time moves the hands of the clock, so a night shift gains or loses the changed hour.
         opens, closes = (
-            [(midnight + dt.timedelta(minutes=minutes) - _EPOCH) // _MICROSECOND for midnight in midnights]
+            [_instant(midnight + dt.timedelta(minutes=minutes)) for midnight in midnights]
             for minutes in opening_minutes(workshop.hours)
         )
         before, after = start_us - WEEK_US, end_us + WEEK_US

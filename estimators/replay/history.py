@@ -7,6 +7,7 @@ it can be taken out without the inspection that found it. A job is one turn in a
 import datetime as dt
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...models.chain import flags
 from ...models.definitions import State
 from ...models.elimination import Flags, Floats
 from ...models.workshop import Workshop
-from .clock import Ints, WorkshopClock
+from .clock import HOUR_US, Ints, WorkshopClock
 from .service import Service
 
 _NEARLY_ALL = 0.9
@@ -134,6 +135,11 @@ class History:
         logged = Stays(state, start, end, previous >= 0, ~censored, still_open, outage)
         return cls(states, logged, outages, service, *span_us, zone)
 
+    @cached_property
+    def hours(self) -> Floats:
+        """The logged hours in each state that is a failure or not available."""
+        return np.bincount(self.stays.state, self.stays.end - self.stays.start, len(self.states)) / HOUR_US
+
     def stays_in(self, names: Collection[str]) -> Flags:
         """Which stays are in one of these states."""
         return among(self.states, names)[self.stays.state]
@@ -176,6 +182,10 @@ class Jobs:
     ends: Flags
     pauses: Flags
 
+    @property
+    def inside(self) -> Flags:
+        return self.waits | self.works
+
     @classmethod
     def of(cls, history: History, workshop: Workshop | None, clock: WorkshopClock | None) -> Self:
         """Find the jobs. Without a workshop there are none.
@@ -183,7 +193,10 @@ class Jobs:
         A wait that ends in something other than work was not for a bay, and belongs to no job.
         """
         stays = history.stays
-        queued, works = (history.stays_in(getattr(workshop, key, ())) for key in ("queue", "work"))
+        if not (workshop and clock):
+            nowhere = np.zeros(len(stays.state), dtype=bool)
+            return cls(nowhere, nowhere, nowhere, nowhere, nowhere)
+        queued, works = history.stays_in(workshop.queue), history.stays_in(workshop.work)
         continues = np.diff(stays.outage, prepend=-1) == 0
         run = np.cumsum(~(queued & np.roll(queued, 1) & continues))
         served = queued & (np.roll(works & continues, -1) | stays.open)
@@ -191,8 +204,7 @@ class Jobs:
         joined = continues & ((works & np.roll(works | waits, 1)) | (waits & np.roll(waits, 1)))
         inside = waits | works
         pauses = ~inside & continues & np.roll(inside, 1) & np.roll(inside & continues, -1)
-        if clock:
-            state, in_hours = stays.state[pauses], clock.is_open(stays.end[pauses])
-            usually = np.bincount(state, in_hours) >= _NEARLY_ALL * np.bincount(state)
-            pauses[pauses] = usually[state]
+        state, in_hours = stays.state[pauses], clock.is_open(stays.end[pauses])
+        usually = np.bincount(state, in_hours) >= _NEARLY_ALL * np.bincount(state)
+        pauses[pauses] = usually[state]
         return cls(waits, works, inside & ~joined, inside & ~np.roll(joined, -1), pauses)

@@ -1,29 +1,33 @@
 """A fleet's history played again with levers pulled, and measured against the same history played unchanged."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...models.chain import flags
-from ...models.elimination import Flags, Floats
+from ...models.elimination import Floats
 from ...models.estimate import Estimate
 from ...models.levers import HOURS_PER_YEAR
 from ...models.workshop import Workshop
 from ..cover import DownCounts
-from .arrivals import Exposure
-from .bays import Bays, play
 from .changes import Changes
-from .clock import HOUR_US, Ints, WorkshopClock
+from .clock import HOUR_US, Ints
 from .gains import DownTime, Totals, block_edges, total_with_interval
-from .history import History, Jobs
-from .lengths import Lengths
-from .service import STEP_US
+from .history import History, among
+from .player import Player
+from .rounds import Round, logged_rounds, shuffled_rounds
 
-# A short history is played several times over, so that it matters little which failures chance takes out.
-_MOST_ROUNDS = 8
-_OUTAGES_IN_ALL_ROUNDS = 40_000
-_NO_SECONDARY = Changes(remove_secondary=1)
+# Shuffling is given up if it moves the hours in the workshop by more than this share and this many deviations.
+_NOTABLE_SHARE, _BEYOND_CHANCE = 0.15, 3
+# The waiting that a replay saves is cut by at most this much for a workshop that does better than the replay.
+_LEAST_WAIT_FACTOR = 0.8
+# A gain is taken to be uncertain by this many times the share by which the unchanged replay misses the log.
+_MISFIT_FACTOR = 2
+# No interval of availability that is narrower than this makes a gain rough.
+_NARROW = 0.003
+_UNCHANGED, _NO_SECONDARY = Changes(), Changes(remove_secondary=1)
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,8 @@ class Gain:
 
     `vehicles_gained` is how many more vehicles are available on average, and `service_hours` how many more
     vehicle hours a year are run. `load` is the work over the bays' open hours, with the timetable run in full.
-    `down` and `down_unchanged` are the down time of this replay and of the unchanged one, in the middle round.
+    `down` and `down_unchanged` are the down time of this replay and of the unchanged one, in the logged order.
+    The other figures are those of `shuffled` rounds, or of that order too.
     """
 
     availability_change: Estimate
@@ -48,18 +53,28 @@ class Gain:
     service_hours: Estimate
     yearly_gain: Estimate
     load: float | None
+    shuffled: bool
     down: DownTime
     down_unchanged: DownTime
 
-    def counts(self, logged: DownCounts, more_vehicles: int = 0) -> DownCounts:
-        """The vehicles down under the change: those of the log, and the difference between the two replays."""
-        spans = (self.down.starts, self.down.ends, self.down_unchanged.starts, self.down_unchanged.ends)
-        times = np.sort(np.clip(np.concatenate([logged.times_us, *spans]), *logged.times_us[[0, -1]]))
-        times = times[np.diff(times, prepend=times[0] - 1) > 0]
-        steps = logged.steps_at(times)
-        present = logged.present[steps] + more_vehicles * (logged.present[steps] > 0)
-        down = logged.down[steps] + self.down.at(times) - self.down_unchanged.at(times)
-        return DownCounts(times, np.clip(down, 0, present), present)
+    @property
+    def is_rough(self) -> bool:
+        """Whether the history gives only the rough size of the gain: its interval is wider than the gain itself."""
+        change = self.availability_change
+        return (change.upper or 0) - (change.lower or 0) > max(abs(change.estimate or 0), _NARROW)
+
+    def counts(self, logged: DownCounts, more_vehicles: int = 0, instants: Ints | None = None) -> DownCounts:
+        """The vehicles down under the change: those of the log, and the difference between the two replays.
+
+        They are counted at `instants` if any are given, which is far quicker, and else at every change.
+        """
+        if instants is None:
+            spans = (self.down.starts, self.down.ends, self.down_unchanged.starts, self.down_unchanged.ends)
+            instants = np.concatenate([logged.times_us, *spans])
+        logged = logged.at(instants)
+        present = logged.present + more_vehicles * (logged.present > 0)
+        down = logged.down + self.down.at(logged.times_us) - self.down_unchanged.at(logged.times_us)
+        return DownCounts(logged.times_us, np.clip(down, 0, present), present)
 
 
 class Replay:
@@ -76,7 +91,7 @@ class Replay:
     secondary_error
         The relative error of the estimated share of secondary failures, at 95%. The intervals allow for it.
     seed
-        Fixes which failures are taken out or added.
+        Fixes the shuffles, and which failures are taken out or added.
     """
 
     def __init__(
@@ -90,52 +105,65 @@ class Replay:
     ) -> None:
         self.history, self.workshop = history, workshop
         self._prices, self._secondary_error = prices, secondary_error
-        self._clocks: dict[tuple[str, tuple[str, ...]], WorkshopClock] = {}
-        self.clock = self._clock(workshop) if workshop else None
-        self.jobs = Jobs.of(history, workshop, self.clock)
-        self._lengths = Lengths.of(history, self.jobs, self.clock)
-        self._exposure = Exposure(history)
-        outages = len(history.outages.start)
-        rounds = min(max(_OUTAGES_IN_ALL_ROUNDS // max(outages, 1), 1), _MOST_ROUNDS)
-        # Each outage draws once from each equal part of the range, in an order of its own.
-        rng = np.random.default_rng(seed)
-        parts = rng.permuted(np.tile(np.arange(rounds)[:, None], outages), axis=0)
-        self._draws = (parts + rng.random((rounds, outages))) / rounds
+        self._player = Player(history, workshop)
+        self.clock, self.jobs = self._player.clock, self._player.jobs
+        self._logged_rounds = logged_rounds(history, seed)
+        self._shuffles = shuffled_rounds(history, self._player.exposure.on_road, seed) if workshop else []
+        self._kept: dict[tuple[float, Round], Totals] = {}
+        self._is_down = ~flags(history.states, "available")
+        self._in_queue = among(history.states, workshop.queue if workshop else ())
+        self._in_workshop = self._in_queue | among(history.states, workshop.work if workshop else ())
 
     @cached_property
-    def unchanged(self) -> list[Totals]:
-        """Each round of the history played as it was."""
-        return self._rounds(Changes())
+    def unchanged_hours(self) -> Floats:
+        """The hours in each state, with nothing changed and in the logged order."""
+        return self._totals(_UNCHANGED, self._logged_rounds[:1])[0].hours.sum(axis=0)
 
     @cached_property
-    def _without_secondary(self) -> list[Totals]:
-        return self._rounds(_NO_SECONDARY)
+    def replay_error(self) -> float:
+        """Those hours in the workshop's queue and bays over the log's, less 1."""
+        logged = self.history.hours[self._in_workshop].sum()
+        return float(self.unchanged_hours[self._in_workshop].sum() / logged - 1) if logged else 0.0
 
     @cached_property
-    def _logged_counts(self) -> Ints:
-        stays = self.history.stays
-        return DownTime.of(self.history, stays.state, stays.start, stays.end).at(self.history.service.times)
+    def shuffled_hours(self) -> float | None:
+        """The shuffled rounds' mean hours in the queue and bays, or None if this history has no such rounds."""
+        return float(self._shuffled_blocks.sum(axis=1).mean()) if self._shuffles else None
+
+    @cached_property
+    def order_matters(self) -> bool:
+        """Whether the logged order is unlike the shuffled ones, as with a campaign of long jobs or booked work."""
+        if self.shuffled_hours is None:
+            return False
+        deviation = math.sqrt(self._shuffled_blocks.var(axis=0, ddof=1).sum())
+        allowed = max(_NOTABLE_SHARE * self.shuffled_hours, _BEYOND_CHANCE * deviation)
+        return abs(float(self.unchanged_hours[self._in_workshop].sum()) - self.shuffled_hours) > allowed
 
     def gain(self, changes: Changes) -> Gain:
         """Play the history with `changes`, and compare it with the history unchanged."""
-        history = self.history
-        rounds = self._without_secondary if changes == _NO_SECONDARY else self._rounds(changes)
-        blocks = self._differences(rounds, changes)
-        doubts = np.zeros(len(blocks))
-        if changes.remove_secondary and self._secondary_error:
-            at_stake = self._differences(self._without_secondary, _NO_SECONDARY).sum(axis=1)
-            doubts = np.abs(at_stake) * changes.remove_secondary * self._secondary_error
+        history, can_shuffle = self.history, bool(self._shuffles) and not self.order_matters
+        rounds = self._logged_rounds[:1] if can_shuffle else self._logged_rounds
+        before, after = self._totals(_UNCHANGED, rounds), self._totals(changes, rounds)
+        blocks = self._differences(before, after, changes).mean(axis=1, keepdims=True)
+        in_logged_order = [Estimate(total, total, total) for total in blocks.sum(axis=(1, 2)).tolist()]
+        if shuffled := can_shuffle and self._moves_the_queue(changes):
+            rounds = self._shuffles
+            blocks = self._differences(
+                self._totals(_UNCHANGED, rounds), self._totals(changes, rounds), changes
+            )
+        least_error = self._player.least_error(changes, len(rounds))
+        doubts = self._doubts(changes, rounds, blocks)
         hours_saved, service, money = (
-            total_with_interval(row, len(history.outages.start), doubt)
-            for row, doubt in zip(blocks, doubts, strict=True)
+            total_with_interval(rows, least_error, doubt).widened(logged)
+            for rows, doubt, logged in zip(blocks, doubts, in_logged_order, strict=True)
         )
+
         hours = (history.end_us - history.start_us) / HOUR_US
         present = max(float(history.service.present.mean()), 1 / len(history.service.present))
         larger = present + changes.more_vehicles
-        down = np.mean([one.hours.sum(axis=0) for one in self.unchanged], axis=0)
-        down_share = float(down[~flags(history.states, "available")].sum()) / hours / present
-        # By the square of the count, since cover turns on the times at which many are down.
-        middle = np.argsort([(one.down_counts**2).sum() for one in rounds], kind="stable")[len(rounds) // 2]
+        down_share = float(self.unchanged_hours[self._is_down].sum()) / hours / present
+        # Cover turns on the times at which many are down.
+        middle = np.argsort([one.crowding for one in after], kind="stable")[len(after) // 2]
         return Gain(
             availability_change=hours_saved.scaled(1 / hours / larger).shifted(
                 down_share * (1 - present / larger)
@@ -143,80 +171,66 @@ class Replay:
             vehicles_gained=hours_saved.scaled(1 / hours).shifted(changes.more_vehicles),
             service_hours=service.scaled(HOURS_PER_YEAR / hours),
             yearly_gain=money.scaled(HOURS_PER_YEAR / hours) if self._prices else Estimate(),
-            load=self._load(changes),
-            down=rounds[middle].down,
-            down_unchanged=self.unchanged[middle].down,
+            load=self._player.load(changes),
+            shuffled=shuffled,
+            down=after[middle].down,
+            down_unchanged=before[middle].down,
         )
 
-    def _differences(self, rounds: list[Totals], changes: Changes) -> Floats:
-        """Three rows by block of time: the down hours saved, the service hours gained, and the money saved.
+    @cached_property
+    def _shuffled_blocks(self) -> Floats:
+        """The hours in the queue and bays with nothing changed, by shuffled round and by block of time."""
+        rounds = self._totals(_UNCHANGED, self._shuffles)
+        return np.array([one.hours[:, self._in_workshop].sum(axis=1) for one in rounds])
+
+    @cached_property
+    def _weights(self) -> Floats:
+        """What an hour saved in each state counts for.
+
+        A workshop that takes short jobs first has shorter waits than its replay, and saves less of them in
+        proportion. Where the log's waits are the longer, the rest may be for something that no lever cures.
+        """
+        too_long = (self.unchanged_hours - self.history.hours)[self._in_workshop].sum()
+        waited = self.unchanged_hours[self._in_queue].sum()
+        factor = max(1 - too_long / waited, _LEAST_WAIT_FACTOR) if too_long > 0 and waited else 1.0
+        return np.where(self._in_queue, factor, 1.0)
+
+    def _moves_the_queue(self, changes: Changes) -> bool:
+        """A spare vehicle or a shorter stay elsewhere leaves the bays and their work as they are."""
+        in_bays = (among(self.history.states, changes.scale_stays) & self._in_workshop).any()
+        return bool(in_bays) or replace(changes, scale_stays={}, more_vehicles=0) != _UNCHANGED
+
+    def _differences(self, before: list[Totals], after: list[Totals], changes: Changes) -> Floats:
+        """The down hours saved, the service hours gained and the money saved, each by round and by block of time.
 
         A vehicle that is no longer down stands ready, unless the timetable was short of one.
         """
-        history, service = self.history, self.history.service
-        edges, prices = block_edges(history), self._prices or Prices(0, 0)
-        block = np.searchsorted(edges[1:-1], service.times, side="right")
+        history, prices = self.history, self._prices or Prices(0, 0)
         above_ready = np.array([(s.cost_per_hour or 0) - prices.ready for s in history.states.values()])
-        added_hours = changes.more_vehicles * np.diff(edges) / HOUR_US
-        logged, rows = self._logged_counts, []
-        for after, before in zip(rounds, self.unchanged, strict=True):
-            down = np.maximum(logged + after.down_counts - before.down_counts, 0)
-            more_running = service.running(down - changes.more_vehicles) - service.running(logged)
-            run = np.bincount(block, more_running, len(edges) - 1) * STEP_US / HOUR_US
-            saved = before.hours - after.hours
-            money = saved @ above_ready + before.order_costs - after.order_costs
+        added_hours = changes.more_vehicles * np.diff(block_edges(history)) / HOUR_US
+        rows = []
+        for old, new in zip(before, after, strict=True):
+            saved, run = (old.hours - new.hours) * self._weights, new.service_hours - old.service_hours
+            money = saved @ above_ready + old.order_costs - new.order_costs
             money += run * (prices.ready - prices.operating) - added_hours * prices.ready
-            rows.append([saved[:, ~flags(history.states, "available")].sum(axis=1), run, money])
-        return np.mean(rows, axis=0)
+            rows.append([saved[:, self._is_down].sum(axis=1), run, money])
+        return np.swapaxes(rows, 0, 1)
 
-    def _rounds(self, changes: Changes) -> list[Totals]:
-        return [self._play(changes, draws) for draws in self._draws]
+    def _doubts(self, changes: Changes, rounds: list[Round], blocks: Floats) -> Floats:
+        """How far each of the three differences could be off, since the replay and the secondary share could be."""
+        misfit = _MISFIT_FACTOR * self.replay_error * self._moves_the_queue(changes)
+        doubts = np.abs(misfit * blocks.sum(axis=2).mean(axis=1))
+        if share := changes.remove_secondary * self._secondary_error:
+            before, after = self._totals(_UNCHANGED, rounds), self._totals(_NO_SECONDARY, rounds)
+            at_stake = self._differences(before, after, _NO_SECONDARY).sum(axis=2).mean(axis=1)
+            doubts = np.hypot(doubts, share * at_stake)
+        return doubts
 
-    def _play(self, changes: Changes, draws: Floats) -> Totals:
-        history, bays = self.history, None
-        if workshop := changes.workshop or self.workshop:
-            queue_state = list(history.states).index((workshop.queue or workshop.work)[0])
-            bays = Bays(workshop.bays, self._clock(workshop), queue_state)
-        arrivals = self._exposure.arrivals(self._rates(changes), draws, changes.more_vehicles)
-        # Nothing needs to outlast the history, and so no lever can make a time overflow.
-        span = history.end_us - history.start_us
-        lengths = np.where(self._lengths.endless, span, np.minimum(self._scaled_lengths(changes), span))
-        return Totals.of(history, play(history, self.jobs, lengths.round().astype(np.int64), arrivals, bays))
-
-    def _scaled_lengths(self, changes: Changes) -> Floats:
-        by_state = np.array([changes.scale_stays.get(name, 1.0) for name in self.history.states])
-        factors = by_state[self.history.stays.state] * np.where(self._in_jobs, changes.scale_work, 1.0)
-        if changes.workshop and self.workshop:
-            # A pause lasts as many days as it did, however many of their hours the workshop is open.
-            factors[self.jobs.pauses] *= changes.workshop.weekly_open_hours / self.workshop.weekly_open_hours
-        return self._lengths.microseconds.astype(float) * factors
-
-    def _rates(self, changes: Changes) -> Floats:
-        """How many times as often each outage happens."""
-        outages, names = self.history.outages, list(self.history.states)
-        seen = outages.source >= 0
-        rates = np.where(outages.failure & seen, changes.scale_failures, 1.0)
-        rates *= 1 - changes.remove_secondary * outages.secondary
-        entered: Ints = self.history.stays.state[outages.first]
-        for (source, target), factor in changes.scale_outages.items():
-            rates[(outages.source == names.index(source)) & (entered == names.index(target))] *= factor
-        return rates
-
-    def _load(self, changes: Changes) -> float | None:
-        history, workshop = self.history, changes.workshop or self.workshop
-        if not workshop:
-            return None
-        often = self._rates(changes) * self._exposure.growth_if_never_short
-        work = (self._scaled_lengths(changes) * often[history.stays.outage])[self._in_jobs].sum()
-        open_us = self._clock(workshop).open_between(history.start_us, history.end_us)
-        return float(work / workshop.bays / open_us) if open_us else None
-
-    @property
-    def _in_jobs(self) -> Flags:
-        return self.jobs.waits | self.jobs.works
-
-    def _clock(self, workshop: Workshop) -> WorkshopClock:
-        history, shifts = self.history, (workshop.hours, workshop.days)
-        if shifts not in self._clocks:
-            self._clocks[shifts] = WorkshopClock.of(workshop, history.zone, history.start_us, history.end_us)
-        return self._clocks[shifts]
+    def _totals(self, changes: Changes, rounds: list[Round]) -> list[Totals]:
+        """Each round played with `changes`. The two replays that many gains need are kept."""
+        if changes not in (_UNCHANGED, _NO_SECONDARY):
+            return self._player.totals(changes, rounds)
+        if new := [one for one in rounds if (changes.remove_secondary, one) not in self._kept]:
+            for one, totals in zip(new, self._player.totals(changes, new), strict=True):
+                self._kept[changes.remove_secondary, one] = totals
+        return [self._kept[changes.remove_secondary, one] for one in rounds]

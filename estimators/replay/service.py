@@ -23,6 +23,17 @@ def sampling_times(start_us: int, end_us: int) -> Ints:
     return np.arange(start_us // STEP_US, -(-end_us // STEP_US)) * STEP_US + STEP_US // 2
 
 
+def count_at(times: Ints, start: Ints, end: Ints) -> Ints:
+    """How many of these spans hold each of the `sampling_times`."""
+    begun, ended = (
+        np.bincount(
+            np.clip((edge - (times[0] - STEP_US + 1)) // STEP_US, 0, len(times)), minlength=len(times) + 1
+        )
+        for edge in (start, end)
+    )
+    return np.cumsum(begun - ended)[:-1]
+
+
 @dataclass(frozen=True, eq=False)
 class Service:
     """At each of `times`, the fleet had `present` vehicles and the timetable wanted `wanted` on the road.

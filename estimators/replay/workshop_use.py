@@ -15,7 +15,7 @@ from .history import History, among
 from .replay import Replay
 
 # Gains are withheld where the unchanged replay misses the logged hours in the workshop by more than this share.
-FAR_OFF = 0.15
+_FAR_OFF = 0.15
 # Work outside the open hours or beyond the bays is a warning from this share on: of jobs, or of open time.
 _OFTEN = 0.05
 
@@ -38,6 +38,7 @@ class WorkshopUse:
 
     `load` is the share of the bays' open hours that was worked. `logged_hours` and `replayed_hours` are the hours
     that vehicles waited for a bay or stood in one, and `replay_error` is the second over the first, less 1.
+    `shuffled_hours` is the same in the shuffled rounds, if the history has any.
     Where the log does not tell waiting from work (`tells_waiting` is false), the figures of work are None.
     """
 
@@ -53,6 +54,7 @@ class WorkshopUse:
     replayed_hours: float | None = None
     replay_error: float | None = None
     replay_is_near: bool | None = None
+    shuffled_hours: float | None = None
 
 
 def workshop_use(replay: Replay) -> tuple[WorkshopUse, list[Finding]]:
@@ -71,28 +73,26 @@ def workshop_use(replay: Replay) -> tuple[WorkshopUse, list[Finding]]:
         use = WorkshopUse(workshop.bays, workshop.weekly_open_hours, count, tells_waiting=False)
         return use, [Finding("waiting_not_logged", "warning", "workshop", message)]
 
-    hours = (stays.end - stays.start) / HOUR_US
     worked = (clock.reading(stays.end) - clock.reading(stays.start)) / HOUR_US * jobs.works
-    inside = among(history.states, workshop.queue + workshop.work)
-    logged = float(hours[inside[stays.state]].sum())
-    replayed = float(np.mean([one.hours[:, inside].sum() for one in replay.unchanged]))
-    error = replayed / logged - 1 if logged else 0.0
+    inside, error = among(history.states, workshop.queue + workshop.work), replay.replay_error
     use = WorkshopUse(
         bays=workshop.bays,
         weekly_open_hours=workshop.weekly_open_hours,
         jobs=count,
         tells_waiting=True,
         load=known(worked.sum() / workshop.bays / open_hours) if open_hours else None,
-        mean_wait_hours=known(hours[jobs.waits].sum() / count),
+        mean_wait_hours=known((stays.end - stays.start)[jobs.waits].sum() / HOUR_US / count),
         mean_work_hours=known(worked.sum() / count),
-        down_time=_down_time(history, workshop, hours, worked),
-        logged_hours=logged,
-        replayed_hours=replayed,
+        down_time=_down_time(history, workshop, worked),
+        logged_hours=float(history.hours[inside].sum()),
+        replayed_hours=float(replay.unchanged_hours[inside].sum()),
         replay_error=known(error),
-        replay_is_near=abs(error) <= FAR_OFF,
+        replay_is_near=abs(error) <= _FAR_OFF,
+        shuffled_hours=replay.shuffled_hours,
     )
     findings = [
         *_far_off(use, error, int(in_bays.max(initial=0))),
+        *(_order_matters(use) if use.replay_is_near and replay.order_matters else ()),
         *_outside_hours(replay, workshop, clock),
         *_beyond_bays(workshop, in_bays, lasted),
     ]
@@ -122,17 +122,16 @@ def _occupancy(history: History, works: Flags, clock: WorkshopClock) -> tuple[In
     return counts[:-1], np.diff(clock.reading(times))
 
 
-def _down_time(
-    history: History, workshop: Workshop, hours: Floats, worked: Floats
-) -> tuple[DownTimePart, ...]:
+def _down_time(history: History, workshop: Workshop, worked: Floats) -> tuple[DownTimePart, ...]:
     totals, work = (
-        np.bincount(history.stays.state, h, len(history.states)).tolist() for h in (hours, worked)
+        history.hours.tolist(),
+        np.bincount(history.stays.state, worked, len(history.states)).tolist(),
     )
     parts: list[tuple[Kind, str, float]] = []
     for (name, state), total, at_work in zip(history.states.items(), totals, work, strict=True):
         if name in workshop.work:
             parts.append(("work", name, at_work))
-            parts.append(("closed", name, total - at_work))
+            parts.append(("closed", name, round(total - at_work, 6)))
         elif not state.available:
             parts.append(("waiting" if name in workshop.queue else "other", name, total))
     whole = sum(part[2] for part in parts)
@@ -152,11 +151,25 @@ def _far_off(use: WorkshopUse, error: float, most_in_bays: int) -> list[Finding]
     message = (
         f"workshop: replayed gains are withheld. With nothing changed, a replay through {use.bays} bays keeps "
         f"vehicles in the queue and the bays for {use.replayed_hours:,.0f} hours, and the log for "
-        f"{use.logged_hours:,.0f}: {abs(error):.0%} {'more' if error > 0 else 'less'}, where {FAR_OFF:.0%} is "
+        f"{use.logged_hours:,.0f}: {abs(error):.0%} {'more' if error > 0 else 'less'}, where {_FAR_OFF:.0%} is "
         f"allowed. {cause} The log has at most {most_in_bays} in bays at once. Check `bays`, `hours`, `days`, "
         "`work` and `queue`, or remove [workshop] to replay without queues."
     )
     return [Finding("replay_far_off", "warning", "workshop", message)]
+
+
+def _order_matters(use: WorkshopUse) -> list[Finding]:
+    cause = (
+        "Long jobs or bad days came together, as in a campaign or a storm, and the gains count on more such spells."
+        if (use.replayed_hours or 0) > (use.shuffled_hours or 0)
+        else "Work seems to be booked to fit the bays."
+    )
+    message = (
+        f"workshop: in their logged order the jobs spend {use.replayed_hours:,.0f} hours in the queue and the bays, "
+        f"and shuffled {use.shuffled_hours:,.0f}. That is beyond chance, so gains are replayed in the logged order "
+        f"alone. {cause}"
+    )
+    return [Finding("job_order_matters", "note", "workshop", message)]
 
 
 def _outside_hours(replay: Replay, workshop: Workshop, clock: WorkshopClock) -> list[Finding]:

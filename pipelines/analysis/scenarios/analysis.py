@@ -19,8 +19,9 @@ from ..guards.analysis import Guarded
 from ..headcount.analysis import Counted
 from . import tables
 from .figures import ScenarioFigures, ScenariosPart
+from .history import DownLog
 from .ranking import RANKED_STAYS, rank_changes
-from .replaying import Logged, Replayer
+from .replaying import MOST_STAYS, Logged, Replayer
 
 
 def evaluate_scenarios(context: Context) -> Outcome[ScenariosPart]:
@@ -33,11 +34,12 @@ def evaluate_scenarios(context: Context) -> Outcome[ScenariosPart]:
         down_time_known=guarded.figures.down_time_known,
         has_turnover=guarded.has_turnover,
     )
+    asked = bool(config.scenarios or config.workshop)
     with context.run.connect() as con:
-        ranker = replayer = Replayer(con, config, logged, RANKED_STAYS)
-        asked = bool(config.scenarios or config.workshop)
-        if ranker.shortened and asked:
-            replayer = Replayer(con, config, logged)
+        log = DownLog.read(con, config, logged.counts, MOST_STAYS if asked else RANKED_STAYS)
+        replayer, newest = Replayer(con, config, logged, log), log.newest(RANKED_STAYS)
+        ranker = replayer if newest is log else Replayer(con, config, logged, newest)
+        del log, newest  # the replayers have what they need of them, and a long one is large
         scenarios = {name: evaluate(con, chain, replayer, one) for name, one in config.scenarios.items()}
     findings = [
         finding.about(f"scenarios.{name}") for name, one in scenarios.items() for finding in one.findings

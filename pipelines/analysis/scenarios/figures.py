@@ -28,7 +28,9 @@ class Replayed:
 
     `vehicles_gained` is how many more vehicles are available on average, and `service_hours_gained` how many more
     vehicle hours a year are run. Unless it went `through_workshop`, queues are left out. `load` is the work of a
-    full timetable over the bays' open hours. A replay that is `withheld` has no figures, and a finding says why.
+    full timetable over the bays' open hours. Gains are the mean of `shuffled` rounds, or those of the logged
+    order. A `rough` gain has an interval that is wider than itself. A replay that is `withheld` has no figures,
+    and a finding says why.
     """
 
     availability_change: Estimate = _UNKNOWN
@@ -41,6 +43,8 @@ class Replayed:
     through_workshop: bool = False
     load: float | None = None
     withheld: bool = False
+    shuffled: bool = False
+    rough: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,37 +1,91 @@
 """A warehouse's stays as a history to replay. Only reads, so that it also serves `what-if`."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
+import pandas as pd
 
 from ....estimators.cover import DownCounts
-from ....estimators.replay import STEP_US, History, Prices, Service, sampling_times
+from ....estimators.replay import History, Prices, Service, count_at, sampling_times
+from ....estimators.replay.clock import Ints
+from ....estimators.replay.history import among
 from ....models.definitions import operating_states
 from ....models.week import WEEKDAYS
 from ...config import Config
-from ...warehouse.connection import Connection, run_sql, value
+from ...warehouse.connection import Connection, in_batches, run_sql, value
 
 
-def replayed_counts(con: Connection, counts: DownCounts, most_stays: int) -> DownCounts:
-    """The part of the counts that is replayed: all, or the newest part that holds `most_stays` down stays."""
-    down = "FROM store.stays JOIN store.states USING (state_id) WHERE (failure OR NOT available) AND start_us > ?"
-    start, end = counts.times_us[[0, -1]].tolist()
-    if value(con, f"SELECT count(*) {down}", start) <= most_stays:
-        return counts
-    start = value(con, f"SELECT start_us {down} ORDER BY start_us DESC LIMIT 1 OFFSET {most_stays}", start)
-    times = np.append(min(start, end - 1), counts.times_us[counts.times_us > min(start, end - 1)])
-    steps = counts.steps_at(times)
-    return DownCounts(times, counts.down[steps], counts.present[steps])
+@dataclass(frozen=True, eq=False)
+class DownLog:
+    """What a replay needs of the warehouse: `stays` as `History.of` takes them, over the span of `counts`.
+
+    `operating` and `ready` count vehicles at the span's sampling times. A `shortened` log starts late.
+    """
+
+    counts: DownCounts
+    stays: pd.DataFrame
+    operating: Ints
+    ready: Ints
+    shortened: bool
+
+    @classmethod
+    def read(cls, con: Connection, config: Config, counts: DownCounts, most_stays: int) -> Self:
+        """The span of `counts`, or the newest part of it that holds `most_stays` stays out of action."""
+        start, end = counts.times_us[[0, -1]].tolist()
+        later = (
+            "FROM store.stays JOIN store.states USING (state_id) "
+            f"WHERE (failure OR NOT available) AND start_us > {start}"
+        )
+        if shortened := value(con, f"SELECT count(*) {later}") > most_stays:
+            starts = con.execute(f"SELECT start_us {later}").fetchnumpy()["start_us"]
+            start = _cut(np.asarray(starts), most_stays, end)
+            counts = _counts_from(counts, start)
+        stays = run_sql(con, "analysis/scenarios/down_stays", from_us=start, until_us=end).df()
+        return cls(counts, stays, *_read_service(con, config, start, end), shortened)
+
+    def newest(self, most_stays: int) -> Self:
+        """The same log, or the newest part of it that holds `most_stays` stays."""
+        start, end = self.counts.times_us[[0, -1]].tolist()
+        starts = self.stays["start_us"].to_numpy()
+        if (starts > start).sum() <= most_stays:
+            return self
+        start = _cut(starts, most_stays, end)
+        stays = self.stays[(self.stays["end_us"] > start) | (starts >= start)].copy()
+        begun = ["start_us", "previous", "secondary_probability", "order_cost"]
+        stays.loc[stays["start_us"] < start, begun] = (start, -1, 0, 0)
+        steps = len(sampling_times(start, end))
+        return type(self)(
+            _counts_from(self.counts, start), stays, self.operating[-steps:], self.ready[-steps:], True
+        )
+
+    def history(self, config: Config, fleet_size: int) -> History:
+        counts, zone = self.counts, config.fleet.zone
+        start, end = counts.times_us[[0, -1]].tolist()
+        times = sampling_times(start, end)
+        required = [
+            max(
+                (task.required for task in config.tasks.values() if day in (task.days or WEEKDAYS)), default=0
+            )
+            for day in WEEKDAYS
+        ]
+        present = counts.present[counts.steps_at(np.clip(times, start, end - 1))]
+        service = Service.of(
+            times, present, self.operating, self.ready, required=required, fleet_size=fleet_size, zone=zone
+        )
+        queue = config.workshop.queue if config.workshop else ()
+        return History.of(self.stays, config.states, service, span_us=(start, end), zone=zone, queue=queue)
 
 
-def read_history(con: Connection, config: Config, counts: DownCounts, fleet_size: int) -> History:
-    """The history over the span of `counts`."""
-    start, end = counts.times_us[[0, -1]].tolist()
-    return History.of(
-        run_sql(con, "analysis/scenarios/down_stays", from_us=start, until_us=end).df(),
-        config.states,
-        _read_service(con, config, counts, fleet_size),
-        span_us=(start, end),
-        zone=config.fleet.zone,
-        queue=config.workshop.queue if config.workshop else (),
+def _cut(starts: Ints, most_stays: int, end_us: int) -> int:
+    """The time after which at most so many stays start."""
+    return min(int(np.partition(starts, -most_stays - 1)[-most_stays - 1]), end_us - 1)
+
+
+def _counts_from(counts: DownCounts, start_us: int) -> DownCounts:
+    first = int(counts.steps_at(np.array(start_us)))
+    return DownCounts(
+        np.append(start_us, counts.times_us[first + 1 :]), counts.down[first:], counts.present[first:]
     )
 
 
@@ -44,28 +98,25 @@ def _available_states(config: Config) -> tuple[list[str], list[str]]:
     ]
 
 
-def _read_service(con: Connection, config: Config, counts: DownCounts, fleet_size: int) -> Service:
-    start, end = counts.times_us[[0, -1]].tolist()
-    times = sampling_times(start, end)
+@dataclass(frozen=True, eq=False)
+class _Spans:
+    state_id: Ints
+    start_us: Ints
+    end_us: Ints
+
+
+def _read_service(con: Connection, config: Config, start_us: int, end_us: int) -> tuple[Ints, Ints]:
+    """How many vehicles are on the road at each sampling time, and how many stand ready; 0 if no state tells."""
+    times = sampling_times(start_us, end_us)
     on_road, standing = _available_states(config)
     operating, ready = np.zeros((2, len(times)), dtype=np.int64)
     if on_road and standing:
-        kinds = [1 if name in on_road else 2 if name in standing else 0 for name in config.states]
-        steps = run_sql(
-            con, "analysis/scenarios/service", first_us=int(times[0]), step_us=STEP_US, kinds=kinds
-        ).df()
-        operating, ready = (
-            np.bincount(steps["place"], steps[name], len(times)).cumsum()[: len(times)].astype(np.int64)
-            for name in ("operating", "ready")
-        )
-    required = [
-        max((task.required for task in config.tasks.values() if day in (task.days or WEEKDAYS)), default=0)
-        for day in WEEKDAYS
-    ]
-    present = counts.present[counts.steps_at(np.clip(times, start, end - 1))]
-    return Service.of(
-        times, present, operating, ready, required=required, fleet_size=fleet_size, zone=config.fleet.zone
-    )
+        later = f"store.stays WHERE end_us > {times[0]}"
+        for spans in in_batches(con, _Spans, later):
+            for counts, names in ((operating, on_road), (ready, standing)):
+                rows = np.flatnonzero(among(config.states, names).take(spans.state_id))
+                counts += count_at(times, spans.start_us[rows], spans.end_us[rows])
+    return operating, ready
 
 
 def read_moves(con: Connection) -> dict[tuple[str, str], int]:

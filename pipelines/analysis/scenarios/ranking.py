@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from ....estimators.replay import Changes
 from ....models.definitions import Scenario
 from .figures import RankedChange, Replayed, ScenarioFigures
@@ -31,7 +29,7 @@ def rank_changes(replayer: Replayer, scenarios: Mapping[str, ScenarioFigures]) -
             ranked.append(RankedChange(name, is_scenario=True, replayed=_brief(replayed), same_as=same_as))
     for name, changes in standard.items():
         if not any(change.same_as == name for change in ranked):
-            replayed = _brief(replayer.measure(replayer.replay, changes))
+            replayed = replayer.measure(replayer.replay, changes, brief=True)
             ranked.append(
                 RankedChange(
                     name, is_scenario=False, replayed=replayed, adds_vehicles=changes.more_vehicles > 0
@@ -51,14 +49,8 @@ def _standard_changes(replayer: Replayer) -> Iterator[tuple[str, Changes]]:
     # A share whose interval reaches 0 does not show that there are any to remove.
     if replayer.logged.secondary_share.lower:
         yield "No repeat repairs", Changes(remove_secondary=1)
-    stays, inside = history.stays, workshop.queue + workshop.work if workshop else ()
-    lasted = dict(
-        zip(
-            history.states,
-            np.bincount(stays.state, stays.end - stays.start, len(history.states)),
-            strict=True,
-        )
-    )
+    inside = workshop.queue + workshop.work if workshop else ()
+    lasted = dict(zip(history.states, history.hours, strict=True))
     others = [
         name
         for name, state in history.states.items()

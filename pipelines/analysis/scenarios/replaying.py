@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ....estimators.cover import DownCounts, estimate_cover
+from ....estimators.cover import DownCounts, estimate_cover, task_instants
 from ....estimators.replay import Changes, NotReplayable, Replay, WorkshopUse, changes_of, workshop_use
 from ....models.definitions import Scenario
 from ....models.estimate import Estimate
@@ -13,7 +13,7 @@ from ...config import Config
 from ...instants import from_us
 from ...warehouse.connection import Connection
 from .figures import Replayed
-from .history import read_history, read_moves, read_prices, replayed_counts
+from .history import DownLog, read_moves, read_prices
 
 # The memory and the time of a replay grow with its stays, so a longer history is replayed from a later start.
 MOST_STAYS = 1_000_000
@@ -34,13 +34,12 @@ class Logged:
 
 
 class Replayer:
-    """Reads the history once, checks the workshop against it, and then replays any number of changes."""
+    """Checks the workshop against a log, and then replays any number of changes."""
 
-    def __init__(self, con: Connection, config: Config, logged: Logged, most_stays: int = MOST_STAYS) -> None:
+    def __init__(self, con: Connection, config: Config, logged: Logged, log: DownLog) -> None:
         self.config, self.logged = config, logged
-        self._counts = replayed_counts(con, logged.counts, most_stays)
-        self.shortened = self._counts is not logged.counts
-        self.history = read_history(con, config, self._counts, logged.fleet_size)
+        self._counts, self.shortened = log.counts, log.shortened
+        self.history = log.history(config, logged.fleet_size)
         self._moves, self._prices = read_moves(con), read_prices(con, config, self.history)
         self.use: WorkshopUse | None = None
         self.findings: list[Finding] = []
@@ -52,7 +51,7 @@ class Replayer:
         if self.shortened:
             message = (
                 f"Replays begin on {from_us(self.history.start_us, config.fleet.zone):%Y-%m-%d}, since they take "
-                f"at most the newest {most_stays:,} stays out of action, and give no cover."
+                f"at most the newest {MOST_STAYS:,} stays out of action, and give no cover."
             )
             self.findings.append(Finding("replay_shortened", "note", None, message))
 
@@ -91,18 +90,17 @@ class Replayer:
         """What a scenario changes in this history. Raises NotReplayable."""
         return changes_of(scenario, self.history, self.replay.workshop, self._moves)
 
-    def measure(self, replay: Replay, changes: Changes, annual_cost: float = 0) -> Replayed:
-        """The gain from some changes, and the cover of each task under them."""
-        gain, config = replay.gain(changes), self.config
+    def measure(
+        self, replay: Replay, changes: Changes, annual_cost: float = 0, *, brief: bool = False
+    ) -> Replayed:
+        """The gain from some changes, and the cover of each task under them: if `brief`, without its details."""
+        gain, config, zone = replay.gain(changes), self.config, self.config.fleet.zone
         size, covers = self.logged.fleet_size + changes.more_vehicles, {}
         # Cover turns on every season, and is set beside that of the whole log.
-        if config.tasks and not self.shortened:
-            counts = gain.counts(self._counts, changes.more_vehicles)
-            found = {
-                name: estimate_cover(counts, task, size, config.fleet.zone)
-                for name, task in config.tasks.items()
-            }
-            covers = {name: cover for name, cover in found.items() if cover}
+        for name, task in {} if self.shortened else config.tasks.items():
+            counts = gain.counts(self._counts, changes.more_vehicles, task_instants(self._counts, task, zone))
+            if cover := estimate_cover(counts, task, size, zone, brief=brief):
+                covers[name] = cover
         statuses: dict[str, TaskStatus] = {
             name: task_status(c.probability, c.target) for name, c in covers.items()
         }
@@ -119,6 +117,8 @@ class Replayer:
             statuses=statuses,
             through_workshop=replay.workshop is not None,
             load=gain.load,
+            shuffled=gain.shuffled,
+            rough=gain.is_rough,
         )
 
     @cached_property
@@ -146,7 +146,7 @@ class Replayer:
         if self.why_withheld:
             raise NotReplayable(self.why_withheld)
         if scenario.remove_secondary and self.logged.secondary_share.estimate is None:
-            raise NotReplayable("the data do not show which failures are secondary.")
+            raise NotReplayable("the data do not show which failures are repeat repairs.")
         waits = [
             name
             for name in (*scenario.mean_hours, *scenario.scale_mean)

@@ -17,7 +17,8 @@ from ..headcount.analysis import down_counts
 from ..headcount.counts import Headcount
 from .analysis import evaluate
 from .figures import MeasuredFleet, TriedScenario
-from .replaying import Logged, Replayer
+from .history import DownLog
+from .replaying import MOST_STAYS, Logged, Replayer
 
 
 def try_on(con: Connection, config: Config, summary: Summary, scenario: Scenario) -> TriedScenario:
@@ -34,7 +35,7 @@ def try_on(con: Connection, config: Config, summary: Summary, scenario: Scenario
         down_time_known=summary.down_time_known,
         has_turnover=any(finding.code == "fleet_turnover" for finding in summary.findings),
     )
-    replayer = Replayer(con, config, logged)
+    replayer = Replayer(con, config, logged, DownLog.read(con, config, logged.counts, MOST_STAYS))
     figures = evaluate(con, chain, replayer, scenario)
     if figures.replayed:
         # A run tells these once, apart from its scenarios.

@@ -26,7 +26,10 @@ def _replayed(fleet: Reading, run: Summary) -> Answer | None:
     else:
         shown = figure(gained.scaled(HOURS_PER_YEAR), signed(rough), "vehicle hours a year")
     sentences = _worth(fleet, run, best)
-    if not best.replayed.through_workshop:
+    if best.replayed.rough:
+        left_out = "" if best.replayed.through_workshop else ", and workshop queues are left out"
+        sentences.append(f"The log gives only its rough size{left_out}.")
+    elif not best.replayed.through_workshop:
         sentences.append("Workshop queues are left out.")
     elif len(changes) > 1 and (changes[1].replayed.vehicles_gained.estimate or 0) >= (
         gained.lower or vehicles
@@ -39,7 +42,7 @@ def _replayed(fleet: Reading, run: Summary) -> Answer | None:
         headline=_name(best),
         figure=shown,
         sentences=sentences,
-        lines=[f"Best change: {_name(best)}, {shown}"],
+        lines=[f"Best change: {_name(best)}, {shown}{', a rough size only' * best.replayed.rough}"],
     )
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from ....estimators.replay import DownTimePart, WorkshopUse
-from ...analysis.scenarios.figures import Replayed
+from ....models.figures import ModelSummary
+from ...analysis.scenarios.figures import RankedChange, Replayed
 from ...summary import Summary
 from ..badges import TASK_BADGES, Badge
 from ..blocks import Cell, Column, Panel, Section, badge, compared, estimate, table
@@ -25,20 +26,20 @@ def replays(summary: Summary) -> Section:
     if summary.workshop and summary.workshop.tells_waiting:
         section.panels += [_workshop(summary.workshop), _down_time(summary, summary.workshop.down_time)]
     else:
-        section.absent.append("The workshop's load needs [workshop], and a log that tells waiting from work.")
+        section.absent.append(
+            "The workshop's load needs `[workshop]`, and a log that tells waiting from work."
+        )
     return section
 
 
 def _ranking(summary: Summary) -> Panel:
     changes = summary.ranked_changes
-    names = [
-        Cell(change.name, change.same_as or ("Your scenario" if change.is_scenario else None))
-        for change in changes
-    ]
+    names = [Cell(change.name, _kind(change)) for change in changes]
     rows = [change.replayed for change in changes]
     ranked = table(
         Column("Change", names, "words"),
-        *compared("More vehicles available", [row.vehicles_gained for row in rows], 0, signed(number)),
+        *compared("More vehicles available", [row.vehicles_gained for row in rows], 0, signed(_vehicles)),
+        rough_column(rows),
         *cover_columns(summary, rows),
         Column(
             f"Gain, {Reading(summary).money_unit('a year')}",
@@ -46,20 +47,33 @@ def _ranking(summary: Summary) -> Panel:
         ),
     )
     first = local(summary, summary.ranked_from or summary.data.estimated_from)
-    note = (
-        f"The history from {first.day} {first:%b %Y} on, played again with each change. "
-        f"The order is by how many more vehicles are available on average. {cautions(summary, rows)}"
-    )
+    note = f"The history from {first.day} {first:%b %Y} on, played again with each change. {cautions(summary, rows)}"
     if any(row.yearly_gain.estimate is not None for row in rows):
-        note += " The gain is before the price of the change itself, such as a vehicle or a bay."
-        note += " One more vehicle costs its hours of standing ready."
-        note += " A small gain or loss may be chance: see its interval."
+        note += " Gains are before the price of the change itself."
     return Panel("Which change gains most", note, [ranked])
+
+
+def _kind(change: RankedChange) -> str | None:
+    if change.adds_vehicles:
+        return "The yardstick for the others"
+    return change.same_as or ("Your scenario" if change.is_scenario else None)
+
+
+def _vehicles(x: float | None, *, extra: int = 0) -> str:
+    """A ten-thousandth of a vehicle is under an hour a year."""
+    return number(x and round(x, 4), extra=extra)
+
+
+def rough_column(rows: Sequence[Replayed]) -> Column:
+    """Marks each gain whose interval is wider than itself."""
+    return Column(
+        "", [badge(Badge("Rough size only", "care") if row.rough else None) for row in rows], "words"
+    )
 
 
 def cover_columns(summary: Summary, rows: Sequence[Replayed], *, with_status: bool = False) -> list[Column]:
     """The largest task's cover and least fleet under each replay."""
-    if not (task := _largest_task(summary)):
+    if not (task := largest_task(summary)):
         return []
     covers = [row.tasks.get(task) for row in rows]
     statuses = [badge(TASK_BADGES[row.statuses[task]] if task in row.statuses else None) for row in rows]
@@ -73,7 +87,7 @@ def cover_columns(summary: Summary, rows: Sequence[Replayed], *, with_status: bo
 def cautions(summary: Summary, rows: Sequence[Replayed]) -> str:
     """What a reader must know to read a table of replays."""
     sentences = []
-    task = _largest_task(summary)
+    task = largest_task(summary)
     if task and any(row.tasks for row in rows) and (now := summary.tasks[task].logged):
         sentences.append(
             f"Cover is that of {quoted(task)}: today {rough_percent(now.probability.estimate)}, "
@@ -90,7 +104,7 @@ def cautions(summary: Summary, rows: Sequence[Replayed]) -> str:
     return " ".join(sentences)
 
 
-def _largest_task(summary: Summary) -> str | None:
+def largest_task(summary: Summary | ModelSummary) -> str | None:
     return max(summary.tasks, key=lambda name: summary.tasks[name].required, default=None)
 
 

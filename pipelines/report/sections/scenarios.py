@@ -10,7 +10,7 @@ from ...summary import Summary
 from ..blocks import Cell, Column, Panel, Section, compared, estimate, table
 from ..numbers import money, number, percent, plural, points, signed
 from ..reading import Reading, quoted
-from .replays import cautions, cover_columns
+from .replays import cautions, cover_columns, largest_task, rough_column
 from .tasks import probability_of, size_of
 
 _Side = Summary | ModelSummary | ChainFigures | ModelScenario
@@ -20,7 +20,7 @@ _IF_ACHIEVED = "A scenario shows what would follow if its levers were achieved, 
 def scenarios(summary: Summary | ModelSummary) -> Section:
     section, fleet = Section("scenarios", "Scenarios"), Reading(summary)
     if not summary.scenarios:
-        section.absent.append("Scenarios need a table such as [scenarios.M2], with the levers to try.")
+        section.absent.append("Scenarios need a table such as `[scenarios.M2]`, with the levers to try.")
         return section
     replayed = {name: one for name, one in fleet.run.scenarios.items() if one.replayed} if fleet.run else {}
     if fleet.run and replayed:
@@ -41,6 +41,7 @@ def _replays(fleet: Reading, run: Summary, named: Mapping[str, ScenarioFigures])
     listed = table(
         Column("Scenario", [Cell(name, _described(fleet, s.levers)) for name, s in named.items()], "words"),
         Column("Availability, points", [estimate(row.availability_change, signed(points)) for row in rows]),
+        rough_column(rows),
         *cover_columns(run, rows, with_status=True),
         Column("Workshop load", [percent(row.load) for row in rows]),
         Column(f"Gain, {per_year}", [estimate(row.yearly_gain, signed(money)) for row in rows]),
@@ -66,6 +67,8 @@ def _sides(fleet: Reading) -> list[tuple[Cell, _Side]]:
     rows: list[tuple[Cell, _Side]] = [(Cell("M1", "The fleet as measured"), fleet.summary)]
     for name in _modelled(fleet):
         scenario = fleet.summary.scenarios[name]
+        if scenario.availability.estimate is None and scenario.replayed:
+            continue  # the table of replays has it
         if scenario.before:
             rows.append((Cell(f"{name}, before", "What the next row is compared with"), scenario.before))
         rows.append((Cell(name, _described(fleet, scenario.levers)), scenario))
@@ -84,8 +87,7 @@ def _side_by_side(fleet: Reading) -> Panel:
         ),
     ]
     note = f"{_IF_ACHIEVED} The model is of one average vehicle, with no queue and no timetable."
-    if summary.tasks:
-        task = max(summary.tasks, key=lambda name: summary.tasks[name].required)
+    if task := largest_task(summary):
         note += f" Cover is that of the largest task, {quoted(task)}."
         own = [side.tasks.get(task) for side in sides]
         columns += [

@@ -1,6 +1,7 @@
 """Replays against cases worked by hand, a queue stepped hour by hour, and the machine-repair formula."""
 
 import datetime as dt
+from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -16,6 +17,8 @@ from replay_logs import (
 
 from roadcall.estimators.replay import Changes, Prices, Replay, workshop_use
 from roadcall.estimators.replay.clock import WorkshopClock
+from roadcall.estimators.replay.player import Player
+from roadcall.estimators.replay.rounds import logged_rounds, shuffled_rounds
 from roadcall.models import State
 from roadcall.models.week import WEEKDAYS
 from roadcall.models.workshop import Workshop
@@ -122,9 +125,9 @@ def test_a_failure_is_taken_out_without_the_inspection_that_found_it():
 def test_secondary_failures_go_by_their_probabilities_and_save_their_orders():
     vehicles = [f"breakdown {hour} service {hour + 1}" for hour in range(1, 101)]
     log = history(*vehicles, hours=8760, secondary_probability=0.25, order_cost=40.0)
-    gain = Replay(log, prices=Prices(0, 0)).gain(Changes(remove_secondary=0.5))
-    assert gain.vehicles_gained.estimate * 8760 == pytest.approx(12.5)
-    assert gain.yearly_gain.estimate == pytest.approx(12.5 * 40)
+    gain = Replay(log, prices=Prices(0, 0)).gain(Changes(remove_secondary=0.4))
+    assert gain.vehicles_gained.estimate * 8760 == pytest.approx(10)
+    assert gain.yearly_gain.estimate == pytest.approx(10 * 40)
 
 
 @pytest.mark.parametrize("factor", [0.4, 2.5])
@@ -226,6 +229,99 @@ def test_a_replay_agrees_with_the_machine_repair_queue(logged, asked):
     assert gain.load == pytest.approx(1.5 / asked, rel=0.05)
 
 
+def one_bay(arrivals, works, hours):
+    """The log of a bay that never closes. Each job has a vehicle of its own."""
+    texts, free = [], 0
+    for arrival, work in zip(arrivals, works, strict=True):
+        start, free = max(arrival, free), max(arrival, free) + work
+        steps = {"breakdown": arrival - 0.1, "queue": arrival, "repair": start, "service": free}
+        texts.append(" ".join(f"{state} {hour}" for state, hour in steps.items() if hour < hours))
+    return Replay(history(*texts, hours=hours), shop(hours="00:00-24:00", days=WEEKDAYS))
+
+
+def random_jobs(seed, count=400, hours=26 * WEEK):
+    """Exponential work for 60% of one bay's time."""
+    rng = np.random.default_rng(seed)
+    return np.sort(rng.uniform(1, hours, count)), rng.exponential(0.6 * hours / count, count), hours
+
+
+def test_a_shuffle_keeps_each_repair_and_each_failures_weekday_hour_and_season():
+    zone = ZoneInfo("Europe/Warsaw")
+    log = replace(one_bay(*random_jobs(0, hours=52 * WEEK)).history, zone=zone)
+    rows, logged = np.arange(400), log.outages.start
+    for one in shuffled_rounds(log, log.outages.failure, seed=0):
+        moved = one.shuffle.moved(rows, logged)
+        was, now = (pd.to_datetime(t, unit="us", utc=True).tz_convert(zone) for t in (logged, moved))
+        assert (was.day_of_week == now.day_of_week).all()
+        assert (was.hour == now.hour)[was.day_of_week < 6].all()  # the clocks change on Sundays
+        assert 0 < np.abs(moved - logged).max() < 8 * WEEK * HOUR_US
+        assert sorted(one.shuffle.stand_in) == list(rows)
+        assert 0 < np.abs(logged[one.shuffle.stand_in] - logged).max() < 26 * WEEK * HOUR_US
+
+
+def test_shuffled_gains_are_near_the_long_run_of_each_logs_own_load():
+    """By Pollaczek and Khinchine, a job waits λ E[S²] / 2 (1 − λ E[S]). One pass in the logged order is farther."""
+    errors = []
+    for seed in range(8):
+        arrivals, works, hours = random_jobs(seed)
+        replay, rate = one_bay(arrivals, works, hours), len(works) / hours
+        before, after = (
+            rate * (s.mean() + rate * (s**2).mean() / 2 / (1 - rate * s.mean())) for s in (works, works / 2)
+        )
+        gain = replay.gain(Changes(scale_work=0.5))
+        in_order = (gain.down_unchanged.at(t := replay.history.service.times) - gain.down.at(t)).mean()
+        errors.append(np.array([gain.vehicles_gained.estimate, in_order]) / (before - after) - 1)
+        assert gain.vehicles_gained.lower <= in_order + 1e-3 and in_order - 1e-3 <= gain.vehicles_gained.upper
+    shuffled, logged = np.sqrt(np.mean(np.square(errors), axis=0))
+    assert shuffled < 0.1 < logged
+
+
+@pytest.mark.parametrize(("kind", "words"), [("campaign", "came together"), ("booked", "booked")])
+def test_an_order_that_is_no_chance_is_kept_and_named(kind, words):
+    arrivals, works, hours = random_jobs(0)
+    if kind == "campaign":
+        works[100:140] += 20
+        works *= 0.75
+    else:
+        arrivals = 1 + (np.cumsum(works) - works) * 1.5
+    replay = one_bay(arrivals, works, hours)
+    assert words in codes(replay)["job_order_matters"].message
+    logged, halved = (one_bay(arrivals, w, hours).history.hours.sum() for w in (works, works / 2))
+    assert hours_saved(replay, scale_work=0.5) == pytest.approx(logged - halved)
+
+
+def test_a_workshop_that_takes_short_jobs_first_saves_no_more_waiting_than_it_had():
+    log = history("queue 6 repair 11 service 15", "queue 7 repair 8 service 11")
+    replay = Replay(log, shop())
+    assert workshop_use(replay)[0].replay_error == pytest.approx(1 / 13)
+    assert hours_saved(replay, scale_outages={("service", "queue"): 0}) == pytest.approx(13)
+
+
+@pytest.mark.parametrize("days", [20, 60])
+def test_the_interval_of_a_gain_on_25_orders_holds_the_truth(days):
+    held = []
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        starts = rng.uniform(1, 24 * days, rng.poisson(25))
+        ends = np.minimum(starts + rng.lognormal(0, 1, len(starts)), 24 * days)
+        log = history(
+            *(f"breakdown {a} service {b}" for a, b in zip(starts, ends, strict=True)), hours=24 * days
+        )
+        gain = Replay(log).gain(Changes(scale_stays={"breakdown": 0.9})).vehicles_gained
+        held.append(gain.lower <= 0.1 * 25 * np.exp(0.5) / (24 * days) <= gain.upper)
+    assert np.mean(held) >= 0.9
+
+
+def test_a_short_fleet_holds_back_the_same_failures_with_and_without_a_workshop():
+    rng = np.random.default_rng(0)
+    starts = np.cumsum(rng.uniform(5, 30, (6, 15)), axis=1)
+    vehicles = [" ".join(f"breakdown {hour} service {hour + 4}" for hour in row) for row in starts]
+    log, slower = history(*vehicles, hours=4 * WEEK, required=6), {"breakdown": 3}
+    saved = [hours_saved(Replay(log, workshop), scale_stays=slower) for workshop in (None, shop(bays=9))]
+    assert -2 * 4 * 90 * 0.8 < saved[0] < 0
+    assert saved[0] == pytest.approx(saved[1])
+
+
 @pytest.mark.parametrize(("day", "night_hours"), [(dt.date(2026, 3, 28), 7), (dt.date(2026, 10, 24), 9)])
 def test_open_hours_follow_the_local_clock(day, night_hours):
     zone = ZoneInfo("Europe/Warsaw")
@@ -274,11 +370,14 @@ def test_any_log_can_be_replayed(seed):
         vehicles.append(" ".join(f"{s} {h}" for s, h in zip(states, hours, strict=True) if h < WEEK))
     log = history(*vehicles, required=2, secondary_probability=0.3)
     logged = np.bincount(log.stays.state, log.stays.end - log.stays.start, len(STATES)) / HOUR_US
-    assert all(one.hours.sum(axis=0) == pytest.approx(logged) for one in Replay(log).unchanged)
+    rounds, idle = logged_rounds(log, seed), Changes(scale_stays={"parts": 1.0})
+    assert all(
+        one.hours.sum(axis=0) == pytest.approx(logged) for one in Player(log, None).totals(idle, rounds)
+    )
 
     replay = Replay(log, shop(bays=2))
     workshop_use(replay)
     gain = replay.gain(Changes(workshop=shop(hours="22:00-03:00"), scale_failures=2, remove_secondary=0.5))
     assert (gain.down.at(log.service.times) >= 0).all() and (gain.down.ends <= log.end_us).all()
-    in_bays = replay.unchanged[0].hours[:, list(STATES).index("repair")].sum()
+    in_bays = replay.unchanged_hours[list(STATES).index("repair")]
     assert 0 <= in_bays <= 2 * WEEK

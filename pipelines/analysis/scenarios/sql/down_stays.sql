@@ -1,9 +1,11 @@
 -- Variables: from_us, until_us. One row is the part between them of a stay that is a failure or not available.
 WITH episodes AS (
     -- An episode with several components is one outage, which is as likely to be secondary as the likeliest of them.
+    -- Costs are summed as whole millionths, so that their order cannot matter.
     SELECT vehicle_id, episode AS position, max(secondary_probability) AS probability,
-        sum(order_cost ORDER BY component) AS order_cost
-    FROM store.failures WHERE start_us >= getvariable('from_us') GROUP BY ALL
+        sum((order_cost * 1e6)::BIGINT) / 1e6 AS order_cost
+    FROM store.failures WHERE start_us >= getvariable('from_us') AND (secondary_probability > 0 OR order_cost <> 0)
+    GROUP BY ALL
 ), names AS (
     SELECT vehicle_id, rank() OVER (ORDER BY vehicle) AS place FROM store.vehicles
 )
