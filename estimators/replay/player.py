@@ -82,7 +82,7 @@ class Player:
         if changes.workshop and self._workshop:
             # A pause lasts as many days as it did, however many of their hours the workshop is open.
             factors[self.jobs.pauses] *= changes.workshop.weekly_open_hours / self._workshop.weekly_open_hours
-        return factors * self._lengths.microseconds
+        return factors * self._lengths.microseconds.astype(float)
 
     def _rates(self, changes: Changes) -> Floats:
         """How many times as often each outage happens."""

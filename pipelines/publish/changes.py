@@ -26,19 +26,24 @@ def compare_with_earlier(con: Connection, figures: Figures) -> Changes | None:
         earlier = con.execute(f"SELECT run_id, {column}, {column}_lower, {column}_upper {_RECENT_RUNS}")
         return _compare(now, earlier)
 
-    def task(name: str, now: Estimate) -> Change:
+    def task(name: str, column: str, now: Estimate, basis: str | None = None) -> Change:
+        """A run whose answer had another `basis` has no figure to compare."""
         earlier = f"""
-            SELECT run_id, probability, probability_lower, probability_upper
+            SELECT run_id, {column}, {column}_lower, {column}_upper
             FROM (SELECT run_id, run_number {_RECENT_RUNS})
-            LEFT JOIN (FROM task_results WHERE scenario IS NULL AND task = ?) USING (run_id) ORDER BY run_number DESC"""
-        return _compare(now, con.execute(earlier, [name]))
+            LEFT JOIN (FROM task_results WHERE scenario IS NULL AND task = $1 AND ($2 IS NULL OR basis = $2))
+            USING (run_id) ORDER BY run_number DESC"""
+        return _compare(now, con.execute(earlier, [name, basis]))
 
     return Changes(
         previous_run_id=previous_run_id,
         availability=headline("availability", figures.availability),
         risk_per_hour=headline("risk_per_hour", figures.risk_per_hour),
         secondary_share=headline("secondary_share", figures.failures.secondary_share),
-        tasks={name: task(name, own.probability_interval) for name, own in figures.tasks.items()},
+        tasks={
+            name: task(name, "probability", own.probability_interval) for name, own in figures.tasks.items()
+        },
+        cover={name: task(name, "cover", own.cover, own.basis) for name, own in figures.tasks.items()},
         forecasts=kept_scores(con),
     )
 

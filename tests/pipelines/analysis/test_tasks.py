@@ -61,3 +61,7 @@ def test_a_fleet_that_grew_is_judged_at_todays_size(tmp_path):
     assert (peak["observed_probability"], peak["logged"]["probability"]["estimate"]) == (0.5, 1)
     assert (peak["status"], peak["logged"]["required_fleet_size"]["estimate"]) == ("met", 11)
     assert "cover_rescaled" in codes(summary, "peak")
+
+    moved = fleet.run()["changes"]
+    assert (moved["cover"]["peak"]["previous"], moved["cover"]["peak"]["change"]) == (1, 0)
+    assert moved["tasks"]["peak"]["previous"] == peak["probability"] < 1
