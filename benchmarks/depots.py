@@ -122,15 +122,15 @@ def change_log(depot: Any, days: int, seed: int) -> pd.DataFrame:
     return independent.simulate(depot, days, seed).change_log()
 
 
-def truth(depot: Any, years: int = TRUTH_YEARS) -> Truth:
+def truth(depot: Any, years: int = TRUTH_YEARS, seed: int = TRUTH_SEED) -> Truth:
     """The depot's figures over decades, simulated once for each version of its simulator."""
     is_own = isinstance(depot, own.Depot)
     files = sorted(Path(own.__file__).parent.glob("*.py")) if is_own else [Path(independent.__file__)]
-    key = hashlib.sha256(repr((depot, years, TRUTH_SEED)).encode() + b"".join(f.read_bytes() for f in files))
+    key = hashlib.sha256(repr((depot, years, seed)).encode() + b"".join(f.read_bytes() for f in files))
     path = _CACHE / f"{key.hexdigest()[:24]}.npz"
     if not path.exists():
         days = 365 * years
-        run = (own if is_own else independent).simulate(depot, days, TRUTH_SEED, log=False)
+        run = (own if is_own else independent).simulate(depot, days, seed, log=False)
         down = (run.down if is_own else depot.buses - run.ready)[np.arange(days) % 7 < 5]
         _CACHE.mkdir(exist_ok=True)
         partial = path.with_name(f"{os.getpid()}.npz")

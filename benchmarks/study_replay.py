@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from depots import CASES, START, STATES, Case, change_log, truth
+from gain_truths import STUDIED, true_gains
 from replay_logs import MACHINE_REPAIR_STATES, MachineRepair, history_of, secondary_probabilities, stays_of
 
 from roadcall.estimators.cover import DownCounts, estimate_cover
 from roadcall.estimators.replay import Changes, History, Prices, Replay, workshop_use
-from roadcall.models import Scenario, State, Task
+from roadcall.models import Scenario, Task
 from roadcall.models.week import WEEKDAYS
 from roadcall.models.workshop import Workshop
 
@@ -51,26 +52,16 @@ def trials(case: Case, seed: int) -> Iterator[dict[str, object]]:
     stays, workshop = logged(depot, seed)
     stays["secondary_probability"], error = secondary_probabilities(stays, STATES)
     replay = Replay(history_of(stays, STATES, depot.peak), workshop, prices=PRICES, secondary_error=error)
-    # What the replay can make of a log that does not tell a vehicle on the road from one that stands ready.
-    blind = Replay(history_of(stays, STATES | {"depot": State(operating=True)}, depot.peak), workshop)
     use, counts = workshop_use(replay)[0], logged_counts(replay.history, depot.buses)
-    for name, levers, changed in (
-        ("20% less work", Changes(scale_work=0.8), replace(depot, labour=depot.labour * 0.8)),
-        (
-            "one more bay",
-            one_more_bay(workshop),
-            replace(depot, bays=depot.bays + 1),
-        ),
-        ("no secondary failures", Changes(remove_secondary=1), replace(depot, faulty=0)),
-    ):
-        before, after, gain = truth(depot), truth(changed), replay.gain(levers)
-        true, found = after.availability - before.availability, gain.availability_change
-        # Work and bays hardly change the other states, whose chance differences blur a small true gain.
-        saved = sum(before.hours[state] - after.hours[state] for state in ("queue", "repair"))
-        steadier = true if levers.remove_secondary else saved / sum(before.hours.values())
-        money = (before.cost_per_hour() - after.cost_per_hour()) * 8760 * depot.buses
-        task = Task(required=depot.peak, at=dt.time(7, 30), days=WEEKDAYS[:5])
-        cover = estimate_cover(gain.counts(counts), task, depot.buses).probability.estimate
+    task = Task(required=depot.peak, at=dt.time(7, 30), days=WEEKDAYS[:5])
+    for name, levers in {
+        "20% less work": Changes(scale_work=0.8),
+        "one more bay": one_more_bay(workshop),
+        "no secondary failures": Changes(remove_secondary=1),
+    }.items():
+        true, gain = true_gains(case).loc[name], replay.gain(levers)
+        found = gain.availability_change
+        cover = estimate_cover(gain.counts(counts), task, depot.buses, brief=True).probability.estimate
         met = [target for target in TARGETS if cover >= target and use.replay_is_near]
         yield {
             "change": name,
@@ -79,42 +70,28 @@ def trials(case: Case, seed: int) -> Iterator[dict[str, object]]:
             "kind": ("congested" if case.congested else "roomy") + ", winters" * case.winters,
             "replay_error": use.replay_error,
             "withheld": not use.replay_is_near,
-            "ratio": found.estimate / true,
-            "near": use.replay_is_near and is_near(found.estimate, true),
-            "near_blind": use.replay_is_near
-            and is_near(blind.gain(levers).availability_change.estimate, true),
-            "covered": found.lower <= true <= found.upper,
-            "near_steadier": use.replay_is_near and is_near(found.estimate, steadier),
-            "covered_steadier": found.lower <= steadier <= found.upper,
-            "money_near": abs(gain.yearly_gain.estimate - money) <= 0.3 * abs(money),
+            "marked": "marked rough" if gain.is_rough else "not marked",
+            "shuffled": gain.shuffled,
+            "ratio": found.estimate / true.gain,
+            "near": use.replay_is_near and abs(found.estimate - true.gain) <= max(0.3 * true.gain, 0.0015),
+            "covered": found.lower <= true.gain <= found.upper,
+            "money_near": abs(gain.yearly_gain.estimate - true.money) <= 0.3 * abs(true.money),
             "met": len(met),
-            "missed": sum(after.cover < target - 0.03 for target in met),
+            "missed": sum(true.cover < target - 0.03 for target in met),
         }
-
-
-def is_near(found: float, true: float) -> bool:
-    return abs(found - true) <= max(0.3 * abs(true), 0.0015)
 
 
 def depots(logs: int, first_seed: int) -> None:
     """A gain that is withheld counts as a miss."""
-    cases = [case for case in CASES if case.depot.buses >= 60]
-    seeds = [(case, first_seed + logs * n + k) for n, case in enumerate(cases) for k in range(logs)]
+    seeds = [(case, first_seed + logs * n + k) for n, case in enumerate(STUDIED) for k in range(logs)]
     rows = pd.DataFrame([row for case, seed in seeds for row in trials(case, seed)])
-    shares = {
-        "near": "near",
-        "near_steadier": "near, steadier truth",
-        "near_blind": "near, ready vehicles not logged",
-        "covered": "interval holds truth",
-        "covered_steadier": "holds steadier truth",
-        "money_near": "money within 30%",
-    }
-    print(f"| | gains | median over truth | {' | '.join(shares.values())} |\n" + "| --- " * 9 + "|")
-    keys = ("change", "size", "kind", "simulator")
+    shares = {"near": "near", "covered": "interval holds truth", "money_near": "money within 30%"}
+    print(f"| | gains | median over truth | {' | '.join(shares.values())} |\n" + "| --- " * 6 + "|")
+    keys = ("change", "size", "kind", "simulator", "marked")
     for name, part in [*(group for key in keys for group in rows.groupby(key, sort=False)), ("all", rows)]:
         cells = " | ".join(f"{part[key].mean():.0%}" for key in shares)
         print(f"| {name} | {len(part)} | {part['ratio'].median():.2f} | {cells} |")
-    print(f"\nWithheld: {rows['withheld'].sum()}.")
+    print(f"\nWithheld: {rows['withheld'].sum()}. Not shuffled: {(~rows['shuffled']).sum()}.")
     print(f"Called met: {rows['met'].sum()}. Of them, over 3 points short: {rows['missed'].sum()}.")
     for name, errors in rows.groupby("simulator")["replay_error"]:
         print(
@@ -123,7 +100,7 @@ def depots(logs: int, first_seed: int) -> None:
         )
 
 
-def unruly_workshops(logs: int, first_seed: int) -> None:
+def unruly_workshops(first_seed: int, logs: int = 3) -> None:
     """Workshops far from first come, first served: how far off the replay is, and what it would say of a bay."""
     (usual,) = [c.depot for c in CASES if c.name == "own, 100 buses, congested"]
     print(
@@ -162,9 +139,9 @@ def machine_repair(first_seed: int, logs: int = 8, years: int = 25) -> None:
         print(f"| {logged} | {asked} | {np.mean(covers):.4f} | {error:.4f} | {exact:.4f} |", flush=True)
 
 
-def main(logs: int = 3, first_seed: int = 5000) -> None:
+def main(logs: int = 6, first_seed: int = 9000) -> None:
     depots(logs, first_seed)
-    unruly_workshops(logs, first_seed)
+    unruly_workshops(first_seed)
     machine_repair(first_seed)
 
 
