@@ -41,7 +41,7 @@ def expected(one: PullOut) -> str:
 
 def likely_range(one: PullOut) -> str:
     lower, upper = _count(one.available.lower), _count(one.available.upper)
-    return f"almost surely {lower}" if lower == upper else f"{lower} to {upper}"
+    return f"very likely {lower}" if lower == upper else f"{lower} to {upper}"
 
 
 def time_down(one: DownVehicle) -> str:
