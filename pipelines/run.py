@@ -75,4 +75,6 @@ class Run:
         return con
 
     def connect(self) -> Connection:
-        return connect(self.warehouse, memory_limit=self.config.run.database_memory)
+        con = connect(self.warehouse, memory_limit=self.config.run.database_memory)
+        # After a crash the copy is thrown away, and publishing flushes it. So no statement need wait for the disk.
+        return con.execute("SET fsync_mode = 'NONE'")
