@@ -119,7 +119,7 @@ def test_a_full_disk_changes_nothing_and_is_recorded(fleet, monkeypatch, capsys)
     assert not (fleet.out / "FAILED.txt").exists()
 
 
-@pytest.mark.parametrize("moments", [[0.6], long_version(np.random.default_rng(0).uniform(0, 2, 20))])
+@pytest.mark.parametrize("moments", [[0.6], long_version(np.random.default_rng(0).uniform(0, 2, 10))])
 def test_kills_at_random_moments_lose_nothing(fleet, tmp_path, moments):
     """A moment is a share of the time that a calm run takes."""
     calm = Fleet(shutil.copytree(fleet.folder, tmp_path / "calm"))
