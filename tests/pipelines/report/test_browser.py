@@ -82,7 +82,7 @@ def test_the_sample_shows_its_figures_and_fits_the_screen(visit, sample_run):
     ):
         assert figure in first_screen
     assert summary["provenance"]["config_sha256"] in page.inner_text("#provenance")
-    assert faults_at(page, 1280, 840, 390) == []
+    assert faults_at(page, 1280, 1100, 840, 390) == []
     page.emulate_media(media="print")
     assert faults_at(page, 700) == []
 
