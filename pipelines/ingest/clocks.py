@@ -59,9 +59,9 @@ def zone_days(zone: ZoneInfo) -> dict[str, NDArray[np.int64]]:
         return int((dt.datetime.fromtimestamp(second, zone).utcoffset() or dt.timedelta()).total_seconds())
 
     day_count, step = 47_847, 5 * 86400
-    changes = []
+    changes, after = [], offset(0)
     for start in range(0, day_count * 86400, step):
-        low, high, before = start, start + step, offset(start)
+        low, high, before = start, start + step, after
         if (after := offset(high)) != before:
             while high - low > 1:
                 middle = (low + high) // 2

@@ -27,6 +27,11 @@ def read_times(
     """Returns the order of day and month in force. `known` is the one that earlier files proved."""
     roles = mapped_columns(log)
     format_only = _declare_format(con, log.time_format)
+    if not {"start_date", "end_date"} & roles.keys():  # as in many rosters
+        con.execute("""
+            CREATE OR REPLACE TEMP VIEW utc_times AS
+            SELECT *, NULL::BIGINT AS start_us, NULL::BIGINT AS written_end_us FROM pending""")
+        return known
     run_sql(
         con,
         "ingest/split_times",

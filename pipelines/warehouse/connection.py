@@ -21,6 +21,8 @@ ROW_GROUP_ROWS = 122_880
 _BATCH_ROWS = 200_000
 _SESSION = "SET TimeZone = 'UTC'; SET enable_progress_bar = false"
 _PIPELINES = Path(__file__).parent.parent
+# Many SQL files run for each source or batch, and take as long to parse as to run on a small one.
+_parsed: dict[str, list[duckdb.Statement]] = {}
 
 
 def connect(
@@ -52,11 +54,13 @@ def _shared_database() -> Connection:
     return connect()
 
 
-@cache
-def sql_text(name: str) -> str:
+def _statements(con: Connection, name: str) -> list[duckdb.Statement]:
     """A file such as "ingest/interpret", from that subpackage's `sql` folder."""
-    package, _, stem = name.rpartition("/")
-    return (_PIPELINES / package / "sql" / f"{stem}.sql").read_text(encoding="utf-8")
+    if name not in _parsed:
+        package, _, stem = name.rpartition("/")
+        text = (_PIPELINES / package / "sql" / f"{stem}.sql").read_text(encoding="utf-8")
+        _parsed[name] = con.extract_statements(text)
+    return _parsed[name]
 
 
 def set_variables(con: Connection, **variables: object) -> None:
@@ -67,7 +71,9 @@ def set_variables(con: Connection, **variables: object) -> None:
 def run_sql(con: Connection, name: str, **variables: object) -> Connection:
     """Run a SQL file, which reads its inputs with `getvariable`. Fetch the last statement's rows from the result."""
     set_variables(con, **variables)
-    return con.execute(sql_text(name))
+    for statement in _statements(con, name):
+        con.execute(statement)
+    return con
 
 
 @contextmanager
