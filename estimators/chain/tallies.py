@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.errors import InputError, refuse
+from ..runs import expand_ranges
 
 MIN_VEHICLES = 10
 """With fewer vehicles than this, the units to resample should be blocks of time."""
@@ -88,9 +89,7 @@ def _split(stays: pd.DataFrame, periods: int) -> pd.DataFrame:
     width = (end.max(initial=0) or 1) / periods
     first = np.minimum(start // width, periods - 1).astype(int)
     last = np.clip(np.ceil(end / width) - 1, first, periods - 1).astype(int)
-    pieces = last - first + 1
-    row = np.repeat(np.arange(len(stays)), pieces)
-    period = first[row] + np.arange(len(row)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    row, period = expand_ranges(first, last - first + 1)
     inside = np.minimum(end[row], (period + 1) * width) - np.maximum(start[row], period * width)
     parts = stays.iloc[row].reset_index(drop=True)
     return parts.assign(

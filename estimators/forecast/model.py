@@ -13,6 +13,7 @@ from typing import Self
 import numpy as np
 
 from ...models.elimination import Floats
+from ..runs import expand_ranges
 from .history import HOUR_US, DownStays, Ints
 from .nights import (
     MEMORY_WEEKS,
@@ -46,8 +47,7 @@ class Found:
     def of(cls, stays: DownStays, nights_us: Ints) -> Self:
         first = np.searchsorted(nights_us, stays.start_us)
         nights = np.searchsorted(nights_us, stays.end_us) - first
-        stay = np.repeat(np.arange(len(first)), nights)
-        night = first[stay] + np.arange(len(stay)) - np.repeat(np.cumsum(nights) - nights, nights)
+        stay, night = expand_ranges(first, nights)
         states, state = np.unique(stays.state[stay], return_inverse=True)
         age = np.searchsorted(_AGES_US, nights_us[night] - stays.start_us[stay])
         ages = len(_AGES_US) + 1

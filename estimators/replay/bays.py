@@ -13,6 +13,7 @@ from itertools import chain
 import numpy as np
 
 from ...models.elimination import Flags
+from ..runs import expand_ranges
 from .arrivals import Arrivals
 from .clock import Ints, WorkshopClock
 from .history import History, Jobs, run_starts
@@ -76,8 +77,8 @@ def _let_through(arrivals: Arrivals, lengths: Ints) -> Flags:
 def _stays_of(history: History, outage: Ints) -> tuple[Ints, Ints, Ints]:
     """The stays of these outages in a row: whose each is, where each outage's begin, and which logged one it copies."""
     count = history.outages.count[outage]
-    owner, firsts = np.repeat(np.arange(len(count)), count), np.cumsum(count) - count
-    return owner, firsts, np.arange(len(owner)) + (history.outages.first[outage] - firsts)[owner]
+    owner, logged = expand_ranges(history.outages.first[outage], count)
+    return owner, np.cumsum(count) - count, logged
 
 
 def play(history: History, jobs: Jobs, lengths: Ints, arrivals: Arrivals, bays: Bays) -> Played:

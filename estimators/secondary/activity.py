@@ -16,7 +16,8 @@ import numpy as np
 import pandas as pd
 
 from ...models.elimination import Floats
-from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths, starts_run, sum_by
+from ..runs import differs_from_previous
+from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths, sum_by
 
 SLOT_HOURS = 0.5
 _SLOTS_A_DAY = 48
@@ -135,7 +136,7 @@ def _clustering(vehicle: Integers, day: Integers) -> float:
     """The mean number of failures that a failure's vehicle has on its day. Those count as one piece of evidence."""
     keys = cell_codes(vehicle, day, int(day.max()) + 1)
     keys.sort(kind="stable")
-    sizes = run_lengths(starts_run(keys))
+    sizes = run_lengths(differs_from_previous(keys))
     return float(sizes @ sizes / len(keys))
 
 

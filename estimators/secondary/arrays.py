@@ -40,13 +40,6 @@ def cell_codes(row: Integers, column: Integers, columns: int) -> Integers:
     return codes
 
 
-def starts_run(*keys: Integers | Floats) -> Flags:
-    """Whether each row differs from the one before it in any key."""
-    starts = np.ones(len(keys[0]), bool)
-    starts[1:] = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])
-    return starts
-
-
 def run_lengths(starts: Flags) -> Integers:
     return np.diff(np.flatnonzero(np.append(starts, True)))
 

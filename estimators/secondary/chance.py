@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import betainc
 
 from ...models.elimination import Floats
-from .arrays import cell_codes, divide, run_lengths, starts_run, sum_by
+from ..runs import differs_from_previous
+from .arrays import cell_codes, divide, run_lengths, sum_by
 from .history import STEPS_PER_PERIOD, History
 
 TESTED_LAGS_HOURS = (1.0, 6.0, 36.0, 216.0)
@@ -41,7 +42,7 @@ def excess_p_values(history: History) -> Floats:
     The count is conditional on each pair's failures in each period, so slow drift is no excess. Its tail is
     that of a binomial with the same mean and variance. The smallest over the lags is Bonferroni-corrected.
     """
-    opens = starts_run(history.pair, history.step // STEPS_PER_PERIOD)
+    opens = differs_from_previous(history.pair, history.step // STEPS_PER_PERIOD)
     gaps, gap_component = history.gaps_before()[~opens], history.rows.component[~opens]
     # The chances depend on a period only through its pair and its count, so each of those is worked out once.
     count = run_lengths(opens)

@@ -9,7 +9,8 @@ import pandas as pd
 from ...models.elimination import Flags, Floats
 from ...models.errors import InputError
 from ...models.findings import Finding
-from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths, starts_run
+from ..runs import differs_from_previous
+from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths
 from .history import History, Rows
 from .lags import EDGES
 
@@ -199,7 +200,7 @@ def _visits(vehicle: Integers, episode: Floats) -> tuple[Integers, Integers]:
     order = narrow(
         np.argsort(in_pieces(lambda one, other: one + 1j * other, vehicle, episode), kind="stable")
     )
-    starts = starts_run(vehicle[order], episode[order])
+    starts = differs_from_previous(vehicle[order], episode[order])
     visit = np.empty_like(order)
     visit[order] = np.cumsum(starts) - 1
     return visit, narrow(run_lengths(starts))[visit]
@@ -210,7 +211,7 @@ def _canonical_order(pair: Integers, hours: Floats, ties: Callable[[Integers], l
     scale = 2 * hours.max(initial=1.0)
     key = in_pieces(lambda pair, hours: pair + hours / scale, pair, hours)
     order = narrow(np.argsort(key))
-    fresh = starts_run(key[order])
+    fresh = differs_from_previous(key[order])
     tied = ~(fresh & np.roll(fresh, -1))
     rows = order[tied]
     order[tied] = rows[np.lexsort([pair[rows], hours[rows], *ties(rows)][::-1])]

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ...models.elimination import Flags, Floats
-from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths, starts_run
+from ..runs import differs_from_previous
+from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths
 
 # A vehicle's baseline may change from one period of its operating time to the next. A component's is
 # measured on the whole fleet, which can tell finer steps.
@@ -51,7 +52,7 @@ class History:
     @cached_property
     def first(self) -> Flags:
         """Whether each failure is the first of its pair, and so follows no known repair."""
-        return starts_run(self.rows.component, self.rows.vehicle)
+        return differs_from_previous(self.rows.component, self.rows.vehicle)
 
     @cached_property
     def pair(self) -> Integers:
@@ -123,7 +124,7 @@ class History:
         # Blocks of time can cut a visit in two.
         keys = cell_codes(self.rows.visit[rows], self.rows.vehicle[rows], len(self.vehicle_hours))
         rows, keys = rows[order := np.argsort(keys, kind="stable")], keys[order]
-        is_head = starts_run(keys)
+        is_head = differs_from_previous(keys)
         heads = np.repeat(rows[is_head], run_lengths(is_head) - 1)
         return narrow(rows[~is_head]), narrow(heads)
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from ...estimators.runs import differs_from_previous, expand_ranges
 from ..instants import EARLIEST_US, LATEST_US
-from .steps import NO_STATE, Flags, Numbers, Steps, differs_from_previous, latest
+from .steps import NO_STATE, Flags, Numbers, Steps, latest
 
 
 @dataclass(frozen=True)
@@ -92,10 +93,7 @@ def _observe(steps: Steps, periods: Periods, restarts: Restarts, rules: StateRul
     # Each new visit is paired with each of its vehicle's periods. Nearly every vehicle has one.
     counts = np.bincount(periods.vehicle, minlength=len(restarts.restart_us))
     pairs = counts[vehicle] * ((state != NO_STATE) & (entry_us >= restarts.restart_us[vehicle]))
-    visit = np.repeat(np.arange(len(vehicle)), pairs)
-    period = ((np.cumsum(counts) - counts)[vehicle] - (np.cumsum(pairs) - pairs))[visit] + np.arange(
-        len(visit)
-    )
+    visit, period = expand_ranges((np.cumsum(counts) - counts)[vehicle], pairs)
 
     entry_us, exit_us, state = entry_us[visit], exit_us[visit], state[visit]
     from_us, limit_us = periods.start_us[period], periods.limit_us[period]

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...estimators.runs import differs_from_previous
+
 Numbers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
@@ -49,15 +51,6 @@ def in_order(vehicle: Numbers, *keys: NDArray[np.integer]) -> Numbers:
     if len(vehicle) and vehicle.max() - vehicle.min() < 2**16:
         return np.lexsort((*keys[::-1], (vehicle - vehicle.min()).astype(np.uint16)))
     return np.lexsort((*keys[::-1], vehicle))
-
-
-def differs_from_previous(*columns: NDArray[np.integer]) -> Flags:
-    """True for the first row, and for each that differs from the row before in any column."""
-    differs = np.zeros(len(columns[0]), dtype=bool)
-    differs[:1] = True
-    for column in columns:
-        differs[1:] |= column[1:] != column[:-1]
-    return differs
 
 
 def latest(marked: Flags) -> Numbers:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ....estimators.runs import expand_ranges
 from ...instants import HOUR_US
 from ...reconstruct.steps import NO_STATE, Numbers
 
@@ -45,8 +46,8 @@ class Blocks:
         if self.split and (is_cut := stays.end_us >= self.edges[block + 1]).any():
             # The first piece of each stay keeps its row, and the later ones are added at the end.
             later = self.at(stays.end_us[is_cut]) - block[is_cut]
-            stay = np.repeat(np.flatnonzero(is_cut), later)
-            own_block = block[stay] + 1 + np.arange(len(stay)) - np.repeat(np.cumsum(later) - later, later)
+            cut, own_block = expand_ranges(block[is_cut] + 1, later)
+            stay = np.flatnonzero(is_cut)[cut]
             own_end, own_edge = stays.end_us[stay], self.edges[own_block + 1]
             length_us[is_cut] = self.edges[block[is_cut] + 1] - stays.start_us[is_cut]
             length_us = np.append(length_us, np.minimum(own_end, own_edge) - self.edges[own_block])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ....estimators.runs import expand_ranges
 from ....models.elimination import Floats
 from ...instants import DAY_US, HOUR_US, LATEST_US
 from ...reconstruct.steps import Flags, Numbers
@@ -82,8 +83,7 @@ def _operating_hours(con: Connection, fleet: Fleet, edges_us: Numbers) -> Floats
     # A stay gives the running total at the edges within it, and at the next one if nothing is observed until then.
     first = np.searchsorted(edges_us, stays.start_us, side="right")
     count = np.searchsorted(edges_us, stays.end_us) + 1 - first
-    stay = np.repeat(np.arange(len(count)), count)
-    edge = np.arange(len(stay)) - (np.cumsum(count) - count - first)[stay]
+    stay, edge = expand_ranges(first, count)
     within_us = np.minimum(stays.end_us[stay], edges_us[edge]) - stays.start_us[stay]
     totals_us = np.zeros((len(fleet.vehicles), len(edges_us)), np.int64)
     cell = fleet.place[stays.vehicle[stay]] * len(edges_us) + edge

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from ....estimators.runs import differs_from_previous
 from ....models.elimination import Floats
-from ...reconstruct.steps import Flags, differs_from_previous, in_order
+from ...reconstruct.steps import Flags, in_order
 from ...run import Run
 from ...warehouse.connection import (
     ROW_GROUP_ROWS,

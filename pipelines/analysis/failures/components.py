@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....estimators.runs import differs_from_previous
 from ....models.elimination import Floats
 from ...config import Config
 from ...instants import DAY_US
-from ...reconstruct.steps import Flags, Numbers, differs_from_previous, in_order
+from ...reconstruct.steps import Flags, Numbers, in_order
 from ...spelling import fold, matches
 from ...warehouse.connection import Connection, look_up
 from .episodes import NO_EPISODE, ORDER_COST_PARTS, Episodes, Records

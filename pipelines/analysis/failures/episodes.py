@@ -8,9 +8,10 @@ from typing import Self
 
 import numpy as np
 
+from ....estimators.runs import differs_from_previous
 from ....models.elimination import Floats
 from ...instants import HOUR_US
-from ...reconstruct.steps import NO_STATE, Flags, Numbers, differs_from_previous, in_order, latest
+from ...reconstruct.steps import NO_STATE, Flags, Numbers, in_order, latest
 
 NO_EPISODE = -1
 # Costs are added up in whole parts of the currency's unit, so that the order of the rows does not matter.

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ....estimators.runs import differs_from_previous
 from ...instants import LATEST_US
 from ...reconstruct.stage import vehicle_batches
-from ...reconstruct.steps import Numbers, differs_from_previous, in_order
+from ...reconstruct.steps import Numbers, in_order
 from ...warehouse.connection import Connection, arrays, joins_as_written
 
 _BATCH_ROWS = 1_000_000
