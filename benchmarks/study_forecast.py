@@ -19,9 +19,9 @@ from depots import CASES, START, STATES, Case, change_log, independent
 
 from roadcall import sample_data
 from roadcall.estimators.forecast import OPEN_US, DownStays, History, Membership, Need, forecast_pull_outs
-from roadcall.estimators.forecast.history import DAY_US, HOUR_US
 from roadcall.estimators.forecast.returns import vehicles_down
 from roadcall.estimators.forecast.scores import calibration, task_record
+from roadcall.models.instants import DAY_US, HOUR_US
 from roadcall.pipelines import run_fleet
 
 FIRST_SEED = 200

@@ -9,11 +9,11 @@ from pathlib import Path
 from ..estimators.forecast import Forecast
 from ..models.errors import InputError
 from ..models.findings import Finding, by_severity
+from ..models.instants import EARLIEST_US, from_us, to_us
 from .analysis.forecast.analysis import make_forecast
 from .analysis.forecast.findings import staleness
 from .analysis.guards.durations import count_unknown_lengths
 from .config import Config
-from .instants import EARLIEST_US, from_us, to_us
 from .last_run import last_run
 from .publish.tables import RELATIONS
 from .reconstruct import reconstruct

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.errors import InputError, refuse
-from ..runs import expand_ranges
+from ..arrays import expand_ranges
 
 MIN_VEHICLES = 10
 """With fewer vehicles than this, the units to resample should be blocks of time."""

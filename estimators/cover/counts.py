@@ -9,11 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...models.definitions import Task
 from ...models.errors import InputError
+from ...models.instants import from_us, to_us
 from ...models.week import WEEKDAYS
-
-Integers = NDArray[np.int64]
-
-_EPOCH, _MICROSECOND = dt.datetime(1970, 1, 1, tzinfo=dt.UTC), dt.timedelta(microseconds=1)
+from ..arrays import Ints, count_holding
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +21,9 @@ class DownCounts:
     Times are microseconds since 1970 in UTC, in rising order. The last one ends the history.
     """
 
-    times_us: Integers
-    down: Integers
-    present: Integers
+    times_us: Ints
+    down: Ints
+    present: Ints
 
     def __post_init__(self) -> None:
         if not len(self.times_us) == len(self.down) == len(self.present) > 0:
@@ -38,10 +36,9 @@ class DownCounts:
         span = self.times_us[[0, -1]]
         starts, ends = (np.sort(np.clip(np.asarray(x, np.int64), *span)) for x in (start_us, end_us))
         times = np.unique(np.concatenate([self.times_us, starts, ends]))
-        down = np.searchsorted(starts, times, side="right") - np.searchsorted(ends, times, side="right")
-        return type(self)(times, down, self.present[self.steps_at(times)])
+        return type(self)(times, count_holding(starts, ends, times), self.present[self.steps_at(times)])
 
-    def at(self, instants: Integers) -> Self:
+    def at(self, instants: Ints) -> Self:
         """The same span, counted only at these instants and at its two ends."""
         span = self.times_us[[0, -1]]
         times = np.sort(np.clip(np.append(span, instants), *span))
@@ -49,7 +46,7 @@ class DownCounts:
         steps = self.steps_at(times)
         return type(self)(times, self.down[steps], self.present[steps])
 
-    def steps_at(self, times_us: Integers) -> Integers:
+    def steps_at(self, times_us: Ints) -> Ints:
         """The index of the step in force at each time."""
         return np.searchsorted(self.times_us, times_us, side="right") - 1
 
@@ -62,25 +59,21 @@ class TaskTimes:
     """
 
     day: NDArray[np.datetime64]
-    step: Integers
-    weight: Integers
+    step: Ints
+    weight: Ints
 
     def where(self, kept: NDArray[np.bool_]) -> Self:
         return type(self)(self.day[kept], self.step[kept], self.weight[kept])
 
 
-def _daily(counts: DownCounts, clock: dt.time, zone: dt.tzinfo) -> tuple[list[dt.date], Integers]:
+def _daily(counts: DownCounts, clock: dt.time, zone: dt.tzinfo) -> tuple[list[dt.date], Ints]:
     """The local dates that the history touches, and the instant at which each shows `clock`."""
-    first, last = (
-        (_EPOCH + t * _MICROSECOND).astimezone(zone).date() for t in counts.times_us[[0, -1]].tolist()
-    )
+    first, last = (from_us(t, zone).date() for t in counts.times_us[[0, -1]].tolist())
     dates = [first + dt.timedelta(days=n) for n in range((last - first).days + 1)]
-    return dates, np.array(
-        [(dt.datetime.combine(date, clock, zone) - _EPOCH) // _MICROSECOND for date in dates]
-    )
+    return dates, np.array([to_us(dt.datetime.combine(date, clock), zone) for date in dates])
 
 
-def task_instants(counts: DownCounts, task: Task, zone: dt.tzinfo) -> Integers | None:
+def task_instants(counts: DownCounts, task: Task, zone: dt.tzinfo) -> Ints | None:
     """The only instants whose counts matter to a task with an hour. None for any other."""
     return None if task.at is None else _daily(counts, task.at, zone)[1]
 

@@ -15,7 +15,7 @@ from scipy.special import betaincinv, stdtrit
 from ...models.definitions import Task
 from ...models.elimination import Floats
 from ...models.estimate import Estimate
-from .counts import Integers
+from ..arrays import Ints
 
 _TAIL = 0.025
 _LEVELS = np.arange(1, 2000) / 2000
@@ -26,7 +26,7 @@ class Curve:
     """The cover of a task by fleets of `sizes`, which are successive, and its bounds. Beyond them it is flat."""
 
     task: Task
-    sizes: Integers
+    sizes: Ints
     cover: Floats
     lower: Floats
     upper: Floats
@@ -62,7 +62,7 @@ class Curve:
         return Estimate(*(int(sizes[0]) if len(sizes) else None for sizes in enough))
 
 
-def _quantile_bounds(fewest: int, weights: Floats) -> tuple[Integers, Integers]:
+def _quantile_bounds(fewest: int, weights: Floats) -> tuple[Ints, Ints]:
     """The bounds of the spares needed, at each of the levels; neither falls as the level rises."""
 
     def log_quantiles(row: Floats) -> Floats:

@@ -8,7 +8,8 @@ from ...models.definitions import Task
 from ...models.elimination import Floats
 from ...models.estimate import Estimate
 from ...models.week import WEEKDAYS
-from .counts import DownCounts, Integers, task_times
+from ..arrays import Ints
+from .counts import DownCounts, task_times
 from .curve import Curve
 from .result import Backlog, Cover, Doubt, SizeCover, WeekdayCover
 
@@ -95,14 +96,14 @@ def estimate_cover(
     )
 
 
-def _spares_needed(down: Floats, required: int, fleet_size: int, availability: float) -> Integers:
+def _spares_needed(down: Floats, required: int, fleet_size: int, availability: float) -> Ints:
     """One for each vehicle down. Where the fleet fell short, the vehicles added would have worked, and failed too."""
     shortfall = np.maximum(required - (fleet_size - down), 0)
     return (down + np.rint(shortfall * (1 / max(availability, _LEAST_AVAILABILITY) - 1))).astype(np.int64)
 
 
 def _backlog(
-    task: Task, fewest: int, weights: Floats, least: Estimate, days: np.ndarray, block_of_day: Integers
+    task: Task, fewest: int, weights: Floats, least: Estimate, days: np.ndarray, block_of_day: Ints
 ) -> Backlog | None:
     """The block without which the least fleet would be notably smaller, if there is one."""
     if least.estimate is None or len(days) < FEWEST_DAYS:

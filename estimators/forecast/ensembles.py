@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import stdtr, stdtrit
 
 from ...models.elimination import Floats
-from .history import Ints
+from ..arrays import Ints
 
 _TAIL = 0.025
 

@@ -9,9 +9,10 @@ import pandas as pd
 
 from ...models.elimination import Flags
 from ...models.estimate import Estimate, known
-from .history import DAY_US, History
+from ...models.instants import DAY_US, from_us
+from .history import History
 from .model import Found
-from .nights import BACKTEST_NIGHTS, WEEK, Nights, by_night, local_time
+from .nights import BACKTEST_NIGHTS, WEEK, Nights, by_night
 from .outlook import FIRST_FORECAST_NIGHT, METHODS, Outlook
 from .results import Backtest, Forecast, PastPullOut, PullOut
 from .returns import vehicles_down
@@ -85,7 +86,7 @@ def forecast_pull_outs(
                 ]
     names = [name for name in needs if name in tasks]
     forecast = Forecast(
-        as_of=local_time(history.as_of_us, history.zone),
+        as_of=from_us(history.as_of_us, history.zone),
         reason=reason,
         fleet_size=fleet_size,
         tasks={name: tasks[name] for name in names},
@@ -135,7 +136,7 @@ def _rows(outlook: Outlook, need: Need) -> pd.DataFrame:
 def _pull_outs(rows: pd.DataFrame, history: History, need: Need) -> tuple[PullOut, ...]:
     return tuple(
         PullOut(
-            time=local_time(row["time_us"], history.zone),
+            time=from_us(row["time_us"], history.zone),
             lead_days=row["lead_days"],
             available=Estimate(row["available"], row["lower"], row["upper"]),
             required=need.required,
@@ -151,6 +152,6 @@ def _recent(history: History, nights: Nights, need: Need) -> tuple[PastPullOut, 
     times_us = nights.times_ahead(need.at)[days][need.applies(nights.dates_ahead(need.at)[days])]
     available = history.available(times_us)
     return tuple(
-        PastPullOut(local_time(time_us, history.zone), int(count))
+        PastPullOut(from_us(time_us, history.zone), int(count))
         for time_us, count in zip(times_us, available, strict=True)
     )

@@ -10,16 +10,13 @@ from typing import Self
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...models.elimination import Flags
+from ...models.instants import LATEST_US
+from ..arrays import Ints, count_holding, latest
 
-Ints = NDArray[np.int64]
-
-HOUR_US = 3_600_000_000
-DAY_US = 24 * HOUR_US
 # The end of whatever has not ended.
-OPEN_US = 2**61
+OPEN_US = LATEST_US
 
 
 @dataclass(frozen=True)
@@ -67,7 +64,7 @@ class DownStays:
         """For each stay, the first stay of its episode: the unbroken time down that it is a part of."""
         follows = np.zeros(len(self.vehicle), dtype=bool)
         follows[1:] = (self.vehicle[1:] == self.vehicle[:-1]) & (self.start_us[1:] == self.end_us[:-1])
-        return np.maximum.accumulate(np.where(follows, 0, np.arange(len(follows))))
+        return latest(~follows)
 
     @cached_property
     def last(self) -> Ints:
@@ -81,7 +78,7 @@ class DownStays:
 
     def count(self, times_us: Ints) -> Ints:
         """The vehicles down at each of these times."""
-        return _running(*self._sorted_ends, times_us)
+        return count_holding(*self._sorted_ends, times_us)
 
 
 @dataclass(frozen=True)
@@ -122,16 +119,16 @@ class Membership:
 
     def count(self, times_us: Ints) -> Ints:
         """The vehicles in the fleet at each of these times."""
-        return _running(np.sort(self.start_us), np.sort(self.end_us), times_us)
+        return count_holding(np.sort(self.start_us), np.sort(self.end_us), times_us)
 
     def count_unknown(self, times_us: Ints) -> Ints:
         """The vehicles that hindsight puts in the fleet at each of these times, before any record showed them."""
-        return _running(np.sort(self.start_us), np.sort(self.known_us), times_us)
+        return count_holding(np.sort(self.start_us), np.sort(self.known_us), times_us)
 
     def count_known(self, times_us: Ints) -> Ints:
         """The vehicles that were known, at each of these times, to be in the fleet."""
         known = np.minimum(self.known_us, self.end_known_us)
-        return _running(np.sort(known), np.sort(self.end_known_us), times_us)
+        return count_holding(np.sort(known), np.sort(self.end_known_us), times_us)
 
 
 @dataclass(frozen=True)
@@ -179,8 +176,3 @@ class History:
     def until(self, time_us: int) -> Self:
         """The history as it was known at that time."""
         return replace(self, down=self.down.until(time_us), fleet=self.fleet.until(time_us), as_of_us=time_us)
-
-
-def _running(sorted_starts: Ints, sorted_ends: Ints, times_us: Ints) -> Ints:
-    begun = np.searchsorted(sorted_starts, times_us, side="right")
-    return begun - np.searchsorted(sorted_ends, times_us, side="right")

@@ -13,8 +13,9 @@ from typing import Self
 import numpy as np
 
 from ...models.elimination import Floats
-from ..runs import expand_ranges
-from .history import HOUR_US, DownStays, Ints
+from ...models.instants import HOUR_US
+from ..arrays import Ints, expand_ranges
+from .history import DownStays
 from .nights import (
     MEMORY_WEEKS,
     WEEK,

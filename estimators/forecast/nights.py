@@ -18,7 +18,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ...models.elimination import Floats
-from .history import DAY_US, History, Ints
+from ...models.instants import DAY_US, from_us
+from ..arrays import Ints
+from .history import History
 
 WEEK = 7
 MEMORY_WEEKS = 52
@@ -41,7 +43,7 @@ class Nights:
 
     @classmethod
     def of(cls, history: History) -> Self:
-        now = local_time(history.as_of_us, history.zone)
+        now = from_us(history.as_of_us, history.zone)
         count = min((history.as_of_us - history.start_us) // DAY_US + 2, MOST_NIGHTS)
         dates = pd.date_range(end=now.date(), periods=count, unit="us")
         times_us = np.append(_instants(dates[:-1], now.time(), history.zone), history.as_of_us)
@@ -56,10 +58,6 @@ class Nights:
     def times_ahead(self, at: dt.time) -> Ints:
         """The instants of `dates_ahead`."""
         return _instants(self.dates_ahead(at), at, self.zone)
-
-
-def local_time(time_us: int, zone: ZoneInfo) -> dt.datetime:
-    return (dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(microseconds=int(time_us))).astimezone(zone)
 
 
 def _instants(dates: pd.DatetimeIndex, at: dt.time, zone: ZoneInfo) -> Ints:

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...models.elimination import Floats
+from ..arrays import Ints
 from .ensembles import Ensembles
-from .history import History, Ints
+from .history import History
 from .model import FIRST_MODELLED_NIGHT, Found, expected_down
 from .nights import (
     BACKTEST_NIGHTS,

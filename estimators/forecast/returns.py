@@ -16,8 +16,10 @@ import numpy as np
 import pandas as pd
 
 from ...models.elimination import Flags, Floats
-from .history import DAY_US, HOUR_US, OPEN_US, History, Ints
-from .nights import WEEK, local_time
+from ...models.instants import DAY_US, HOUR_US, from_us
+from ..arrays import Ints
+from .history import OPEN_US, History
+from .nights import WEEK
 from .results import DownVehicle
 
 _OVERDUE_SHARE = 1 / 50
@@ -91,7 +93,7 @@ def _in_one_state(history: History, alike: Ints, clock: _Clock) -> list[DownVehi
 
     def time(reading: float) -> dt.datetime | None:
         time_us = clock.time_us(reading)
-        return None if time_us is None else local_time(max(time_us, now_us), history.zone)
+        return None if time_us is None else from_us(max(time_us, now_us), history.zone)
 
     vehicles = []
     for place in np.flatnonzero(running):
@@ -105,10 +107,10 @@ def _in_one_state(history: History, alike: Ints, clock: _Clock) -> list[DownVehi
         vehicles.append(
             DownVehicle(
                 vehicle=name,
-                since=local_time(since_us, history.zone),
+                since=from_us(since_us, history.zone),
                 hours_down=(now_us - since_us) / HOUR_US,
                 state=history.states[int(stays.state[stay])],
-                state_since=local_time(stays.start_us[stay], history.zone),
+                state_since=from_us(stays.start_us[stay], history.zone),
                 likely_back=time(began[place] + half),
                 back_by=time(began[place] + most),
                 overdue=judged and as_long < _OVERDUE_SHARE * len(finished),

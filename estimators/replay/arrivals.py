@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from ...models.chain import flags
 from ...models.elimination import Floats
-from .clock import WEEK_US, Ints
+from ...models.instants import WEEK_US
+from ..arrays import Ints
 from .history import History
 from .rounds import Round
 

@@ -13,10 +13,10 @@ from itertools import chain
 import numpy as np
 
 from ...models.elimination import Flags
-from ..runs import expand_ranges
+from ..arrays import Ints, expand_ranges, latest
 from .arrivals import Arrivals
-from .clock import Ints, WorkshopClock
-from .history import History, Jobs, run_starts
+from .clock import WorkshopClock
+from .history import History, Jobs
 
 _NO_JOB = -1
 
@@ -161,7 +161,7 @@ def _sums(values: Ints, begins: Flags) -> Ints:
 def _running_sums(values: Ints, begins: Flags) -> Ints:
     """Cumulative sums that start anew wherever `begins` holds."""
     total = np.cumsum(values)
-    return total - (total - values)[run_starts(begins)]
+    return total - (total - values)[latest(begins)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,36 +7,23 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ...models.instants import LATEST_US, WEEK_US, from_us, to_us
 from ...models.week import WEEKDAYS, opening_minutes
 from ...models.workshop import Workshop
-
-Ints = NDArray[np.int64]
-HOUR_US = 3_600_000_000
-WEEK_US = 168 * HOUR_US
-_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
-_MICROSECOND = dt.timedelta(microseconds=1)
-_NEVER_US = 2**61
-
-
-def local_time(instant: int, zone: dt.tzinfo) -> dt.datetime:
-    return (_EPOCH + instant * _MICROSECOND).astimezone(zone)
+from ..arrays import Ints
 
 
 def local_midnights(zone: dt.tzinfo, start_us: int, end_us: int) -> Ints:
     """The instants from `start_us` to `end_us` at which a day begins in `zone`."""
-    instants = np.array([_instant(midnight) for midnight in _days(zone, start_us, end_us)])
+    instants = np.array([to_us(midnight) for midnight in _days(zone, start_us, end_us)])
     return instants[(start_us <= instants) & (instants <= end_us)]
 
 
 def _days(zone: dt.tzinfo, start_us: int, end_us: int) -> list[dt.datetime]:
     """The local midnights from that of the day before `start_us` to that of the day of `end_us`."""
-    first, last = (local_time(instant, zone).date() for instant in (start_us, end_us))
+    first, last = (from_us(instant, zone).date() for instant in (start_us, end_us))
     days = (first + dt.timedelta(days=n) for n in range(-1, (last - first).days + 1))
     return [dt.datetime.combine(day, dt.time(), zone) for day in days]
-
-
-def _instant(moment: dt.datetime) -> int:
-    return (moment - _EPOCH) // _MICROSECOND
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +44,11 @@ class WorkshopClock:
         midnights = [day for day in _days(zone, start_us, end_us) if WEEKDAYS[day.weekday()] in workshop.days]
         # Adding to a local time moves the hands of the clock, so a night shift gains or loses the changed hour.
         opens, closes = (
-            [_instant(midnight + dt.timedelta(minutes=minutes)) for midnight in midnights]
+            [to_us(midnight + dt.timedelta(minutes=minutes)) for midnight in midnights]
             for minutes in opening_minutes(workshop.hours)
         )
         before, after = start_us - WEEK_US, end_us + WEEK_US
-        begin, end = np.array([before, *opens, after]), np.array([before, *closes, _NEVER_US])
+        begin, end = np.array([before, *opens, after]), np.array([before, *closes, LATEST_US])
         # A time in the hour that the clocks skip can land after one that should follow it.
         end = np.maximum(end, begin)
         end[:-1] = np.minimum(end[:-1], begin[1:])

@@ -11,8 +11,9 @@ from scipy.special import stdtrit
 from ...models.chain import flags
 from ...models.elimination import Floats
 from ...models.estimate import Estimate, known
+from ...models.instants import HOUR_US, WEEK_US
+from ..arrays import Ints, count_holding
 from .bays import Played
-from .clock import HOUR_US, WEEK_US, Ints
 from .history import History
 from .service import STEP_US, count_at
 
@@ -37,8 +38,7 @@ class DownTime:
 
     def at(self, instants: Ints) -> Ints:
         """How many vehicles are down at each instant."""
-        starts, ends = self._sorted
-        return np.searchsorted(starts, instants, "right") - np.searchsorted(ends, instants, "right")
+        return count_holding(*self._sorted, instants)
 
     @cached_property
     def _sorted(self) -> tuple[Ints, Ints]:

@@ -16,8 +16,10 @@ import pandas as pd
 from ...models.chain import flags
 from ...models.definitions import State
 from ...models.elimination import Flags, Floats
+from ...models.instants import HOUR_US
 from ...models.workshop import Workshop
-from .clock import HOUR_US, Ints, WorkshopClock
+from ..arrays import Ints, latest
+from .clock import WorkshopClock
 from .service import Service
 
 _NEARLY_ALL = 0.9
@@ -157,13 +159,8 @@ def _outage_beginnings(state: Ints, previous: Ints, states: Mapping[str, State],
     first_failures = failing[np.diff(np.cumsum(begins)[failing], prepend=0) > 0]
     # The wait for a bay goes with the repair that it leads to.
     follows_wait = np.roll(waits, 1) & ~begins
-    begins[run_starts(~follows_wait)[first_failures]] = True
+    begins[latest(~follows_wait)[first_failures]] = True
     return begins
-
-
-def run_starts(begins: Flags) -> Ints:
-    """For each place, the last place up to it at which `begins` holds."""
-    return np.maximum.accumulate(np.where(begins, np.arange(len(begins)), 0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from ...models.elimination import Flags
-from .clock import Ints, WorkshopClock
+from ..arrays import Ints
+from .clock import WorkshopClock
 from .history import History, Jobs
 
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...models.definitions import Scenario, split_transition
+from ...models.instants import HOUR_US
 from ...models.workshop import Workshop
 from .changes import Changes
-from .clock import HOUR_US
 from .history import History
 
 Move = tuple[str, str]

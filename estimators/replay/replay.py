@@ -9,11 +9,12 @@ import numpy as np
 from ...models.chain import flags
 from ...models.elimination import Floats
 from ...models.estimate import Estimate
+from ...models.instants import HOUR_US
 from ...models.levers import HOURS_PER_YEAR
 from ...models.workshop import Workshop
+from ..arrays import Ints
 from ..cover import DownCounts
 from .changes import Changes
-from .clock import HOUR_US, Ints
 from .gains import DownTime, Totals, block_edges, total_with_interval
 from .history import History, among
 from .player import Player

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.elimination import Flags, Floats
-from .clock import WEEK_US, Ints, local_midnights
+from ...models.instants import WEEK_US
+from ..arrays import Ints
+from .clock import local_midnights
 from .history import History
 
 # A day changes places with the same weekday within this many weeks: fewer than a winter has.

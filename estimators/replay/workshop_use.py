@@ -8,9 +8,11 @@ import numpy as np
 from ...models.elimination import Flags, Floats
 from ...models.estimate import known
 from ...models.findings import Finding
+from ...models.instants import HOUR_US, from_us
 from ...models.week import WEEKDAYS
 from ...models.workshop import Workshop
-from .clock import HOUR_US, Ints, WorkshopClock, local_time
+from ..arrays import Ints, count_holding
+from .clock import WorkshopClock
 from .history import History, among
 from .replay import Replay
 
@@ -118,8 +120,7 @@ def _occupancy(history: History, works: Flags, clock: WorkshopClock) -> tuple[In
     """Each number of vehicles that stood in bays together, and the open time for which it did."""
     starts, ends = np.sort(history.stays.start[works]), np.sort(history.stays.end[works])
     times = np.sort(np.append(starts, ends))
-    counts = np.searchsorted(starts, times, side="right") - np.searchsorted(ends, times, side="right")
-    return counts[:-1], np.diff(clock.reading(times))
+    return count_holding(starts, ends, times)[:-1], np.diff(clock.reading(times))
 
 
 def _down_time(history: History, workshop: Workshop, worked: Floats) -> tuple[DownTimePart, ...]:
@@ -179,7 +180,7 @@ def _outside_hours(replay: Replay, workshop: Workshop, clock: WorkshopClock) -> 
     ended = jobs.works & stays.end_seen & ~clock.is_open(stays.end)
     if not (count := int((began | ended).sum())):
         return []
-    example = local_time(int(np.where(began, stays.start, stays.end)[began | ended].max()), history.zone)
+    example = from_us(int(np.where(began, stays.start, stays.end)[began | ended].max()), history.zone)
     total = int(jobs.works.sum())
     message = (
         f"workshop: {count:,} of {total:,} stays in {_listed(workshop.work)} began or ended outside the open hours "

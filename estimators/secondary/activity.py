@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.elimination import Floats
-from ..runs import differs_from_previous
+from ..arrays import differs_from_previous
 from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths, sum_by
 
 SLOT_HOURS = 0.5

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import betainc
 
 from ...models.elimination import Floats
-from ..runs import differs_from_previous
+from ..arrays import differs_from_previous
 from .arrays import cell_codes, divide, run_lengths, sum_by
 from .history import STEPS_PER_PERIOD, History
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ...models.elimination import Flags, Floats
 from ...models.errors import InputError
 from ...models.findings import Finding
-from ..runs import differs_from_previous
+from ..arrays import differs_from_previous
 from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths
 from .history import History, Rows
 from .lags import EDGES

@@ -1,12 +1,12 @@
 """Failures as sorted arrays. A pair is one component of one vehicle."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...models.elimination import Flags, Floats
-from ..runs import differs_from_previous
+from ..arrays import Columns, differs_from_previous
 from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths
 
 # A vehicle's baseline may change from one period of its operating time to the next. A component's is
@@ -17,7 +17,7 @@ STEPS_PER_PERIOD = 3
 
 
 @dataclass(frozen=True)
-class Rows:
+class Rows(Columns):
     """One entry a failure, sorted by component, vehicle and operating hours. Names are codes from 0.
 
     Failures that came together are one visit, and `visit_size` is their number.
@@ -32,9 +32,6 @@ class Rows:
     transition: Integers
     visit: Integers
     visit_size: Integers
-
-    def take(self, index: Integers) -> "Rows":
-        return Rows(*(getattr(self, field.name)[index] for field in fields(self)))
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Mapping
 
 from ...models.errors import InputError
+from ...models.instants import LATEST_US
 from ..config import Source
 from ..hashes import fingerprint
-from ..instants import LATEST_US
 from ..run import Run
 from ..warehouse.connection import Connection, recall, remember, value
 from ..warehouse.store.files import FILE_FINDINGS

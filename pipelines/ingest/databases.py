@@ -4,8 +4,8 @@ import datetime as dt
 from pathlib import Path
 
 from ...models.errors import InputError
+from ...models.instants import from_us, to_us
 from ..config import Log, Source
-from ..instants import from_us, to_us
 from ..readers import Query, fetch_query
 from ..run import Run
 from ..warehouse.connection import Connection, value

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from ...models.instants import EARLIEST_US, LATEST_US
 from ..config import Source
 from ..config.sources import Delivery
-from ..instants import EARLIEST_US, LATEST_US
 from ..warehouse.connection import Connection, look_up, run_sql
 from ..warehouse.store.files import DELIVERIES
 from .databases import is_incremental

@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from ..instants import EARLIEST_US, LATEST_US
+from ...models.instants import EARLIEST_US, LATEST_US
 from ..warehouse.connection import Connection, records, run_sql, value
 from ..warehouse.store.files import COMPARISONS
 from .versions import Version

@@ -1,6 +1,6 @@
 """Whether logs come in as they happen, or are old ones under study."""
 
-from ..instants import DAY_US
+from ...models.instants import DAY_US
 from ..warehouse.connection import Connection, value
 
 _FRESH_US = 3 * DAY_US

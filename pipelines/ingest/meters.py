@@ -5,8 +5,8 @@ import re
 from zoneinfo import ZoneInfo
 
 from ...estimators.distance.meters import KM_PER_MILE
+from ...models.instants import to_us
 from ..config import Roster, Source
-from ..instants import to_us
 from ..warehouse.connection import Connection, look_up, run_sql
 from .dates import decide_order, read_date
 

@@ -11,7 +11,7 @@ from ..warehouse.connection import Connection
 from .arrivals import mark_stored, note_batches, store_waiting
 from .bad_files import stop_for
 from .catalog import Survey, survey_files
-from .staging import in_batches, stage_files
+from .staging import batches_of, stage_files
 from .storage import store_files
 
 
@@ -23,7 +23,7 @@ def receive(con: Connection, run: Run, sources: Mapping[int, Source], not_logs: 
     read = []
     for source_id in sources:
         if own := [file for file in survey.new if file.source_id == source_id]:
-            staged = run.spread(partial(stage_files, folder=folder, run_id=run.run_id), in_batches(own))
+            staged = run.spread(partial(stage_files, folder=folder, run_id=run.run_id), batches_of(own))
             survey.bad += [file for _, bad in staged for file in bad]
             read.append([batch for batch, _ in staged if batch.files])
             note_batches(read[-1], folder)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ...models.definitions import operating_states
 from ...models.findings import Finding
+from ...models.instants import HOUR_US
 from ..config import Config
 from ..hashes import content_hash, fingerprint
-from ..instants import HOUR_US
 from ..run import Run
 from ..warehouse.connection import Connection, recall, value
 from ..warehouse.store.stays import ROSTER, STATES

@@ -68,7 +68,7 @@ class Batch:
     files: tuple[ReadFile, ...]
 
 
-def in_batches(files: Sequence[NewFile]) -> list[list[NewFile]]:
+def batches_of(files: Sequence[NewFile]) -> list[list[NewFile]]:
     """One source's small files travel together, so that a task's fixed cost is not paid for each."""
     batches: list[list[NewFile]] = []
     for file in files:

@@ -8,8 +8,8 @@ from operator import itemgetter
 import numpy as np
 
 from ...models.findings import Finding
+from ...models.instants import EARLIEST_US, HOUR_US, LATEST_US
 from ..config import Config, Source
-from ..instants import EARLIEST_US, HOUR_US, LATEST_US
 from ..warehouse.connection import Connection, look_up, recall, records, remember, run_sql, value
 from ..warehouse.store.cells import VALUES
 from ..warehouse.store.files import COMPARISONS

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ...models.instants import DAY_US, to_us
 from ..config import Config
-from ..instants import DAY_US, to_us
 from ..warehouse.connection import Connection, look_up
 
 _LEAST_GAP_DAYS = 300

@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 import duckdb
 
 from ...models.errors import InputError
+from ...models.instants import to_us
 from ..config import Log
-from ..instants import to_us
 from ..warehouse.connection import Connection, look_up, run_sql, value
 from .bad_files import FileError
 from .clocks import read_clocks, zone_days

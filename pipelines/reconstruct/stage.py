@@ -3,10 +3,10 @@
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from ...models.errors import InputError
+from ...models.instants import EARLIEST_US, HOUR_US, LATEST_US
 from ..config import Config
 from ..config.schema import BASE_STATE_NEEDED
 from ..hashes import fingerprint
-from ..instants import EARLIEST_US, HOUR_US, LATEST_US
 from ..run import Run
 from ..warehouse.closed_sums import reopen
 from ..warehouse.connection import Connection, arrays, joins_as_written, recall, remember, run_sql, value

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ...estimators.runs import differs_from_previous, expand_ranges
-from ..instants import EARLIEST_US, LATEST_US
-from .steps import NO_STATE, Flags, Numbers, Steps, latest
+from ...estimators.arrays import Ints, differs_from_previous, expand_ranges, latest
+from ...models.elimination import Flags
+from ...models.instants import EARLIEST_US, LATEST_US
+from .steps import NO_STATE, Steps
 
 
 @dataclass(frozen=True)
@@ -16,39 +17,39 @@ class StateRules:
 
     operating: Flags
     failure: Flags
-    max_us: Numbers
+    max_us: Ints
 
 
 @dataclass(frozen=True)
 class Periods:
     """`store.observed_periods`, in order of vehicle and time."""
 
-    vehicle: Numbers
-    start_us: Numbers
-    end_us: Numbers
-    limit_us: Numbers
+    vehicle: Ints
+    start_us: Ints
+    end_us: Ints
+    limit_us: Ints
 
 
 @dataclass(frozen=True)
 class Restarts:
     """By vehicle: when its new stays begin, and what its last kept stay hands on to them. -1 is none."""
 
-    restart_us: Numbers
-    kept_stays: Numbers
-    operating_us: Numbers
-    previous_state: Numbers
-    previous_us: Numbers
+    restart_us: Ints
+    kept_stays: Ints
+    operating_us: Ints
+    previous_state: Ints
+    previous_us: Ints
 
 
 @dataclass(frozen=True)
 class _Observed:
     """Stays, in order of vehicle and time."""
 
-    vehicle: Numbers
-    state: Numbers
-    next_state: Numbers
-    start_us: Numbers
-    end_us: Numbers
+    vehicle: Ints
+    state: Ints
+    next_state: Ints
+    start_us: Ints
+    end_us: Ints
     start_seen: Flags
     silent: Flags
 

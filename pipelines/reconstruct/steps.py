@@ -8,10 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...estimators.runs import differs_from_previous
-
-Numbers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from ...estimators.arrays import Columns, Ints, differs_from_previous, in_order, latest
+from ...models.elimination import Flags
 
 NO_STATE = -1
 # Within an instant, an interval lifts before the change log speaks, and falls after it.
@@ -19,43 +17,30 @@ _LIFTS, _CHANGES, _FALLS = 0, 1, 2
 
 
 @dataclass(frozen=True)
-class Changes:
+class Changes(Columns):
     """Rows of change logs, in any order. `place` orders those of one instant."""
 
-    vehicle: Numbers
-    start_us: Numbers
-    place: Numbers
-    state: Numbers
+    vehicle: Ints
+    start_us: Ints
+    place: Ints
+    state: Ints
 
 
 @dataclass(frozen=True)
 class Intervals(Changes):
     """Rows of interval logs, in any order."""
 
-    end_us: Numbers
-    priority: Numbers
+    end_us: Ints
+    priority: Ints
 
 
 @dataclass(frozen=True)
 class Steps:
     """In order of vehicle and time. With NO_STATE, the vehicle is not observed from then on."""
 
-    vehicle: Numbers
-    start_us: Numbers
-    state: Numbers
-
-
-def in_order(vehicle: Numbers, *keys: NDArray[np.integer]) -> Numbers:
-    """The order by vehicle, and then by each key."""
-    # Sixteen-bit numbers are sorted in linear time.
-    if len(vehicle) and vehicle.max() - vehicle.min() < 2**16:
-        return np.lexsort((*keys[::-1], (vehicle - vehicle.min()).astype(np.uint16)))
-    return np.lexsort((*keys[::-1], vehicle))
-
-
-def latest(marked: Flags) -> Numbers:
-    """For each row, the index of the last marked row up to it."""
-    return np.maximum.accumulate(np.where(marked, np.arange(len(marked)), 0))
+    vehicle: Ints
+    start_us: Ints
+    state: Ints
 
 
 def steps_of(changes: Changes, intervals: Intervals | None, is_failure: Flags) -> Steps:
@@ -113,7 +98,7 @@ def _marks(intervals: Intervals) -> tuple[Changes, NDArray[np.int8]]:
     return marks, np.where(is_covered[instant_of[rows]], _FALLS, _LIFTS).astype(np.int8)
 
 
-def _highest_over(first: Numbers, beyond: Numbers, points: int) -> Numbers:
+def _highest_over(first: Ints, beyond: Ints, points: int) -> Ints:
     """For each point, the index of the last range [first, beyond) that holds it, or -1.
 
     A range is two blocks of 2^k points, and blocks are halved level by level. So thousands of records that were

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.errors import InputError
+from ...models.instants import DAY_US, HOUR_US, from_us, to_us
 from ..config import Config
-from ..instants import DAY_US, HOUR_US, from_us, to_us
 from ..warehouse.connection import Connection, value
 
 # A silence in which so many rows were due is no chance: e to the -7 is a thousandth.

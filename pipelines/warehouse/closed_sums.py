@@ -10,12 +10,11 @@ from dataclasses import dataclass
 import pandas as pd
 import pyarrow as pa
 
+from ...models.instants import EARLIEST_US, LATEST_US, WEEK_US
 from ..hashes import fingerprint
-from ..instants import DAY_US, EARLIEST_US, LATEST_US
 from .connection import Connection
 from .store.stays import CLOSED_SUMS
 
-_WEEK_US = 7 * DAY_US
 _OPEN_WEEKS = 4
 
 
@@ -43,7 +42,7 @@ class Sums:
 
 def closed_before(end_us: int) -> int:
     """Periods close a whole week at a time, so that most nights store nothing."""
-    return (end_us // _WEEK_US - _OPEN_WEEKS) * _WEEK_US
+    return (end_us // WEEK_US - _OPEN_WEEKS) * WEEK_US
 
 
 def reopen(con: Connection, since_us: int) -> None:

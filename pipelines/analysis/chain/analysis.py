@@ -17,8 +17,8 @@ from ....estimators.fitting.results import fit_figures
 from ....models.errors import InputError
 from ....models.figures import LongRunFigures
 from ....models.findings import Finding
+from ....models.instants import EARLIEST_US
 from ...config import Config
-from ...instants import EARLIEST_US
 from ...reconstruct import Window
 from ...run import Run
 from ...spelling import some

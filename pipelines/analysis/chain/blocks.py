@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ....estimators.runs import expand_ranges
-from ...instants import HOUR_US
-from ...reconstruct.steps import NO_STATE, Numbers
+from ....estimators.arrays import Ints, expand_ranges
+from ....models.instants import HOUR_US
+from ...reconstruct.steps import NO_STATE
 
 KEYS = ("unit_id", "block", "state_id", "next_id")
 
@@ -16,11 +16,11 @@ KEYS = ("unit_id", "block", "state_id", "next_id")
 class Stays:
     """In any order. `next_id` is NO_STATE where a stay is censored."""
 
-    vehicle_id: Numbers
-    state_id: Numbers
-    next_id: Numbers
-    start_us: Numbers
-    end_us: Numbers
+    vehicle_id: Ints
+    state_id: Ints
+    next_id: Ints
+    start_us: Ints
+    end_us: Ints
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,12 @@ class Blocks:
     block where it starts.
     """
 
-    edges: Numbers
-    unit_of: Numbers
+    edges: Ints
+    unit_of: Ints
     states: int
     split: bool
 
-    def at(self, time_us: Numbers) -> Numbers:
+    def at(self, time_us: Ints) -> Ints:
         return np.searchsorted(self.edges, time_us, side="right") - 1
 
     def sums(self, stays: Stays) -> pd.DataFrame:

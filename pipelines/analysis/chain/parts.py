@@ -8,8 +8,8 @@ from ....estimators.chain import MIN_VEHICLES, ChainEstimate, estimate_chain, sh
 from ....estimators.chain.counts_only import without_down_time
 from ....estimators.chain.result import long_run_figures
 from ....models.errors import InputError
+from ....models.instants import from_us, to_us
 from ...config import Config
-from ...instants import from_us, to_us
 from ...reconstruct import Window
 from ...warehouse.connection import Connection
 from .figures import GroupFigures, MonthFigures

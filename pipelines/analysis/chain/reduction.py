@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....estimators.chain import MIN_VEHICLES, TIME_BLOCKS
-from ...instants import EARLIEST_US, HOUR_US, LATEST_US
+from ....models.instants import EARLIEST_US, HOUR_US, LATEST_US
 from ...warehouse.closed_sums import Sums, added, sum_keeping
 from ...warehouse.connection import Connection, in_batches, look_up, run_sql, set_variables, value
 from .blocks import KEYS, Blocks, Stays

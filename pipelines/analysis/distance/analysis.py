@@ -8,8 +8,8 @@ import pandas as pd
 
 from ....estimators.distance import FailureRate, failure_rates
 from ....models.estimate import Estimate
+from ....models.instants import EARLIEST_US, LATEST_US
 from ...config import Config
-from ...instants import EARLIEST_US, LATEST_US
 from ...warehouse.connection import Connection, run_sql, value
 from ...warehouse.results import estimate_cells
 from ..base import Analysis, Context, Outcome

@@ -3,7 +3,7 @@
 import datetime as dt
 from zoneinfo import ZoneInfo
 
-from ...instants import from_us, to_us
+from ....models.instants import from_us, to_us
 from ...reconstruct import Window
 from ...warehouse.connection import Connection, look_up, run_sql
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ....estimators.runs import expand_ranges
-from ....models.elimination import Floats
-from ...instants import DAY_US, HOUR_US, LATEST_US
-from ...reconstruct.steps import Flags, Numbers
+from ....estimators.arrays import Ints, expand_ranges
+from ....models.elimination import Flags, Floats
+from ....models.instants import DAY_US, HOUR_US, LATEST_US
 from ...warehouse.connection import Connection, arrays, joins_as_written, look_up, run_sql
 from .fleet import Fleet
 
@@ -17,17 +16,17 @@ YEAR_US = 365.25 * DAY_US
 
 @dataclass(frozen=True)
 class _Months:
-    number: Numbers
-    start_us: Numbers
-    end_us: Numbers
+    number: Ints
+    start_us: Ints
+    end_us: Ints
 
 
 @dataclass(frozen=True)
 class _EdgeStays:
-    vehicle: Numbers
-    start_us: Numbers
-    end_us: Numbers
-    operating_us: Numbers
+    vehicle: Ints
+    start_us: Ints
+    end_us: Ints
+    operating_us: Ints
     operating: Flags
 
 
@@ -71,7 +70,7 @@ def make_cells(
     return pd.DataFrame(cells, copy=False), named.dropna(subset="component")
 
 
-def _operating_hours(con: Connection, fleet: Fleet, edges_us: Numbers) -> Floats:
+def _operating_hours(con: Connection, fleet: Fleet, edges_us: Ints) -> Floats:
     """By vehicle and month. Each stay has the operating time before it, so only those at the edges are needed."""
     days_us = np.arange(edges_us[0] - 1, edges_us[-1] + 1, DAY_US)
     next_us = np.append(edges_us, LATEST_US)[np.searchsorted(edges_us, days_us, side="right")]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ....estimators.runs import differs_from_previous
+from ....estimators.arrays import differs_from_previous
 from ...warehouse.connection import Connection, joins_as_written, run_sql
 
 

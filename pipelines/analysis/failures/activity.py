@@ -11,7 +11,7 @@ from ....estimators.secondary.activity import ActivityClock, Spans, fit_activity
 from ....estimators.secondary.arrays import Integers, narrow, run_lengths
 from ....estimators.secondary.classify import FEWEST_FAILURES
 from ....models.elimination import Floats
-from ...instants import HOUR_US
+from ....models.instants import HOUR_US
 from ...warehouse.connection import Connection, arrays, run_sql, value
 from ..base import Context
 from .building import BATCHES_AT_ONCE, Batch, Recent, batches_by_down_stays

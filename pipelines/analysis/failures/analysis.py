@@ -13,7 +13,7 @@ from ....estimators.secondary.classify import classify_log
 from ....estimators.secondary.frames import read_frames
 from ....estimators.secondary.result import secondary_figures
 from ....models.findings import Finding
-from ...instants import HOUR_US
+from ....models.instants import HOUR_US
 from ...warehouse.connection import Connection, records, remember, run_sql
 from ..base import Analysis, Context, Outcome
 from ..guards.analysis import Guarded

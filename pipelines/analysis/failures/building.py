@@ -8,9 +8,8 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from ....estimators.runs import differs_from_previous
-from ....models.elimination import Floats
-from ...reconstruct.steps import Flags, in_order
+from ....estimators.arrays import differs_from_previous, in_order
+from ....models.elimination import Flags, Floats
 from ...run import Run
 from ...warehouse.connection import (
     ROW_GROUP_ROWS,

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....estimators.runs import differs_from_previous
-from ....models.elimination import Floats
+from ....estimators.arrays import Ints, differs_from_previous, in_order
+from ....models.elimination import Flags, Floats
+from ....models.instants import DAY_US
 from ...config import Config
-from ...instants import DAY_US
-from ...reconstruct.steps import Flags, Numbers, in_order
 from ...spelling import fold, matches
 from ...warehouse.connection import Connection, look_up
 from .episodes import NO_EPISODE, ORDER_COST_PARTS, Episodes, Records
@@ -24,7 +23,7 @@ class Components:
 
     spellings: list[str]
     names: list[str]
-    counted_as: Numbers
+    counted_as: Ints
 
 
 def look_up_components(con: Connection, config: Config) -> Components:
@@ -51,7 +50,7 @@ def look_up_components(con: Connection, config: Config) -> Components:
 def failures_of(
     episodes: Episodes,
     records: Records,
-    of_record: Numbers,
+    of_record: Ints,
     components: Components,
     config: Config,
     down_time_known: bool,
@@ -94,9 +93,7 @@ def failures_of(
     return {name: column[seen] for name, column in columns.items()}
 
 
-def _parts(
-    episodes: int, records: Records, of_record: Numbers, components: Components
-) -> tuple[Numbers, Numbers]:
+def _parts(episodes: int, records: Records, of_record: Ints, components: Components) -> tuple[Ints, Ints]:
     """The episode and spelling of each failure, in order of both.
 
     An episode has each component that its failure records name; failing that, the first that any record names.
@@ -117,7 +114,7 @@ def _parts(
 
 
 def _order_costs(
-    episode: Numbers, component: Numbers, records: Records, of_record: Numbers, components: Components
+    episode: Ints, component: Ints, records: Records, of_record: Ints, components: Components
 ) -> tuple[Floats, Floats]:
     """For each failure, the cost of its component's orders, and that of its episode's orders for no such component.
 
@@ -138,7 +135,7 @@ def _order_costs(
     return own / ORDER_COST_PARTS, shared[episode] / ORDER_COST_PARTS
 
 
-def _previous(vehicle: Numbers, component: Numbers) -> tuple[Numbers, Flags]:
+def _previous(vehicle: Ints, component: Ints) -> tuple[Ints, Flags]:
     """For each failure, the last one of the same vehicle and component, and whether there is any."""
     order = in_order(component)
     previous, repeats = np.empty_like(order), np.empty(len(order), bool)

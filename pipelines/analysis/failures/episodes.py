@@ -8,21 +8,14 @@ from typing import Self
 
 import numpy as np
 
-from ....estimators.runs import differs_from_previous
-from ....models.elimination import Floats
-from ...instants import HOUR_US
-from ...reconstruct.steps import NO_STATE, Flags, Numbers, in_order, latest
+from ....estimators.arrays import Columns, Ints, differs_from_previous, in_order, latest
+from ....models.elimination import Flags, Floats
+from ....models.instants import HOUR_US
+from ...reconstruct.steps import NO_STATE
 
 NO_EPISODE = -1
 # Costs are added up in whole parts of the currency's unit, so that the order of the rows does not matter.
 ORDER_COST_PARTS, _HOURLY_COST_PARTS = 1e4, 1e6
-
-
-class Columns:
-    """A dataclass of arrays that have one length."""
-
-    def take(self, rows: Numbers) -> Self:
-        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
 
 
 @dataclass(frozen=True)
@@ -39,15 +32,15 @@ class StateRules:
 class DownStays(Columns):
     """Stays that are a failure or not available; see down_stays.sql."""
 
-    vehicle: Numbers
-    position: Numbers
-    state: Numbers
-    previous_state: Numbers
-    start_us: Numbers
-    end_us: Numbers
+    vehicle: Ints
+    position: Ints
+    state: Ints
+    previous_state: Ints
+    start_us: Ints
+    end_us: Ints
     start_seen: Flags
     censored: Flags
-    operating_us: Numbers
+    operating_us: Ints
 
 
 @dataclass(frozen=True)
@@ -63,12 +56,12 @@ class Episodes(DownStays):
 class Records(Columns):
     """See down_records.sql. `cost` is in ORDER_COST_PARTS, or NaN. `spelling` is -1 if no component is named."""
 
-    vehicle: Numbers
-    start_us: Numbers
-    end_us: Numbers
-    place: Numbers
+    vehicle: Ints
+    start_us: Ints
+    end_us: Ints
+    place: Ints
     failure: Flags
-    spelling: Numbers
+    spelling: Ints
     cost: Floats
 
     def of_vehicles(self, first: int, last: int) -> Self:
@@ -103,7 +96,7 @@ def episodes_of(stays: DownStays, rules: StateRules) -> Episodes:
     )
 
 
-def find_episodes(records: Records, episodes: Episodes) -> Numbers:
+def find_episodes(records: Records, episodes: Episodes) -> Ints:
     """The episode of each record, or NO_EPISODE. The records must be in order of vehicle, time and place.
 
     A record lies in the episode under way at its time; or else, if it lasts, in the next that it reaches; or else

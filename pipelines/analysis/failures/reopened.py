@@ -5,8 +5,8 @@ from scipy.special import bdtrc
 
 from ....estimators.secondary.activity import ActivityClock
 from ....models.findings import Finding
+from ....models.instants import HOUR_US
 from ...config import Config
-from ...instants import HOUR_US
 from ...warehouse.connection import Connection, value
 from .building import Recent
 

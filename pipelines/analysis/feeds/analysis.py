@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ....models.findings import Finding
+from ....models.instants import from_us, to_us
 from ...config import Config
 from ...ingest.liveness import is_live
-from ...instants import from_us, to_us
 from ...warehouse.connection import Connection, value
 from ..base import Analysis, Context, Outcome
 from .feeds import Feed, earlier_waits, find_feeds, vehicles_of

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....models.instants import DAY_US
 from ...config import Config
-from ...instants import DAY_US
 from ...warehouse.connection import Connection, run_sql
 from .rhythm import Days
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ....estimators.forecast import Forecast, Forecasted, History
 from ....models.findings import Finding
+from ....models.instants import DAY_US
 from ...config import Config
-from ...instants import DAY_US
 from ...report.numbers import plural
 from ...spelling import some
 

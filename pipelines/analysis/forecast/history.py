@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....estimators.arrays import in_order
 from ....estimators.forecast import OPEN_US, DownStays, DownVehicle, History, Membership
+from ....models.instants import to_us
 from ...config import Config
-from ...instants import to_us
 from ...reconstruct import Window
-from ...reconstruct.steps import in_order
 from ...warehouse.connection import Connection, arrays, joins_as_written, look_up, run_sql, value
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ....models.findings import Finding
+from ....models.instants import HOUR_US
 from ...config import Config
-from ...instants import HOUR_US
 from ...reconstruct import Window
 from ...reconstruct.stage import has_available_row
 from ...report.numbers import duration, percent

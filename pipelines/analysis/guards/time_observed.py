@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ....models.findings import Finding
+from ....models.instants import from_us
 from ...config import Config
-from ...instants import from_us
 from ...reconstruct import Window
 from ...report.numbers import percent
 from ...warehouse.connection import Connection, value

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ....estimators.cover import DownCounts
+from ....models.instants import HOUR_US
 from ...config import Config
-from ...instants import HOUR_US
 from ...reconstruct import Window
 from ...warehouse.connection import Connection, value
 from ..base import Analysis, Context, Outcome

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ....estimators.cover import DownCounts
-from ...instants import HOUR_US, from_us, to_us
+from ....models.instants import HOUR_US, from_us, to_us
 from ...reconstruct import Window
 from ...warehouse.connection import Connection, run_sql
 from .figures import HourOfDay

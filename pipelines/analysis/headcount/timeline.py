@@ -2,7 +2,7 @@
 
 from zoneinfo import ZoneInfo
 
-from ...instants import DAY_US, HOUR_US, from_us, to_us
+from ....models.instants import DAY_US, HOUR_US, from_us, to_us
 from ...reconstruct import Window
 from ...warehouse.connection import Connection, run_sql
 from .figures import Timeline, TimelineStay

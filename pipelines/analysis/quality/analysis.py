@@ -3,8 +3,8 @@
 from dataclasses import fields
 from typing import Any
 
+from ....models.instants import from_us
 from ....models.serialising import from_json
-from ...instants import from_us
 from ...warehouse.connection import Connection, joins_as_written, records, run_sql, value
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import Estimated

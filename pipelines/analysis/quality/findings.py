@@ -4,8 +4,8 @@ import datetime as dt
 from collections.abc import Iterable, Iterator, Sequence
 
 from ....models.findings import Finding, Severity
+from ....models.instants import DAY_US
 from ...config import Config
-from ...instants import DAY_US
 from ...reconstruct import Window
 from ...reconstruct.window import SURPRISING_ROWS
 from ...report.numbers import plural

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ....estimators.runs import differs_from_previous
-from ...instants import LATEST_US
+from ....estimators.arrays import Ints, differs_from_previous, in_order
+from ....models.instants import LATEST_US
 from ...reconstruct.stage import vehicle_batches
-from ...reconstruct.steps import Numbers, in_order
 from ...warehouse.connection import Connection, arrays, joins_as_written
 
 _BATCH_ROWS = 1_000_000
@@ -16,10 +15,10 @@ _BATCH_ROWS = 1_000_000
 
 @dataclass(frozen=True)
 class _Records:
-    vehicle_id: Numbers
-    start_us: Numbers
-    end_us: Numbers
-    place: Numbers
+    vehicle_id: Ints
+    start_us: Ints
+    end_us: Ints
+    place: Ints
 
 
 def count_overlaps(con: Connection) -> int:

@@ -8,8 +8,8 @@ from ....estimators.chain.periods import period_scenario
 from ....estimators.chain.scenarios import lever_scenario
 from ....models.definitions import Scenario
 from ....models.findings import messages
+from ....models.instants import from_us, to_us
 from ...config import Config
-from ...instants import from_us, to_us
 from ...warehouse.connection import Connection, recall
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import Estimated

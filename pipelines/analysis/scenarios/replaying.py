@@ -8,9 +8,9 @@ from ....estimators.replay import Changes, NotReplayable, Replay, WorkshopUse, c
 from ....models.definitions import Scenario
 from ....models.estimate import Estimate
 from ....models.findings import Finding
+from ....models.instants import from_us
 from ....models.tasks import TaskStatus, task_status
 from ...config import Config
-from ...instants import from_us
 from ...warehouse.connection import Connection
 from .figures import Replayed
 from .history import DownLog, read_moves, read_prices

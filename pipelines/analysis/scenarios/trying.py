@@ -6,9 +6,9 @@ from ....estimators.cover import DownCounts
 from ....models.definitions import Scenario
 from ....models.errors import InputError, refuse
 from ....models.findings import messages
+from ....models.instants import to_us
 from ...config import Config
 from ...config.workshop import needs_workshop
-from ...instants import to_us
 from ...reconstruct import Window
 from ...summary import Summary
 from ...warehouse.connection import Connection, value

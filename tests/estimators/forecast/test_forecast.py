@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from roadcall.estimators.forecast import OPEN_US, DownStays, History, Membership, Need, forecast_pull_outs
-from roadcall.estimators.forecast.history import HOUR_US
+from roadcall.models.instants import HOUR_US
 
 MONDAY = dt.datetime(2024, 1, 1, tzinfo=dt.UTC)
 START_US = int(MONDAY.timestamp()) * 10**6

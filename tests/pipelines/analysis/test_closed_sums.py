@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from fleets import CHANGES, ORDERS, STATES, Fleet, at, figures, random_changes, random_orders
 
+from roadcall.models.instants import DAY_US, EARLIEST_US
 from roadcall.pipelines.analysis.chain.reduction import Reducer
 from roadcall.pipelines.config import load_config
 from roadcall.pipelines.ingest import ingest
-from roadcall.pipelines.instants import DAY_US, EARLIEST_US
 from roadcall.pipelines.publish.tables import RELATIONS
 from roadcall.pipelines.reconstruct import reconstruct
 from roadcall.pipelines.run import Run

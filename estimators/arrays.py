@@ -1,0 +1,50 @@
+"""Steps on columns of rows that estimators and stages share: sorting, runs of equal keys, ranges and spans."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..models.elimination import Flags
+
+Ints = NDArray[np.int64]
+
+
+class Columns:
+    """A dataclass of arrays that have one length."""
+
+    def take(self, rows: NDArray[np.integer] | slice) -> Self:
+        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+
+
+def in_order(group: NDArray[np.integer], *keys: NDArray[np.integer]) -> Ints:
+    """The order by group, such as the vehicle, and then by each key. Rows that tie keep theirs."""
+    # Sixteen-bit numbers are sorted in linear time.
+    if len(group) and group.max() - group.min() < 2**16:
+        group = (group - group.min()).astype(np.uint16)
+    return np.lexsort((*keys[::-1], group))
+
+
+def differs_from_previous(*columns: NDArray[np.number]) -> Flags:
+    """True for the first row, and for each that differs from the row before in any column."""
+    differs = np.zeros(len(columns[0]), dtype=bool)
+    differs[:1] = True
+    for column in columns:
+        differs[1:] |= column[1:] != column[:-1]
+    return differs
+
+
+def latest(marked: Flags) -> Ints:
+    """For each row, the index of the last marked row up to it."""
+    return np.maximum.accumulate(np.where(marked, np.arange(len(marked)), 0))
+
+
+def count_holding(sorted_starts: Ints, sorted_ends: Ints, times: Ints) -> Ints:
+    """How many spans hold each time. A span holds its start, and not its end."""
+    return np.searchsorted(sorted_starts, times, "right") - np.searchsorted(sorted_ends, times, "right")
+
+
+def expand_ranges(first: NDArray[np.integer], count: NDArray[np.integer]) -> tuple[Ints, Ints]:
+    """Row i stands for `count[i]` numbers from `first[i]` on. Returns each number's row, and the numbers."""
+    row = np.repeat(np.arange(len(count)), count)
+    return row, np.arange(len(row)) + (first - (np.cumsum(count) - count))[row]
