@@ -1,5 +1,6 @@
 """Steps on columns of rows that estimators and stages share: sorting, runs of equal keys, ranges and spans."""
 
+from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
@@ -15,6 +16,11 @@ class Columns:
 
     def take(self, rows: NDArray[np.integer] | slice) -> Self:
         return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+
+    def split(self, part: NDArray[np.integer], parts: int) -> Iterator[Self]:
+        """The rows of each part in turn, in the order that they have. `part` numbers them from 0."""
+        order, sizes = in_order(part), np.bincount(part, minlength=parts)
+        return map(self.take, np.split(order, np.cumsum(sizes)[:-1]))
 
 
 def in_order(group: NDArray[np.integer], *keys: NDArray[np.integer]) -> Ints:
@@ -32,6 +38,11 @@ def differs_from_previous(*columns: NDArray[np.number]) -> Flags:
     for column in columns:
         differs[1:] |= column[1:] != column[:-1]
     return differs
+
+
+def rows_where(chosen: Flags) -> Ints | slice:
+    """An index of the chosen rows. It picks from many columns sooner than flags do, and copies none if all are."""
+    return slice(None) if chosen.all() else np.flatnonzero(chosen)
 
 
 def latest(marked: Flags) -> Ints:

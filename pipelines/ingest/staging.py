@@ -18,7 +18,8 @@ from ...models.findings import Finding
 from ..config import Log, Source
 from ..readers import Block, ChunkParser, FileDetails, read_file
 from ..spelling import some
-from ..warehouse.connection import ROW_GROUP_ROWS, file_reader
+from ..warehouse.bulk import in_row_groups
+from ..warehouse.connection import file_reader
 from .bad_files import BadFile
 from .iso_times import TIMESTAMP, iso_columns, with_iso_times
 from .mapping import CELL_JOINT, cells_from_path, mapped_columns, raw_schema, request_for
@@ -105,7 +106,7 @@ def stage_files(files: Sequence[NewFile], folder: Path, run_id: str) -> tuple[Ba
 
         # One batch is written while the next is read.
         writing = beside.submit(set[str])
-        for rows in _in_row_groups(_read_all(files, ChunkParser(con, target.with_suffix(".csv")), read, bad)):
+        for rows in in_row_groups(_read_all(files, ChunkParser(con, target.with_suffix(".csv")), read, bad)):
             filled |= writing.result()
             writing = beside.submit(write, rows)
         filled |= writing.result()
@@ -113,21 +114,6 @@ def stage_files(files: Sequence[NewFile], folder: Path, run_id: str) -> tuple[Ba
     target.with_suffix(".csv").unlink(missing_ok=True)
     size, source_id = target.stat().st_size, files[0].source_id
     return Batch(target.name, size, run_id, source_id, tuple(sorted(filled)), tuple(read)), bad
-
-
-def _in_row_groups(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """The same rows, in batches of one of DuckDB's row groups each."""
-    waiting: list[pa.RecordBatch] = []
-    room = ROW_GROUP_ROWS
-    for batch in batches:
-        while len(batch) >= room:
-            yield pa.concat_batches([*waiting, batch[:room]]) if waiting else batch[:room]
-            waiting, batch, room = [], batch[room:], ROW_GROUP_ROWS
-        if len(batch):
-            waiting.append(batch)
-            room -= len(batch)
-    if waiting:
-        yield pa.concat_batches(waiting)
 
 
 def _read_all(

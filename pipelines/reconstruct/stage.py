@@ -1,6 +1,6 @@
 """The reconstruct stage. Only stays that new rows can have changed are built anew."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
+import numpy as np
 
 from ...models.errors import InputError
 from ...models.instants import EARLIEST_US, HOUR_US, LATEST_US
@@ -8,6 +8,7 @@ from ..config import Config
 from ..config.schema import BASE_STATE_NEEDED
 from ..hashes import fingerprint
 from ..run import Run
+from ..warehouse.bulk import insert_pieces
 from ..warehouse.closed_sums import reopen
 from ..warehouse.connection import Connection, arrays, joins_as_written, recall, remember, run_sql, value
 from ..warehouse.store.stays import STAYS
@@ -15,8 +16,10 @@ from .stays import Periods, Restarts, StateRules, stays_of
 from .steps import Changes, Intervals, steps_of
 from .window import Window, find_window, recorded_span
 
-# Vehicles are taken in batches of about this many rows, which keeps the sorts in memory.
-_BATCH_ROWS = 2_000_000
+# Vehicles are fetched in batches of about this many rows. Each batch is a pass over all stored rows.
+_BATCH_ROWS = 4_000_000
+# A batch is worked out in pieces whose arrays fit the processor's cache.
+_PIECE_ROWS = 30_000
 
 
 def reconstruct(run: Run, changed_us: int) -> Window:
@@ -65,7 +68,6 @@ def reconstruct(run: Run, changed_us: int) -> Window:
 
 
 def _add_stays(con: Connection, config: Config, since_us: int, merge_us: int) -> None:
-    """While one batch's stays are worked out, the last one's are stored and the next one's rows are fetched."""
     restarts = arrays(Restarts, run_sql(con, "reconstruct/restarts"))
     listed = (
         "SELECT vehicle_id AS vehicle, start_us, end_us, limit_us FROM store.observed_periods ORDER BY ALL"
@@ -75,21 +77,16 @@ def _add_stays(con: Connection, config: Config, since_us: int, merge_us: int) ->
     rules = arrays(StateRules, con.execute(listed))
     look_back_us = value(con, "SELECT min(look_back_us) FROM restarts")
 
-    def build(changes: Changes, intervals: Intervals | None) -> dict[str, object]:
-        return stays_of(steps_of(changes, intervals, rules.failure), periods, restarts, rules)
-
-    with ThreadPoolExecutor(1) as beside, joins_as_written(con):
-        building: list[Future[dict[str, object]]] = []
-        for first, last in vehicle_batches(con, _BATCH_ROWS, since_us):
-            batch = {"first_vehicle": first, "last_vehicle": last, "look_back_us": look_back_us}
+    for first, last in vehicle_batches(con, _BATCH_ROWS, since_us):
+        batch = {"first_vehicle": first, "last_vehicle": last, "look_back_us": look_back_us}
+        with joins_as_written(con):
             changes = arrays(Changes, run_sql(con, "reconstruct/changes", base_id=config.base_id, **batch))
-            intervals = None
-            if any(source.has_intervals for source in config.sources):
-                intervals = arrays(Intervals, run_sql(con, "reconstruct/intervals", merge_us=merge_us))
-            building.append(beside.submit(build, changes, intervals))
-            if len(building) > 1:
-                STAYS.insert_columns(con, building.pop(0).result())
-        STAYS.insert_columns(con, building.pop().result())
+            intervals = arrays(Intervals, run_sql(con, "reconstruct/intervals", merge_us=merge_us))
+        count = (len(changes.vehicle) + len(intervals.vehicle)) // _PIECE_ROWS + 1
+        piece_of = np.linspace(0, count, last + 1 - first, endpoint=False, dtype=np.int32)
+        pieces = (rows.split(piece_of[rows.vehicle - first], count) for rows in (changes, intervals))
+        steps = (steps_of(*piece, rules.failure) for piece in zip(*pieces, strict=True))
+        insert_pieces(con, STAYS, (stays_of(some, periods, restarts, rules) for some in steps))
 
 
 def has_available_row(con: Connection) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ...estimators.arrays import Ints, differs_from_previous, expand_ranges, latest
+from ...estimators.arrays import Ints, differs_from_previous, expand_ranges, latest, rows_where
 from ...models.elimination import Flags
 from ...models.instants import EARLIEST_US, LATEST_US
 from .steps import NO_STATE, Steps
@@ -70,7 +70,7 @@ def stays_of(steps: Steps, periods: Periods, restarts: Restarts, rules: StateRul
     before_us = np.cumsum(added_us) - added_us
     return {
         "vehicle_id": vehicle,
-        "position": np.arange(1, len(vehicle) + 1) - first + restarts.kept_stays[vehicle],
+        "position": (np.arange(1, len(vehicle) + 1) - first + restarts.kept_stays[vehicle]).astype(np.int32),
         "state_id": stays.state,
         "next_id": pa.array(stays.next_state, mask=~was_left),
         "start_us": stays.start_us,
@@ -85,7 +85,7 @@ def stays_of(steps: Steps, periods: Periods, restarts: Restarts, rules: StateRul
 
 def _observe(steps: Steps, periods: Periods, restarts: Restarts, rules: StateRules) -> _Observed:
     # A step into the state that the vehicle is already in merges with the stay before.
-    enters = differs_from_previous(steps.vehicle, steps.state)
+    enters = rows_where(differs_from_previous(steps.vehicle, steps.state))
     vehicle, entry_us, state = steps.vehicle[enters], steps.start_us[enters], steps.state[enters]
     is_last = np.roll(differs_from_previous(vehicle), -1)
     exit_us = np.where(is_last, LATEST_US, np.roll(entry_us, -1))
@@ -94,7 +94,9 @@ def _observe(steps: Steps, periods: Periods, restarts: Restarts, rules: StateRul
     # Each new visit is paired with each of its vehicle's periods. Nearly every vehicle has one.
     counts = np.bincount(periods.vehicle, minlength=len(restarts.restart_us))
     pairs = counts[vehicle] * ((state != NO_STATE) & (entry_us >= restarts.restart_us[vehicle]))
-    visit, period = expand_ranges((np.cumsum(counts) - counts)[vehicle], pairs)
+    visit, period = slice(None), (np.cumsum(counts) - counts)[vehicle]
+    if (pairs != 1).any():
+        visit, period = expand_ranges(period, pairs)
 
     entry_us, exit_us, state = entry_us[visit], exit_us[visit], state[visit]
     from_us, limit_us = periods.start_us[period], periods.limit_us[period]
@@ -102,7 +104,7 @@ def _observe(steps: Steps, periods: Periods, restarts: Restarts, rules: StateRul
     start_seen, end_us = entry_us >= from_us, np.minimum(exit_us, periods.end_us[period])
     silent = silence_us < end_us
     next_state = np.where((exit_us < limit_us) & ~silent, exit_state[visit], NO_STATE)
-    inside = (entry_us < limit_us) & (start_seen | (exit_us > from_us)) & (silence_us > from_us)
+    inside = rows_where((entry_us < limit_us) & (start_seen | (exit_us > from_us)) & (silence_us > from_us))
     return _Observed(
         vehicle[visit][inside],
         state[inside],

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...estimators.arrays import Columns, Ints, differs_from_previous, in_order, latest
+from ...estimators.arrays import Columns, Ints, differs_from_previous, in_order, latest, rows_where
 from ...models.elimination import Flags
 
 NO_STATE = -1
@@ -43,9 +43,9 @@ class Steps:
     state: Ints
 
 
-def steps_of(changes: Changes, intervals: Intervals | None, is_failure: Flags) -> Steps:
+def steps_of(changes: Changes, intervals: Intervals, is_failure: Flags) -> Steps:
     """`is_failure` says so of each state."""
-    if intervals is None or not len(intervals.vehicle):
+    if not len(intervals.vehicle):
         order = in_order(changes.vehicle, changes.start_us, changes.place)
         return Steps(changes.vehicle[order], changes.start_us[order], changes.state[order])
     marks, mark_phase = _marks(intervals)
@@ -63,6 +63,7 @@ def steps_of(changes: Changes, intervals: Intervals | None, is_failure: Flags) -
     # What lies under an interval does not show for no time at all, unless it is a row of the change log that
     # another row ends, or a failure: a road call is still one if its work order opens in the same minute.
     shows = (on_top != NO_STATE) | ends_instant | (is_change & (np.roll(is_change, -1) | is_failure[under]))
+    shows = rows_where(shows)
     return Steps(vehicle[shows], start_us[shows], np.where(on_top == NO_STATE, under, on_top)[shows])
 
 

@@ -16,8 +16,6 @@ Arrays = TypeVar("Arrays")
 
 # Extensions that are not built in would be fetched from an outside host.
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-# DuckDB writes whole groups of so many rows at once. Odd ends it merges and writes a second time.
-ROW_GROUP_ROWS = 122_880
 _BATCH_ROWS = 200_000
 _SESSION = "SET TimeZone = 'UTC'; SET enable_progress_bar = false"
 _PIPELINES = Path(__file__).parent.parent

@@ -32,24 +32,24 @@ class Table:
         """Add rows. Each must have the table's columns and no others."""
         listed = [dict(row) for row in rows]
         for names in {frozenset(row) for row in listed}:
-            self._check(names)
+            self.check_columns(names)
         insert(con, self.name, listed)
 
     def insert_columns(self, con: Connection, columns: Mapping[str, Any]) -> None:
         """Add rows that are given as whole columns."""
-        self._check(frozenset(columns))
+        self.check_columns(columns)
         insert(con, self.name, columns)
 
     def insert_query(self, con: Connection, query: str) -> None:
         """Add the rows of a SELECT."""
-        self._check(frozenset(row[0] for row in con.execute(f"DESCRIBE {query}").fetchall()))
+        self.check_columns(row[0] for row in con.execute(f"DESCRIBE {query}").fetchall())
         con.execute(f"INSERT INTO {self.name} BY NAME {query}")
 
     def clear(self, con: Connection) -> None:
         con.execute(f"DELETE FROM {self.name}")
 
-    def _check(self, given: frozenset[str]) -> None:
-        declared = {column.name for column in self.columns}
+    def check_columns(self, names: Iterable[str]) -> None:
+        given, declared = set(names), {column.name for column in self.columns}
         if given != declared:
             raise TypeError(
                 f"Rows for {self.name} have the unknown columns {sorted(given - declared)}, "

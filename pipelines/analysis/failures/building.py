@@ -11,15 +11,8 @@ import pyarrow as pa
 from ....estimators.arrays import differs_from_previous, in_order
 from ....models.elimination import Flags, Floats
 from ...run import Run
-from ...warehouse.connection import (
-    ROW_GROUP_ROWS,
-    Connection,
-    arrays,
-    joins_as_written,
-    look_up,
-    run_sql,
-    value,
-)
+from ...warehouse.bulk import ROW_GROUP_ROWS, insert_pieces
+from ...warehouse.connection import Connection, arrays, joins_as_written, look_up, run_sql, value
 from . import tables
 from .components import Components, failures_of, look_up_components
 from .episodes import NO_EPISODE, DownStays, Records, StateRules, episodes_of, find_episodes
@@ -27,7 +20,6 @@ from .episodes import NO_EPISODE, DownStays, Records, StateRules, episodes_of, f
 _BATCH_DOWN_STAYS = 250_000
 # numpy and DuckDB let threads run side by side. Each batch takes about 100 MB.
 BATCHES_AT_ONCE = 2
-_ROWS_STORED_AT_ONCE = 4 * ROW_GROUP_ROWS
 
 
 @dataclass(frozen=True)
@@ -146,8 +138,9 @@ def store_failures(con: Connection, failures: NewFailures, probability: Floats) 
     """Fill `store.failures` anew."""
     tables.FAILURES.clear(con)
     names = {"component": failures.components.names, "logged_component": failures.components.spellings}
-    for start in range(0, len(probability), _ROWS_STORED_AT_ONCE):
-        chances = probability[start : start + _ROWS_STORED_AT_ONCE]
+
+    def piece(start: int) -> dict[str, pa.Array]:
+        chances = probability[start : start + ROW_GROUP_ROWS]
         plain = {name: failures.read(name, start, len(chances)) for name in failures.types}
         plain["secondary_probability"] = chances
         nulls = {name: plain[name] < 0 for name in (*names, "from_id", "previous_episode")}
@@ -155,4 +148,6 @@ def store_failures(con: Connection, failures: NewFailures, probability: Floats) 
         columns = {name: pa.array(plain[name], mask=nulls.get(name), from_pandas=True) for name in plain}
         for name, texts in names.items():
             columns[name] = pa.DictionaryArray.from_arrays(columns[name], pa.array(texts, pa.string()))
-        tables.FAILURES.insert_columns(con, columns)
+        return columns
+
+    insert_pieces(con, tables.FAILURES, map(piece, range(0, len(probability), ROW_GROUP_ROWS)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....estimators.arrays import Ints, differs_from_previous, in_order
+from ....estimators.arrays import Ints, differs_from_previous, in_order, rows_where
 from ....models.elimination import Flags, Floats
 from ....models.instants import DAY_US
 from ...config import Config
@@ -89,7 +89,7 @@ def failures_of(
         "secondary_by_rule": repeats & (own.start_us - own.end_us[previous] <= rule_us),
     }
     # An episode under way when observation began is no failure, but its repair can be one that does not hold.
-    seen = slice(None) if own.start_seen.all() else own.start_seen
+    seen = rows_where(own.start_seen)
     return {name: column[seen] for name, column in columns.items()}
 
 

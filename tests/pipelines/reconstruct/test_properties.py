@@ -25,6 +25,7 @@ def painted(changes, orders, hour):
 @pytest.mark.parametrize("seed", range(2))
 def test_sojourns_tile_the_window_and_match_the_rules_hour_by_hour(fleet, seed, monkeypatch):
     monkeypatch.setattr(stage, "_BATCH_ROWS", 2000)
+    monkeypatch.setattr(stage, "_PIECE_ROWS", 300)
     rng = random.Random(seed)
     changes, orders = random_changes(rng, 200, HOURS), random_orders(rng, 200, HOURS)
     fleet.configure(CONFIG)

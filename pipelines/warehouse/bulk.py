@@ -1,0 +1,39 @@
+"""Store millions of rows while they are still being worked out."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import pyarrow as pa
+
+from .connection import Connection, registered
+from .declarations import Table
+
+# DuckDB writes whole groups of so many rows at once. Odd ends it merges and writes a second time.
+ROW_GROUP_ROWS = 122_880
+
+
+def insert_pieces(con: Connection, table: Table, pieces: Iterable[Mapping[str, Any]]) -> None:
+    """Add rows that come as pieces of columns. DuckDB writes one on one core while it takes the next on another."""
+    batches = (pa.record_batch(dict(piece)) for piece in pieces)
+    if (first := next(batches, None)) is None:
+        return
+    table.check_columns(first.schema.names)
+    reader = pa.RecordBatchReader.from_batches(first.schema, in_row_groups(itertools.chain([first], batches)))
+    with registered(con, "new_rows", reader):
+        con.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM new_rows")
+
+
+def in_row_groups(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """The same rows, in batches of one of DuckDB's row groups each."""
+    waiting: list[pa.RecordBatch] = []
+    room = ROW_GROUP_ROWS
+    for batch in batches:
+        while len(batch) >= room:
+            yield pa.concat_batches([*waiting, batch[:room]]) if waiting else batch[:room]
+            waiting, batch, room = [], batch[room:], ROW_GROUP_ROWS
+        if len(batch):
+            waiting.append(batch)
+            room -= len(batch)
+    if waiting:
+        yield pa.concat_batches(waiting)
