@@ -1,8 +1,12 @@
 """Settings of the whole process, which a command may make and a library should not."""
 
 import atexit
+import ctypes
 import gc
 import os
+import sys
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def tune_process() -> None:
@@ -15,3 +19,7 @@ def tune_process() -> None:
     # again and again, and once more at exit, which takes a second in all.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        # glibc would hand each freed array back to the system, which then has to clear the pages for the next.
+        mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)

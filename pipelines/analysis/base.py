@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from ...models.findings import Finding
 from ..config import Config
@@ -26,7 +26,7 @@ class Outcome(Generic[F_co]):
 
 @dataclass(frozen=True)
 class Context:
-    """A run whose stays are built, and the outcomes of the analyses before this one."""
+    """A run whose stays are built, and the outcomes of the analyses that this one needs."""
 
     run: Run
     window: Window
@@ -37,12 +37,12 @@ class Context:
         return self.run.config
 
     def earlier(self, kind: type[Earlier]) -> Earlier:
-        """The outcome of that class. Its analysis must stand earlier in the list."""
+        """The outcome of that class. Its analysis must be among this one's `needs`."""
         (outcome,) = [outcome for outcome in self.outcomes if isinstance(outcome, kind)]
         return outcome
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Analysis(Generic[F]):
     """One step from the stays to figures.
 
@@ -58,6 +58,10 @@ class Analysis(Generic[F]):
         Its figures as rows of result tables, without `run_id`. They are stored at every publishing.
     breaches
         One sentence for each of the config's thresholds that its figures cross.
+    needs
+        The analyses whose outcomes or tables it reads. They must stand earlier in the list.
+    large
+        Whether it holds an array with every failure, or uses `joins_as_written`. No two such run at once.
     """
 
     name: str
@@ -65,3 +69,5 @@ class Analysis(Generic[F]):
     relations: Sequence[Relation] = ()
     rows: Callable[[F], Iterable[tuple[Table, Row]]] = lambda figures: ()
     breaches: Callable[[Config, F], Iterable[str]] = lambda config, figures: ()
+    needs: Sequence["Analysis[Any]"] = ()
+    large: bool = False

@@ -1,4 +1,4 @@
-"""The analyses in the order that they run, and all their figures together."""
+"""The analyses in the order that they start, and all their figures together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,13 +37,13 @@ ANALYSES: Sequence[Analysis[Any]] = (
     FAILURES,
     DISTANCE,
     FACTORS,
+    FORECAST,
+    FEEDS,
+    QUALITY,
     HEADCOUNT,
     MODEL,
     TASKS,
-    FORECAST,
     SCENARIOS,
-    FEEDS,
-    QUALITY,
 )
 
 

@@ -1,6 +1,5 @@
 """The order of the stages, written once. Nothing here imports Prefect."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from ..reconstruct import reconstruct
 from ..run import Run, Spread, Withdrawal, in_turn
 from ..summary import Summary
 from ..warehouse.folder import OutputFolder, new_run_id
+from .lanes import run_analyses
 from .runners import Runner
 
 
@@ -43,7 +43,4 @@ def run_pipeline(
 
 def _analyse(run: Run, ingested: Ingested, runner: Runner) -> Analysed:
     context = Context(run, runner.stage("reconstruct", lambda: reconstruct(run, ingested.changed_us)))
-    for analysis in ANALYSES:
-        outcome = runner.stage(analysis.name, partial(analysis.analyse, context))
-        context = replace(context, outcomes=(*context.outcomes, outcome))
-    return gather(context)
+    return gather(run_analyses(ANALYSES, context, runner))

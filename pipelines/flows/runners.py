@@ -1,6 +1,7 @@
 """Ways to carry out a stage without Prefect."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -36,11 +37,12 @@ class Progress:
         return result
 
     def say(self, text: str) -> None:
-        print(text, file=sys.stderr, flush=True)
+        print(f"{text}\n", end="", file=sys.stderr, flush=True)  # in one write, as two threads may speak
 
 
 def _spinner(name: str) -> AbstractContextManager[object]:
-    if not sys.stderr.isatty():
+    # A terminal has room for one.
+    if not sys.stderr.isatty() or threading.current_thread() is not threading.main_thread():
         return nullcontext()
     from rich.console import Console
 

@@ -4,40 +4,57 @@ A stay is closed once it ended four weeks ago. All sums are of whole numbers, so
 to exactly what one pass over all stays gives. Whoever changes a stay calls `reopen`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
+from typing import Generic, Protocol, Self, TypeVar
 
 import pandas as pd
 import pyarrow as pa
 
+from ...estimators.arrays import Ints, rows_where
 from ...models.instants import EARLIEST_US, LATEST_US, WEEK_US
 from ..hashes import fingerprint
 from .connection import Connection
 from .store.stays import CLOSED_SUMS
 
 _OPEN_WEEKS = 4
+# Frames of sums are merged once they hold this many rows more than twice the last merge's.
+_ROWS_UNMERGED = 2_000_000
+
+
+class Ended(Protocol):
+    """A batch of stays."""
+
+    @property
+    def end_us(self) -> Ints: ...
+
+    def take(self, rows: Ints | slice) -> Self: ...
+
+
+Stays = TypeVar("Stays", bound=Ended)
 
 
 @dataclass(frozen=True)
-class Sums:
+class Sums(Generic[Stays]):
     """A reduction of the stays.
 
     Parameters
     ----------
-    name
-        What it is kept as.
     keys
         The columns that tell its rows apart. All others are sums.
-    over
-        Reduces the stays that ended from one time up to another.
+    of
+        Reduces a batch of stays.
+    kept_as
+        The name that its closed part is kept under, if it is kept.
     inputs
         All else that the result depends on. Sums that were kept with other inputs are not used.
     """
 
-    name: str
     keys: Sequence[str]
-    over: Callable[[int, int], pd.DataFrame]
-    inputs: object
+    of: Callable[[Stays], pd.DataFrame]
+    kept_as: str | None = None
+    inputs: object = None
 
 
 def closed_before(end_us: int) -> int:
@@ -50,28 +67,59 @@ def reopen(con: Connection, since_us: int) -> None:
     con.execute("DELETE FROM store.closed_sums WHERE before_us > ?", [since_us])
 
 
-def sum_keeping(con: Connection, sums: Sums, closed_us: int) -> pd.DataFrame:
-    """The sums over all stays, from the kept ones and the stays that ended since. Those before `closed_us` are kept."""
-    signature = fingerprint(sums.inputs)
-    found = con.execute(
-        "SELECT before_us, sums FROM store.closed_sums WHERE name = ? AND inputs = ? AND before_us <= ?",
-        [sums.name, signature, closed_us],
-    ).fetchall()
-    kept_us = found[0][0] if found else EARLIEST_US
-    closed = [pa.ipc.open_stream(stream).read_pandas() for _, stream in found]
-    if kept_us < closed_us:
-        closed = [added([*closed, sums.over(kept_us, closed_us)], sums.keys)]
-        con.execute("DELETE FROM store.closed_sums WHERE name = ?", [sums.name])
-        row = {"name": sums.name, "inputs": signature, "before_us": closed_us, "sums": _as_stream(closed[0])}
-        CLOSED_SUMS.insert(con, [row])
-    return added([*closed, sums.over(closed_us, LATEST_US)], sums.keys)
+def sum_keeping(
+    con: Connection, wanted: Sequence[Sums[Stays]], batches: Iterable[Stays], closed_us: int
+) -> list[pd.DataFrame]:
+    """Each of the sums over all stays, in no particular order. Of stays whose sums are kept, none is added again.
+
+    `batches` may keep the connection busy from its first batch to its last. There must be one at least.
+    """
+    running = [_Running(con, sums, closed_us) for sums in wanted]
+    for stays in batches:
+        ended_between = cache(partial(_ended_between, stays))
+        for one in running:
+            one.add(ended_between)
+    return [one.finish(con) for one in running]
 
 
-def added(parts: Sequence[pd.DataFrame], keys: Sequence[str]) -> pd.DataFrame:
-    """Frames of sums as one, in no particular order."""
-    if len(parts) == 1:
-        return parts[0]
-    return pd.concat(parts, ignore_index=True).groupby(list(keys), sort=False).sum().reset_index()
+def _ended_between(stays: Stays, from_us: int, before_us: int) -> Stays:
+    return stays.take(rows_where((from_us <= stays.end_us) & (stays.end_us < before_us)))
+
+
+class _Running(Generic[Stays]):
+    """One reduction during the pass. The stays that ended before `kept_us` are in `closed` from the start."""
+
+    def __init__(self, con: Connection, sums: Sums[Stays], closed_us: int) -> None:
+        self.sums, self.closed_us = sums, closed_us if sums.kept_as else EARLIEST_US
+        self.signature = fingerprint(sums.inputs)
+        found = con.execute(
+            "SELECT before_us, sums FROM store.closed_sums WHERE name = ? AND inputs = ? AND before_us <= ?",
+            [sums.kept_as, self.signature, self.closed_us],
+        ).fetchall()
+        self.kept_us = found[0][0] if found else EARLIEST_US
+        self.closed = [pa.ipc.open_stream(stream).read_pandas() for _, stream in found]
+        self.open: list[pd.DataFrame] = []
+
+    def add(self, ended_between: Callable[[int, int], Stays]) -> None:
+        spans = ((self.closed, self.kept_us, self.closed_us), (self.open, self.closed_us, LATEST_US))
+        for parts, from_us, before_us in spans:
+            if from_us < before_us:
+                parts.append(self.sums.of(ended_between(from_us, before_us)))
+                if sum(map(len, parts)) > 2 * len(parts[0]) + _ROWS_UNMERGED:
+                    parts[:] = [self._added(parts)]
+
+    def finish(self, con: Connection) -> pd.DataFrame:
+        if self.kept_us < self.closed_us:
+            self.closed = [self._added(self.closed)]
+            con.execute("DELETE FROM store.closed_sums WHERE name = ?", [self.sums.kept_as])
+            row = {"name": self.sums.kept_as, "inputs": self.signature, "before_us": self.closed_us}
+            CLOSED_SUMS.insert(con, [row | {"sums": _as_stream(self.closed[0])}])
+        return self._added([*self.closed, *self.open])
+
+    def _added(self, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        return (
+            pd.concat(parts, ignore_index=True).groupby(list(self.sums.keys), sort=False).sum().reset_index()
+        )
 
 
 def _as_stream(frame: pd.DataFrame) -> bytes:

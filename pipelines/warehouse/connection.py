@@ -16,7 +16,7 @@ Arrays = TypeVar("Arrays")
 
 # Extensions that are not built in would be fetched from an outside host.
 _OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-_BATCH_ROWS = 200_000
+_BATCH_ROWS = 400_000
 _SESSION = "SET TimeZone = 'UTC'; SET enable_progress_bar = false"
 _PIPELINES = Path(__file__).parent.parent
 # Many SQL files run for each source or batch, and take as long to parse as to run on a small one.
@@ -76,7 +76,10 @@ def run_sql(con: Connection, name: str, **variables: object) -> Connection:
 
 @contextmanager
 def joins_as_written(con: Connection) -> Iterator[None]:
-    """Put each join's right side in the hash table. The planner takes filtered rows for few, and would put those."""
+    """Put each join's right side in the hash table. The planner takes filtered rows for few, and would put those.
+
+    DuckDB has this setting only for a whole database, so it holds for other threads' queries too.
+    """
     con.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
     try:
         yield

@@ -1,7 +1,6 @@
 """Reduce the stays, estimate the chain, fit its stays and check its assumptions."""
 
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
@@ -25,11 +24,11 @@ from ...spelling import some
 from ...warehouse.closed_sums import closed_before
 from ...warehouse.connection import Connection
 from ..base import Analysis, Context, Outcome
-from ..guards.analysis import Guarded
+from ..guards.analysis import GUARDS, Guarded
 from ..thresholds import at_least, at_most
 from . import tables
 from .figures import ChainPart, CheckFigures, FittedTransition, GroupFigures
-from .parts import by_group, by_month
+from .parts import by_group, by_month, monthly_totals
 from .reduction import Reducer
 
 # A large log fails every test. This is the effect size from which that matters, in each check's own measure.
@@ -57,16 +56,20 @@ class Estimated(Outcome[ChainPart]):
 def estimate(context: Context) -> Estimated:
     run, window, config = context.run, context.window, context.config
     down_time_known = context.earlier(Guarded).figures.down_time_known
-    with run.connect() as con, ThreadPoolExecutor(1) as beside:
+    with run.connect() as con:
         reducer = _reducer(con, window)
-        by_vehicle = reducer.totals()
+        by_vehicle, cells, monthly, durations, triples = reducer.reduce(
+            reducer.totals(),
+            reducer.cells(PERIODS),
+            monthly_totals(reducer, window, config),
+            reducer.durations(),
+            reducer.triples(),
+        )
         if not by_vehicle["hours"].sum():
             raise InputError(
                 "No vehicle is observed in the last fleet.window_days. Raise it, or mend fleet.end."
             )
-        # The sums by block use one core, so the lengths are reduced and fitted beside them.
-        lengths = beside.submit(_fit_lengths, run, window)
-        (totals,), cells = reducer.resampled([by_vehicle]), reducer.cells(PERIODS)
+        (totals,) = reducer.resampled([by_vehicle])
         periods = shared_periods(cells, config.states)
         for table, frame in ((tables.TOTALS, totals), (tables.PERIOD_TOTALS, periods)):
             table.clear(con)
@@ -76,10 +79,8 @@ def estimate(context: Context) -> Estimated:
         if not down_time_known:
             chain = without_down_time(chain)
         groups = by_group(con, reducer, by_vehicle, cells, config, down_time_known)
-        months = by_month(reducer, window, config, down_time_known)
-    fits, triples = lengths.result()
     fits = control_false_discoveries(
-        fits, {(t.source, t.target): t.mean_hours.estimate for t in chain.transitions}
+        _fit_lengths(run, durations), {(t.source, t.target): t.mean_hours.estimate for t in chain.transitions}
     )
     exponential = {edge: (fit.exponential_p_value, fit.exponential_gap) for edge, fit in fits.items()}
     checks = check_assumptions(cells, triples, config.states, exponential)
@@ -91,7 +92,7 @@ def estimate(context: Context) -> Estimated:
         transitions=tuple(_with_fit(t, fits.get((t.source, t.target))) for t in chain.transitions),
         checks={name: _judged(name, check) for name, check in checks.items()},
         groups=groups,
-        months=months,
+        months=by_month(monthly, window, config, down_time_known),
     )
     return Estimated(
         figures=figures,
@@ -117,15 +118,11 @@ def _reducer(con: Connection, window: Window) -> Reducer:
     return Reducer(con, window.estimate_from_us, window.limit_us, closed_us)
 
 
-def _fit_lengths(run: Run, window: Window) -> tuple[dict[Edge, DurationFit], pd.DataFrame]:
-    """Each transition's fit, and the sums of successive lengths."""
-    with run.connect() as con:
-        reducer = _reducer(con, window)
-        durations, triples = reducer.durations(), reducer.triples()
+def _fit_lengths(run: Run, durations: pd.DataFrame) -> dict[Edge, DurationFit]:
     by_state = {str(state): frame for state, frame in durations.groupby("state", observed=True)}
     fitted = run.spread(partial(fit_state, seed=run.config.run.seed), list(by_state.values()))
     pairs = zip(by_state, fitted, strict=True)
-    return {(state, to): fit for state, fits in pairs for to, fit in fits.items()}, triples
+    return {(state, to): fit for state, fits in pairs for to, fit in fits.items()}
 
 
 def _with_fit(seen: TransitionEstimate, fit: DurationFit | None) -> FittedTransition:
@@ -174,4 +171,4 @@ def _breaches(config: Config, figures: ChainPart) -> Iterator[str]:
     yield from at_most("MTTR", figures.mean_down_hours, "most_mttr_hours", limits.most_mttr_hours)
 
 
-CHAIN = Analysis("estimate", estimate, tables.RELATIONS, tables.rows, _breaches)
+CHAIN = Analysis("estimate", estimate, tables.RELATIONS, tables.rows, _breaches, needs=[GUARDS])

@@ -1,6 +1,7 @@
 """The chain again, for each group of vehicles and for each month."""
 
 import datetime as dt
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -13,7 +14,7 @@ from ...config import Config
 from ...reconstruct import Window
 from ...warehouse.connection import Connection
 from .figures import GroupFigures, MonthFigures
-from .reduction import Reducer
+from .reduction import Reducer, Reduction
 
 MAX_GROUPS = 500
 _NO_GROUP = "(none)"
@@ -38,8 +39,10 @@ def by_group(
         )
     if not group_of:
         return {}
-    members = dict(iter(totals.groupby(totals["unit"].map(group_of).fillna(_NO_GROUP))))
-    cells_of = dict(iter(cells.groupby(cells["vehicle"].astype(str).map(group_of).fillna(_NO_GROUP))))
+    members, cells_of = (
+        dict(iter(frame.groupby(_groups_in(frame[names], group_of), observed=True)))
+        for frame, names in ((totals, "unit"), (cells, "vehicle"))
+    )
     groups = {}
     for (name, own), units in zip(members.items(), reducer.resampled(list(members.values())), strict=True):
         chain = _part(units, config, down_time_known, shared_periods(cells_of[name], config.states))
@@ -54,24 +57,40 @@ def by_group(
     return groups
 
 
-def by_month(
-    reducer: Reducer, window: Window, config: Config, down_time_known: bool
-) -> tuple[MonthFigures, ...]:
-    zone = config.fleet.zone
-    first, last = (from_us(t, zone) for t in (window.estimate_from_us, window.end_us - 1))
-    numbers = range(first.year * 12 + first.month - 1, last.year * 12 + last.month)
-    starts = [dt.date(number // 12, number % 12 + 1, 1) for number in numbers]
+def _groups_in(vehicles: pd.Series, group_of: Mapping[str, str]) -> "pd.Categorical[str]":
+    return pd.Categorical([group_of.get(name, _NO_GROUP) for name in vehicles.cat.categories])[
+        vehicles.cat.codes
+    ]
+
+
+def monthly_totals(reducer: Reducer, window: Window, config: Config) -> Reduction:
+    """Totals with a `month`, which counts from the window's first."""
+    starts, zone = _month_starts(window, config), config.fleet.zone
     units = {number: rank % _MONTH_UNITS for rank, number in enumerate(reducer.vehicles)}
     if len(units) >= MIN_VEHICLES:
-        frame = reducer.in_blocks([to_us(day, zone) for day in starts[1:]], units, kept_as="months")
-        frame = frame.assign(month=frame["block"], unit=frame["unit_id"])
-    else:  # too few vehicles to resample, so each month is cut into blocks of three days
-        edges = [to_us(day + dt.timedelta(days=3 * n), zone) for day in starts for n in range(10)]
-        frame = reducer.in_blocks(edges[1:], dict.fromkeys(units, 0))
-        frame = frame.assign(month=frame["block"] // 10, unit=frame["block"])
+        return reducer.in_blocks([to_us(day, zone) for day in starts[1:]], units, kept_as="months").then(
+            lambda frame: frame.assign(month=frame["block"], unit=frame["unit_id"])
+        )
+    # There are too few vehicles to resample, so each month is cut into blocks of three days.
+    edges = [to_us(day + dt.timedelta(days=3 * n), zone) for day in starts for n in range(10)]
+    return reducer.in_blocks(edges[1:], dict.fromkeys(units, 0)).then(
+        lambda frame: frame.assign(month=frame["block"] // 10, unit=frame["block"])
+    )
+
+
+def _month_starts(window: Window, config: Config) -> list[dt.date]:
+    first, last = (from_us(t, config.fleet.zone) for t in (window.estimate_from_us, window.end_us - 1))
+    numbers = range(first.year * 12 + first.month - 1, last.year * 12 + last.month)
+    return [dt.date(number // 12, number % 12 + 1, 1) for number in numbers]
+
+
+def by_month(
+    totals: pd.DataFrame, window: Window, config: Config, down_time_known: bool
+) -> tuple[MonthFigures, ...]:
+    """The figures from `monthly_totals`."""
     months = []
-    for index, day in enumerate(starts):
-        own = frame[frame["month"] == index]
+    for index, day in enumerate(_month_starts(window, config)):
+        own = totals[totals["month"] == index]
         if hours := float(own["hours"].sum()):
             chain = _part(own, config, down_time_known)
             months.append(

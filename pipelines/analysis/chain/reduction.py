@@ -1,7 +1,7 @@
 """Reduce the stays in a span of time to the small frames that the estimators read."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,18 +9,30 @@ import pandas as pd
 
 from ....estimators.chain import MIN_VEHICLES, TIME_BLOCKS
 from ....models.instants import EARLIEST_US, HOUR_US, LATEST_US
-from ...warehouse.closed_sums import Sums, added, sum_keeping
-from ...warehouse.connection import Connection, in_batches, look_up, run_sql, set_variables, value
-from .blocks import KEYS, Blocks, Stays
+from ...warehouse.closed_sums import Sums, sum_keeping
+from ...warehouse.connection import Connection, in_batches, look_up, run_sql, value
+from .sums import BLOCK_KEYS, DURATION_KEYS, TRIPLE_KEYS, Blocks, Stays, durations, triples
 
 _QUARTER_HOUR_US = HOUR_US // 4
 _STATE_COLUMNS = {"state_id": "state", "next_id": "next_state", "previous_id": "previous_state"}
 _IN_MILLIONTHS = ["hours_squared", "order_cost", "sum_x", "sum_y", "sum_xx", "sum_yy", "sum_xy"]
 
 
+@dataclass(frozen=True)
+class Reduction:
+    """Sums to take, and how they become the frame that an estimator reads."""
+
+    sums: Sums[Stays]
+    finish: Callable[[pd.DataFrame], pd.DataFrame]
+
+    def then(self, step: Callable[[pd.DataFrame], pd.DataFrame]) -> "Reduction":
+        return replace(self, finish=lambda sums: step(self.finish(sums)))
+
+
 class Reducer:
     """The stays from `from_us` up to `until_us`. A connection serves one Reducer at a time.
 
+    Most methods only describe a frame. `reduce` makes any number of them in one pass over the stays.
     With `closed_us`, the sums of the stays that ended before it are kept in the warehouse for the next run.
     """
 
@@ -40,44 +52,59 @@ class Reducer:
         )
         self.vehicles: dict[int, str] = dict(listed.fetchall())
 
-    def totals(self) -> pd.DataFrame:
+    def reduce(self, *reductions: Reduction) -> list[pd.DataFrame]:
+        wanted = [replace(one.sums, inputs=(one.sums.inputs, self.from_us)) for one in reductions]
+        closed_us = self.closed_us if self.closed_us > self.from_us else EARLIEST_US
+        sums = sum_keeping(self.con, wanted, in_batches(self.con, Stays, "stays_within"), closed_us)
+        return [one.finish(frame) for one, frame in zip(reductions, sums, strict=True)]
+
+    def totals(self) -> Reduction:
         """With vehicles as the units."""
-        frame = self.in_blocks([], self._ranks, kept_as="totals").drop(columns="block")
-        names = np.array(list(self.vehicles.values()), dtype=object)
-        return frame.assign(unit=names[frame.pop("unit_id")])
+        return self.in_blocks([], self._ranks, kept_as="totals").then(
+            lambda frame: frame.drop(columns=["block", "unit_id"]).assign(unit=self._names_in(frame))
+        )
 
-    def totals_by_time(self) -> pd.DataFrame:
+    def totals_by_time(self) -> Reduction:
         """With blocks of time as the units."""
-        return self.sets_by_time([list(self.vehicles.values())]).drop(columns="unit_id")
+        return self.sets_by_time([list(self.vehicles.values())]).then(
+            lambda frame: frame.drop(columns="unit_id")
+        )
 
-    def sets_by_time(self, sets: Sequence[Sequence[str]]) -> pd.DataFrame:
+    def sets_by_time(self, sets: Sequence[Sequence[str]]) -> Reduction:
         """The same for each of several sets of vehicles, whose index is `unit_id`."""
         index = {name: number for number, names in enumerate(sets) for name in names}
         chosen = {number: index[name] for number, name in self.vehicles.items() if name in index}
-        frame = self.in_blocks(self.even_edges(TIME_BLOCKS), chosen, split=False)
-        return frame.assign(unit=frame.pop("block").map("block {:02}".format))
+        names = pd.Index([f"block {number:02}" for number in range(TIME_BLOCKS)])
+        return self.in_blocks(self.even_edges(TIME_BLOCKS), chosen, split=False).then(
+            lambda frame: frame.assign(unit=pd.Categorical.from_codes(frame.pop("block"), names))
+        )
 
     def resampled(self, sets: Sequence[pd.DataFrame]) -> list[pd.DataFrame]:
         """Each set of vehicles' totals as they should be resampled: by time, where the vehicles are too few."""
         vehicles = [totals["unit"].unique().tolist() for totals in sets]
         few = [names if len(names) < MIN_VEHICLES else [] for names in vehicles]
-        by_time = dict(iter(self.sets_by_time(few).groupby("unit_id"))) if any(few) else {}
-        return [
-            by_time[n].drop(columns="unit_id") if n in by_time else totals for n, totals in enumerate(sets)
-        ]
+        if not any(few):
+            return list(sets)
+        (frame,) = self.reduce(self.sets_by_time(few))
+        by_time = dict(iter(frame.drop(columns="unit_id").groupby(frame["unit_id"])))
+        return [by_time.get(number, totals) for number, totals in enumerate(sets)]
 
-    def cells(self, periods: int) -> pd.DataFrame:
+    def cells(self, periods: int) -> Reduction:
         """By vehicle and period. The periods grow each night, so these sums cannot be kept."""
-        frame = self.in_blocks(self.even_edges(periods), self._ranks)
-        names = pd.Categorical.from_codes(frame.pop("unit_id"), pd.Index(list(self.vehicles.values())))
-        return frame.assign(vehicle=names, period=frame.pop("block"))
+        return self.in_blocks(self.even_edges(periods), self._ranks).then(
+            lambda frame: frame.drop(columns=["block", "unit_id"]).assign(
+                vehicle=self._names_in(frame), period=frame["block"]
+            )
+        )
 
-    def durations(self) -> pd.DataFrame:
-        return self._named(self._summed_in_sql("durations", ("state_id", "next_id", "length_us")))
+    def durations(self) -> Reduction:
+        return Reduction(Sums(DURATION_KEYS, durations, "durations"), self._named)
 
-    def triples(self) -> pd.DataFrame:
-        keys = ("previous_id", "state_id", "next_id")
-        return self._named(self._summed_in_sql("triples", keys).sort_values(list(keys), ignore_index=True))
+    def triples(self) -> Reduction:
+        return Reduction(
+            Sums(TRIPLE_KEYS, triples, "triples"),
+            lambda sums: self._named(sums.sort_values(list(TRIPLE_KEYS), ignore_index=True)),
+        )
 
     def even_edges(self, blocks: int) -> list[int]:
         return [self.from_us + (self.until_us - self.from_us) * n // blocks for n in range(1, blocks)]
@@ -89,35 +116,34 @@ class Reducer:
         *,
         split: bool = True,
         kept_as: str | None = None,
-    ) -> pd.DataFrame:
+    ) -> Reduction:
         """Totals in order of `unit_id` and `block`, whose edges move to a quarter hour.
 
         Stays are split at the edges, or else go whole to the block where they start. Give `kept_as`, which
         names the edges, only if a later run will have the same ones and perhaps more at the end.
         """
         inner = sorted({edge // _QUARTER_HOUR_US * _QUARTER_HOUR_US for edge in inner_edges})
-        unit_of = np.full(value(self.con, "SELECT count(*) FROM store.vehicles"), -1)
+        unit_of = np.full(value(self.con, "SELECT count(*) FROM store.vehicles"), -1, np.int32)
         unit_of[list(units)] = list(units.values())
-        blocks = Blocks(np.array([EARLIEST_US, *inner, LATEST_US]), unit_of, len(self.states), split)
+        blocks = Blocks(np.array([EARLIEST_US, *inner, LATEST_US]), unit_of, split)
 
-        def over(from_us: int, before_us: int) -> pd.DataFrame:
-            set_variables(self.con, ended_from_us=from_us, ended_before_us=before_us)
-            return added([blocks.sums(stays) for stays in in_batches(self.con, Stays, "stays_within")], KEYS)
+        def finish(sums: pd.DataFrame) -> pd.DataFrame:
+            frame = self._with_costs(sums, blocks, units)
+            return self._named(frame.sort_values(list(BLOCK_KEYS), kind="stable", ignore_index=True))
 
-        frame = self._summed(Sums(kept_as, KEYS, over, units)) if kept_as else over(EARLIEST_US, LATEST_US)
-        if self._has_costs:
-            # An order's cost can change while no stay does, so costs are never kept. They have rows of their own.
-            look_up(
-                self.con,
-                "blocks",
-                "block INTEGER, from_us BIGINT",
-                list(enumerate(blocks.edges[:-1].tolist())),
-            )
-            look_up(self.con, "units", "vehicle_id INTEGER, unit_id INTEGER", list(units.items()))
-            frame = pd.concat([frame, run_sql(self.con, "analysis/chain/orders").df()])
-        else:
-            frame = frame.assign(order_cost=np.nan)
-        return self._named(frame.sort_values(list(KEYS), kind="stable", ignore_index=True))
+        return Reduction(Sums(BLOCK_KEYS, blocks.sums, kept_as, units), finish)
+
+    def _with_costs(self, sums: pd.DataFrame, blocks: Blocks, units: Mapping[int, int]) -> pd.DataFrame:
+        """An order's cost can change while no stay does, so costs are never kept. They have rows of their own."""
+        if not self._has_costs:
+            return sums.assign(order_cost=np.nan)
+        starts = list(enumerate(blocks.edges[:-1].tolist()))
+        look_up(self.con, "blocks", "block INTEGER, from_us BIGINT", starts)
+        look_up(self.con, "units", "vehicle_id INTEGER, unit_id INTEGER", list(units.items()))
+        return pd.concat([sums, run_sql(self.con, "analysis/chain/orders").df()])
+
+    def _names_in(self, by_rank: pd.DataFrame) -> "pd.Categorical[str]":
+        return pd.Categorical.from_codes(by_rank["unit_id"], pd.Index(list(self.vehicles.values())))
 
     @cached_property
     def _ranks(self) -> dict[int, int]:
@@ -126,19 +152,6 @@ class Reducer:
     @cached_property
     def _has_costs(self) -> bool:
         return bool(value(self.con, "SELECT true FROM store.rows WHERE cost IS NOT NULL LIMIT 1"))
-
-    def _summed_in_sql(self, name: str, keys: Sequence[str]) -> pd.DataFrame:
-        def over(from_us: int, before_us: int) -> pd.DataFrame:
-            return run_sql(
-                self.con, f"analysis/chain/{name}", ended_from_us=from_us, ended_before_us=before_us
-            ).df()
-
-        return self._summed(Sums(name, keys, over, None))
-
-    def _summed(self, sums: Sums) -> pd.DataFrame:
-        if self.closed_us <= self.from_us:
-            return sums.over(EARLIEST_US, LATEST_US)
-        return sum_keeping(self.con, replace(sums, inputs=(sums.inputs, self.from_us)), self.closed_us)
 
     def _named(self, sums: pd.DataFrame) -> pd.DataFrame:
         """With states by name, and sums in the estimators' units."""

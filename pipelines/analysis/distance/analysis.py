@@ -13,6 +13,7 @@ from ...config import Config
 from ...warehouse.connection import Connection, run_sql, value
 from ...warehouse.results import estimate_cells
 from ..base import Analysis, Context, Outcome
+from ..failures.analysis import FAILURES
 from ..thresholds import at_least
 from . import tables
 from .cleaning import cleaned_batches
@@ -137,4 +138,4 @@ def _breaches(config: Config, figures: DistancePart) -> Iterator[str]:
     return at_least("MDBF", mdbf, "least_mdbf", config.thresholds.least_mdbf)
 
 
-DISTANCE = Analysis("distance", measure, tables.RELATIONS, breaches=_breaches)
+DISTANCE = Analysis("distance", measure, tables.RELATIONS, breaches=_breaches, needs=[FAILURES], large=True)

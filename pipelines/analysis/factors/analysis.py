@@ -12,9 +12,10 @@ from ....estimators.factors.design import has_ages
 from ....models.findings import Finding
 from ...warehouse.connection import Connection, value
 from ..base import Analysis, Context, Outcome
-from ..distance.analysis import Measured
+from ..distance.analysis import DISTANCE, Measured
 from ..distance.findings import ENOUGH_COVERAGE
 from ..distance.timeframe import look_up_months
+from ..failures.analysis import FAILURES
 from . import tables
 from .cells import make_cells
 from .curves import curves_by_age, curves_by_distance
@@ -116,4 +117,4 @@ def _findings(ratios: RateRatios, cells: pd.DataFrame) -> Iterator[Finding]:
         yield Finding("groups_pooled", "note", None, message)
 
 
-FACTORS = Analysis("factors", explain, tables.RELATIONS, tables.rows)
+FACTORS = Analysis("factors", explain, tables.RELATIONS, tables.rows, needs=[FAILURES, DISTANCE], large=True)

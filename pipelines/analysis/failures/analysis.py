@@ -16,7 +16,7 @@ from ....models.findings import Finding
 from ....models.instants import HOUR_US
 from ...warehouse.connection import Connection, records, remember, run_sql
 from ..base import Analysis, Context, Outcome
-from ..guards.analysis import Guarded
+from ..guards.analysis import GUARDS, Guarded
 from . import tables
 from .activity import measure_hours, read_vehicles
 from .building import Recent, build_failures, store_failures
@@ -100,4 +100,4 @@ def _estimate(
     return classify_log(log, rng, estimated_hours=clock is not None), reopened, clock is not None
 
 
-FAILURES = Analysis("classify", classify, tables.RELATIONS, tables.rows)
+FAILURES = Analysis("classify", classify, tables.RELATIONS, tables.rows, needs=[GUARDS], large=True)

@@ -11,7 +11,7 @@ from ...config import Config
 from ...reconstruct import Window
 from ...warehouse.connection import Connection
 from ..base import Analysis, Context, Outcome
-from ..guards.analysis import Guarded
+from ..guards.analysis import GUARDS, Guarded
 from . import tables
 from .figures import ForecastPart
 from .findings import forecast_findings
@@ -86,4 +86,6 @@ def _breaches(config: Config, figures: ForecastPart) -> Iterator[str]:
             yield f"Task '{name}': the probability of a shortfall is {', '.join(over)}, {against}."
 
 
-FORECAST = Analysis("forecast", forecast_week, tables.RELATIONS, breaches=_breaches)
+FORECAST = Analysis(
+    "forecast", forecast_week, tables.RELATIONS, breaches=_breaches, needs=[GUARDS], large=True
+)

@@ -8,8 +8,8 @@ from ...config import Config
 from ...reconstruct import Window
 from ...warehouse.connection import Connection, value
 from ..base import Analysis, Context, Outcome
-from ..chain.analysis import Estimated
-from ..guards.analysis import Guarded
+from ..chain.analysis import CHAIN, Estimated
+from ..guards.analysis import GUARDS, Guarded
 from . import tables
 from .counts import Headcount
 from .figures import HeadcountPart
@@ -62,4 +62,4 @@ def _fleet_size(con: Connection, config: Config, window: Window, seen: int) -> i
     return value(con, still_there, since_us) or seen
 
 
-HEADCOUNT = Analysis("headcount", count, tables.RELATIONS)
+HEADCOUNT = Analysis("headcount", count, tables.RELATIONS, needs=[GUARDS, CHAIN], large=True)

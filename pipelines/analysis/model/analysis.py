@@ -8,9 +8,9 @@ from ....models import Scenario, SemiMarkovModel, solve
 from ....models.figures import LeverEffect, ModelSummary
 from ....models.solution import summarise
 from ..base import Analysis, Context, Outcome
-from ..chain.analysis import Estimated
-from ..failures.analysis import Classified
-from ..headcount.analysis import Counted
+from ..chain.analysis import CHAIN, Estimated
+from ..failures.analysis import FAILURES, Classified
+from ..headcount.analysis import HEADCOUNT, Counted
 from . import tables
 from .figures import ModelPart, ObservedState
 
@@ -89,4 +89,4 @@ def _with_intervals(effects: tuple[LeverEffect, ...], chain: ChainEstimate) -> t
     return (*map(bounded, effects[:most]), *effects[most:])
 
 
-MODEL = Analysis("solve", solve_model, tables.RELATIONS, tables.rows)
+MODEL = Analysis("solve", solve_model, tables.RELATIONS, tables.rows, needs=[CHAIN, FAILURES, HEADCOUNT])

@@ -5,10 +5,10 @@ from typing import Any
 
 from ....models.instants import from_us
 from ....models.serialising import from_json
-from ...warehouse.connection import Connection, joins_as_written, records, run_sql, value
+from ...warehouse.connection import Connection, records, run_sql, value
 from ..base import Analysis, Context, Outcome
-from ..chain.analysis import Estimated
-from ..failures.analysis import Classified
+from ..chain.analysis import CHAIN, Estimated
+from ..failures.analysis import FAILURES, Classified
 from . import tables
 from .figures import Data, FileFacts, ForbiddenTransition, Quality, QualityPart, Rejects, RowCounts
 from .findings import quality_findings
@@ -55,8 +55,7 @@ def _quality(con: Connection, context: Context, files: tuple[FileFacts, ...]) ->
     config, window = context.config, context.window
     run_sql(con, "reconstruct/records")
     bounds = {"start_us": window.start_us, "limit_us": window.limit_us}
-    with joins_as_written(con):
-        (counted,) = records(run_sql(con, "analysis/quality/counts", **bounds, base_id=config.base_id))
+    (counted,) = records(run_sql(con, "analysis/quality/counts", **bounds, base_id=config.base_id))
     # An empty list is null in SQL.
     counts: dict[str, Any] = {key: n if isinstance(n, int) else tuple(n or ()) for key, n in counted.items()}
     return Quality(
@@ -75,4 +74,4 @@ def _quality(con: Connection, context: Context, files: tuple[FileFacts, ...]) ->
     )
 
 
-QUALITY = Analysis("quality", assess_quality, [tables.QUALITY_RESULTS], tables.rows)
+QUALITY = Analysis("quality", assess_quality, [tables.QUALITY_RESULTS], tables.rows, needs=[CHAIN, FAILURES])

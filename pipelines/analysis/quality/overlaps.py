@@ -8,7 +8,7 @@ import pandas as pd
 from ....estimators.arrays import Ints, differs_from_previous, in_order
 from ....models.instants import LATEST_US
 from ...reconstruct.stage import vehicle_batches
-from ...warehouse.connection import Connection, arrays, joins_as_written
+from ...warehouse.connection import Connection, arrays
 
 _BATCH_ROWS = 1_000_000
 
@@ -27,8 +27,7 @@ def count_overlaps(con: Connection) -> int:
         WHERE has_intervals AND vehicle_id BETWEEN ? AND ?"""
     overlaps = 0
     for batch in vehicle_batches(con, _BATCH_ROWS):
-        with joins_as_written(con):
-            records = arrays(_Records, con.execute(listed, batch))
+        records = arrays(_Records, con.execute(listed, batch))
         order = in_order(records.vehicle_id, records.start_us, records.place)
         vehicle = records.vehicle_id[order]
         runs_until = pd.Series(records.end_us[order]).groupby(vehicle).cummax().to_numpy()

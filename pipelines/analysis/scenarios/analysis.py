@@ -12,11 +12,11 @@ from ....models.instants import from_us, to_us
 from ...config import Config
 from ...warehouse.connection import Connection, recall
 from ..base import Analysis, Context, Outcome
-from ..chain.analysis import Estimated
+from ..chain.analysis import CHAIN, Estimated
 from ..chain.reduction import Reducer
-from ..failures.analysis import Classified
-from ..guards.analysis import Guarded
-from ..headcount.analysis import Counted
+from ..failures.analysis import FAILURES, Classified
+from ..guards.analysis import GUARDS, Guarded
+from ..headcount.analysis import HEADCOUNT, Counted
 from . import tables
 from .figures import ScenarioFigures, ScenariosPart
 from .history import DownLog
@@ -80,8 +80,9 @@ def _before_and_after(
     by_vehicle, by_time = [], []
     for span in ((start, cut), (cut, limit)):
         reducer = Reducer(con, *span)
-        by_vehicle.append(reducer.totals())
-        by_time.append(reducer.totals_by_time())
+        totals, totals_by_time = reducer.reduce(reducer.totals(), reducer.totals_by_time())
+        by_vehicle.append(totals)
+        by_time.append(totals_by_time)
     if min(totals["unit"].nunique() for totals in by_vehicle) < MIN_VEHICLES:
         # The blocks of the two periods have nothing in common, so they must not pair up by name.
         by_vehicle = [
@@ -98,4 +99,11 @@ def _before_and_after(
     )
 
 
-SCENARIOS = Analysis("scenarios", evaluate_scenarios, tables.RELATIONS, tables.rows)
+SCENARIOS = Analysis(
+    "scenarios",
+    evaluate_scenarios,
+    tables.RELATIONS,
+    tables.rows,
+    needs=[GUARDS, CHAIN, FAILURES, HEADCOUNT],
+    large=True,
+)

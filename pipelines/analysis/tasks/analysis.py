@@ -13,9 +13,9 @@ from ....models.tasks import task_status
 from ....models.week import WEEKDAYS
 from ...config import Config
 from ..base import Analysis, Context, Outcome
-from ..chain.analysis import Estimated
-from ..guards.analysis import Guarded
-from ..headcount.analysis import Counted
+from ..chain.analysis import CHAIN, Estimated
+from ..guards.analysis import GUARDS, Guarded
+from ..headcount.analysis import HEADCOUNT, Counted
 from . import tables
 from .figures import ObservedTask, TasksPart
 
@@ -148,4 +148,6 @@ def _breaches(config: Config, figures: TasksPart) -> Iterator[str]:
             yield f"Task '{name}' is not met."
 
 
-TASKS = Analysis("tasks", assess_tasks, tables.RELATIONS, tables.rows, _breaches)
+TASKS = Analysis(
+    "tasks", assess_tasks, tables.RELATIONS, tables.rows, _breaches, needs=[GUARDS, CHAIN, HEADCOUNT]
+)

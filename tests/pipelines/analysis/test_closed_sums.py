@@ -30,8 +30,8 @@ def reductions(reducer):
     months = reducer.in_blocks(
         edges, {n: rank % 5 for rank, n in enumerate(reducer.vehicles)}, kept_as="months"
     )
-    durations = reducer.durations().sort_values(["state", "next_state", "hours"], ignore_index=True)
-    return reducer.totals(), months, durations, reducer.triples()
+    *others, durations = reducer.reduce(reducer.totals(), months, reducer.triples(), reducer.durations())
+    return *others, durations.sort_values(["state", "next_state", "hours"], ignore_index=True)
 
 
 def night(fleet):

@@ -79,7 +79,7 @@ def test_the_size_of_the_batches_changes_nothing(context, monkeypatch):
     stored = "SELECT * REPLACE (round(secondary_probability, 7) AS secondary_probability) FROM store.failures"
     whole = rows(context, stored)
     monkeypatch.setattr("roadcall.pipelines.analysis.failures.building._BATCH_DOWN_STAYS", 40)
-    monkeypatch.setattr("roadcall.pipelines.analysis.failures.building._ROWS_STORED_AT_ONCE", 50)
+    monkeypatch.setattr("roadcall.pipelines.analysis.failures.building.ROW_GROUP_ROWS", 50)
     monkeypatch.setattr("roadcall.estimators.secondary.arrays.ROWS_AT_ONCE", 32)
     figures = classify(context).figures.failures
     assert figures.secondary_share.estimate > 0

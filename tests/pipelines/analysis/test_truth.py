@@ -92,7 +92,7 @@ def test_the_sql_reduction_agrees_with_pandas(sample_run):
         reducer = Reducer(
             con, *con.execute("SELECT min(start_us), max(limit_us) FROM store.observed_periods").fetchall()[0]
         )
-        totals, cells = reducer.totals(), reducer.cells(8)
+        totals, cells = reducer.reduce(reducer.totals(), reducer.cells(8))
 
     def sums(frame, *keys):
         frame = frame.astype({"state": str, "next_state": object}).fillna({"next_state": ""})

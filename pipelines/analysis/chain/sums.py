@@ -1,0 +1,147 @@
+"""Add up a batch of stays. One pass serves all these sums, which SQL would take a pass and twice the time for each.
+
+Terms are whole numbers, so that a sum does not depend on the order of the stays.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ....estimators.arrays import Columns, Ints, expand_ranges, rows_where
+from ....models.elimination import Flags, Floats
+from ....models.instants import HOUR_US
+from ...reconstruct.steps import NO_STATE
+
+BLOCK_KEYS = ("unit_id", "block", "state_id", "next_id")
+DURATION_KEYS = ("state_id", "next_id", "length_us")
+TRIPLE_KEYS = ("previous_id", "state_id", "next_id")
+
+_SECOND_US = 1_000_000
+# From here on, a length of five digits is one of whole seconds.
+_LONG_US = 10_000 * _SECOND_US
+_LENGTH_BITS = 40
+
+
+@dataclass(frozen=True)
+class Stays(Columns):
+    """The rows of within.sql, in any order."""
+
+    vehicle_id: Ints
+    state_id: Ints
+    next_id: Ints
+    start_us: Ints
+    end_us: Ints
+    start_seen: Flags
+    previous_id: Ints
+    previous_us: Ints
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """Block n runs from `edges[n]` up to `edges[n + 1]`. `unit_of` gives each vehicle's unit, or -1 to leave it out.
+
+    With `split`, a stay is cut at the edges, and only its last piece has its exit. Otherwise it goes whole to the
+    block where it starts.
+    """
+
+    edges: Ints
+    unit_of: Ints
+    split: bool
+
+    def at(self, time_us: Ints) -> Ints:
+        return np.searchsorted(self.edges[1:-1], time_us, side="right")
+
+    def sums(self, stays: Stays) -> pd.DataFrame:
+        """The columns of BLOCK_KEYS, and count, length_us and hours_squared, which is in millionths."""
+        unit, block = self.unit_of.take(stays.vehicle_id), self.at(stays.start_us)
+        state, following, length_us = stays.state_id, stays.next_id, stays.end_us - stays.start_us
+        parts = [(unit, block, state, following, length_us)]
+        if self.split and len(cut := np.flatnonzero(stays.end_us >= self.edges[1:].take(block))):
+            # The first piece of each stay keeps its row.
+            length_us[cut] = self.edges[block[cut] + 1] - stays.start_us[cut]
+            censored = following.copy()
+            censored[cut] = NO_STATE
+            row, own_block = expand_ranges(block[cut] + 1, self.at(stays.end_us[cut]) - block[cut])
+            stay, own_edge = cut[row], self.edges[own_block + 1]
+            own_exit = np.where(stays.end_us[stay] < own_edge, following[stay], NO_STATE)
+            own_us = np.minimum(stays.end_us[stay], own_edge) - self.edges[own_block]
+            parts = [
+                (unit, block, state, censored, length_us),
+                (unit[stay], own_block, state[stay], own_exit, own_us),
+            ]
+        sums = pd.concat([_block_sums(*part) for part in parts], ignore_index=True)
+        return sums[sums["unit_id"] >= 0]
+
+
+def _block_sums(unit: Ints, block: Ints, state: Ints, following: Ints, length_us: Ints) -> pd.DataFrame:
+    hours = length_us / HOUR_US
+    keys = dict(zip(BLOCK_KEYS, (unit, block, state, following), strict=True))
+    return _sum_by(keys, {"length_us": length_us, "hours_squared": _millionths(hours * hours)})
+
+
+def durations(stays: Stays) -> pd.DataFrame:
+    """The columns of DURATION_KEYS, and count. Lengths off the whole second keep five digits."""
+    seen = rows_where(stays.start_seen)  # a stay whose start was not seen says nothing of shape
+    length_us = (stays.end_us - stays.start_us)[seen]
+    seconds = length_us // _SECOND_US
+    if len(odd := np.flatnonzero(seconds * _SECOND_US != length_us)):
+        step = 10 ** np.maximum(np.log10(length_us[odd]).astype(np.int64) - 4, 0)
+        length_us[odd] = (length_us[odd] + step // 2) // step * step
+        seconds = length_us // _SECOND_US
+    # Few lengths are alike, and then a sort is quickest. To fit one number, long lengths are given in seconds.
+    exits = int(stays.next_id.max(initial=0)) + 2
+    move = stays.state_id[seen].astype(np.int64) * exits + (stays.next_id[seen] + 1)
+    length = np.minimum(length_us, _LONG_US + seconds)
+    keys, count = np.unique((move << _LENGTH_BITS) + length, return_counts=True)
+    (state, following), length = np.divmod(keys >> _LENGTH_BITS, exits), keys % 2**_LENGTH_BITS
+    length_us = np.where(length > _LONG_US, (length - _LONG_US) * _SECOND_US, length)
+    return pd.DataFrame(
+        {
+            "state_id": state.astype(np.int32),
+            "next_id": following.astype(np.int32) - 1,
+            "length_us": length_us,
+            "count": count,
+        }
+    )
+
+
+def triples(stays: Stays) -> pd.DataFrame:
+    """By TRIPLE_KEYS, the count and the sums in millionths of the log lengths of successive whole stays."""
+    whole = rows_where((stays.previous_us >= 0) & (stays.next_id != NO_STATE))
+    x, y = (np.log(us[whole] / HOUR_US + 1 / 60) for us in (stays.previous_us, stays.end_us - stays.start_us))
+    terms = {"sum_x": x, "sum_y": y, "sum_xx": x * x, "sum_yy": y * y, "sum_xy": x * y}
+    keys = {name: getattr(stays, name)[whole] for name in TRIPLE_KEYS}
+    sums = _sum_by(keys, {name: _millionths(term) for name, term in terms.items()})
+    return sums.astype(dict.fromkeys(terms, np.int64))
+
+
+def _millionths(values: Floats) -> Floats:
+    """In place."""
+    values *= 1e6
+    return np.rint(values, out=values)
+
+
+def _sum_by(keys: dict[str, Ints], terms: dict[str, Ints | Floats]) -> pd.DataFrame:
+    """One row for each set of keys that occurs, with its count and the sums of the terms."""
+    # One number stands for all keys. It is a row of the result at once, if most such numbers occur.
+    code, least, shape = np.zeros(len(next(iter(keys.values()))), np.int64), [], []
+    for key in keys.values():
+        low, high = (int(key.min()), int(key.max())) if len(key) else (0, 0)
+        least.append(low)
+        shape.append(high + 1 - low)
+        code *= shape[-1]
+        code += key - low
+    row, codes = (code, np.arange(np.prod(shape))) if np.prod(shape) <= 2 * len(code) else pd.factorize(code)
+    count = np.bincount(row, minlength=len(codes))
+    used = np.flatnonzero(count)
+    columns = {
+        name: (place + low).astype(np.int32)
+        for name, place, low in zip(keys, np.unravel_index(codes[used], shape), least, strict=True)
+    }
+    columns["count"] = count[used]
+    for name, term in terms.items():
+        total = np.zeros(len(codes), term.dtype)
+        np.add.at(total, row, term)
+        columns[name] = total[used]
+    return pd.DataFrame(columns, copy=False)
