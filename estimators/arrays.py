@@ -1,6 +1,5 @@
 """Steps on columns of rows that estimators and stages share: sorting, runs of equal keys, ranges and spans."""
 
-from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
@@ -17,11 +16,6 @@ class Columns:
     def take(self, rows: NDArray[np.integer] | slice) -> Self:
         return type(self)(**{name: column[rows] for name, column in vars(self).items()})
 
-    def split(self, part: NDArray[np.integer], parts: int) -> Iterator[Self]:
-        """The rows of each part in turn, in the order that they have. `part` numbers them from 0."""
-        order, sizes = in_order(part), np.bincount(part, minlength=parts)
-        return map(self.take, np.split(order, np.cumsum(sizes)[:-1]))
-
 
 def in_order(group: NDArray[np.integer], *keys: NDArray[np.integer]) -> Ints:
     """The order by group, such as the vehicle, and then by each key. Rows that tie keep theirs."""
@@ -29,6 +23,27 @@ def in_order(group: NDArray[np.integer], *keys: NDArray[np.integer]) -> Ints:
     if len(group) and group.max() - group.min() < 2**16:
         group = (group - group.min()).astype(np.uint16)
     return np.lexsort((*keys[::-1], group))
+
+
+def rows_by_part(part: NDArray[np.integer], parts: int) -> list[Ints]:
+    """The rows of each part, in the order that they have. `part` numbers them from 0."""
+    return np.split(in_order(part), np.cumsum(np.bincount(part, minlength=parts))[:-1])
+
+
+def packed(*keys: NDArray[np.integer]) -> tuple[Ints, list[range]]:
+    """One number from 0 for each row, which sorts as its keys do; and the range of each key. Together they must fit."""
+    code, ranges = np.zeros(len(keys[0]), np.int64), []
+    for key in keys:
+        own = range(int(key.min()), int(key.max()) + 1) if len(key) else range(1)
+        code *= len(own)
+        code += key - own.start
+        ranges.append(own)
+    return code, ranges
+
+
+def stays_in_order(vehicle: NDArray[np.integer], position: NDArray[np.integer]) -> Ints:
+    """What `in_order` gives, much sooner for rows that are mostly in that order already, as stored stays are."""
+    return np.argsort(packed(vehicle, position)[0], kind="stable")
 
 
 def differs_from_previous(*columns: NDArray[np.number]) -> Flags:

@@ -68,7 +68,10 @@ def _persistence(residual: Floats, expected: Floats, observed: Floats) -> tuple[
         return None
     # The residuals' own variance is the larger where one long stay spans several periods.
     statistic, variance = over_pairs(residual), max(over_pairs(second) / free, over_pairs(squares))
-    triangles = np.einsum("vp,vq,vr,pq,qr,pr->", second, second, second, apart, apart, apart, optimize=True)
+    triangles = sum(
+        own @ ((others @ apart) * others).sum(axis=1)
+        for own, others in ((second[:, p], second * apart[p]) for p in periods)
+    )
     skewness = (over_pairs(third) + triangles / free**2) / variance**1.5
     z = statistic / np.sqrt(variance)
     if skewness < 1e-3:

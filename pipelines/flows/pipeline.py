@@ -12,7 +12,7 @@ from ..publish.tables import RELATIONS
 from ..reconstruct import reconstruct
 from ..run import Run, Spread, Withdrawal, in_turn
 from ..summary import Summary
-from ..warehouse.folder import OutputFolder, new_run_id
+from ..warehouse.folder import OutputFolder, flushing, new_run_id
 from .lanes import run_analyses
 from .runners import Runner
 
@@ -43,4 +43,5 @@ def run_pipeline(
 
 def _analyse(run: Run, ingested: Ingested, runner: Runner) -> Analysed:
     context = Context(run, runner.stage("reconstruct", lambda: reconstruct(run, ingested.changed_us)))
-    return gather(run_analyses(ANALYSES, context, runner))
+    with flushing(run.warehouse):
+        return gather(run_analyses(ANALYSES, context, runner))

@@ -52,7 +52,7 @@ def judge_rows(
     _compare_rows(con)
     run_sql(con, "ingest/remaining_rows", since_us=since)
     choose_passes(con, sources)
-    if _find_crowded(con, "SELECT id_hash(source_id, record_id) FROM store.rows WHERE record_id IS NOT NULL"):
+    if _find_crowded(con, "SELECT hash(source_id, record_id) FROM store.rows WHERE record_id IS NOT NULL"):
         run_sql(con, "ingest/superseded")
     if _find_crowded(con, "SELECT short_hash FROM instants"):
         _order_ties(con, records(run_sql(con, "ingest/duplicates")))
@@ -91,13 +91,13 @@ def _compare_rows(con: Connection) -> None:
 
 
 def _find_crowded(con: Connection, hashes: str) -> bool:
-    """Make `crowded`, of the short hashes that a query gives more than once. Returns whether there are any.
+    """Make `crowded`, of the hashes that a query gives more than once. Returns whether there are any.
 
     Sorting them finds the few repeats in a fraction of the time and memory that grouping all rows takes.
     """
     ordered = np.sort(con.sql(hashes).to_arrow_table()[0].to_numpy())
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
-    look_up(con, "crowded", "short_hash UINTEGER", {"short_hash": repeated})
+    look_up(con, "crowded", "short_hash UBIGINT", {"short_hash": repeated})
     return bool(len(repeated))
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...estimators.arrays import rows_by_part
 from ...models.errors import InputError
 from ...models.instants import EARLIEST_US, HOUR_US, LATEST_US
 from ..config import Config
@@ -84,7 +85,10 @@ def _add_stays(con: Connection, config: Config, since_us: int, merge_us: int) ->
             intervals = arrays(Intervals, run_sql(con, "reconstruct/intervals", merge_us=merge_us))
         count = (len(changes.vehicle) + len(intervals.vehicle)) // _PIECE_ROWS + 1
         piece_of = np.linspace(0, count, last + 1 - first, endpoint=False, dtype=np.int32)
-        pieces = (rows.split(piece_of[rows.vehicle - first], count) for rows in (changes, intervals))
+        pieces = (
+            map(rows.take, rows_by_part(piece_of[rows.vehicle - first], count))
+            for rows in (changes, intervals)
+        )
         steps = (steps_of(*piece, rules.failure) for piece in zip(*pieces, strict=True))
         insert_pieces(con, STAYS, (stays_of(some, periods, restarts, rules) for some in steps))
 

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Generic, Protocol, Self, TypeVar
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...estimators.arrays import Ints, rows_where
+from ...estimators.arrays import Ints, differs_from_previous, packed, rows_where
 from ...models.instants import EARLIEST_US, LATEST_US, WEEK_US
 from ..hashes import fingerprint
 from .connection import Connection
@@ -42,7 +43,7 @@ class Sums(Generic[Stays]):
     Parameters
     ----------
     keys
-        The columns that tell its rows apart. All others are sums.
+        The columns that tell its rows apart, as whole numbers that `packed` takes. All others are sums.
     of
         Reduces a batch of stays.
     kept_as
@@ -70,7 +71,7 @@ def reopen(con: Connection, since_us: int) -> None:
 def sum_keeping(
     con: Connection, wanted: Sequence[Sums[Stays]], batches: Iterable[Stays], closed_us: int
 ) -> list[pd.DataFrame]:
-    """Each of the sums over all stays, in no particular order. Of stays whose sums are kept, none is added again.
+    """Each of the sums over all stays, in order of its keys. Of stays whose sums are kept, none is added again.
 
     `batches` may keep the connection busy from its first batch to its last. There must be one at least.
     """
@@ -91,7 +92,7 @@ class _Running(Generic[Stays]):
 
     def __init__(self, con: Connection, sums: Sums[Stays], closed_us: int) -> None:
         self.sums, self.closed_us = sums, closed_us if sums.kept_as else EARLIEST_US
-        self.signature = fingerprint(sums.inputs)
+        self.signature = fingerprint(sums.keys, sums.inputs)
         found = con.execute(
             "SELECT before_us, sums FROM store.closed_sums WHERE name = ? AND inputs = ? AND before_us <= ?",
             [sums.kept_as, self.signature, self.closed_us],
@@ -106,20 +107,29 @@ class _Running(Generic[Stays]):
             if from_us < before_us:
                 parts.append(self.sums.of(ended_between(from_us, before_us)))
                 if sum(map(len, parts)) > 2 * len(parts[0]) + _ROWS_UNMERGED:
-                    parts[:] = [self._added(parts)]
+                    parts[:] = [_added(parts, self.sums.keys)]
 
     def finish(self, con: Connection) -> pd.DataFrame:
         if self.kept_us < self.closed_us:
-            self.closed = [self._added(self.closed)]
+            self.closed = [_added(self.closed, self.sums.keys)]
             con.execute("DELETE FROM store.closed_sums WHERE name = ?", [self.sums.kept_as])
             row = {"name": self.sums.kept_as, "inputs": self.signature, "before_us": self.closed_us}
             CLOSED_SUMS.insert(con, [row | {"sums": _as_stream(self.closed[0])}])
-        return self._added([*self.closed, *self.open])
+        return _added([*self.closed, *self.open], self.sums.keys)
 
-    def _added(self, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
-        return (
-            pd.concat(parts, ignore_index=True).groupby(list(self.sums.keys), sort=False).sum().reset_index()
-        )
+
+def _added(parts: Sequence[pd.DataFrame], keys: Sequence[str]) -> pd.DataFrame:
+    """Frames of sums as one, in order of the keys. Each is mostly in that order, so a sort beats a hash table."""
+    columns = {str(name): np.concatenate([part[name].to_numpy() for part in parts]) for name in parts[0]}
+    order = np.argsort(code := packed(*(columns[key] for key in keys))[0], kind="stable")
+    firsts = np.flatnonzero(differs_from_previous(code[order]))
+    return pd.DataFrame(
+        {
+            name: column[order[firsts]] if name in keys else np.add.reduceat(column[order], firsts)
+            for name, column in columns.items()
+        },
+        copy=False,
+    )
 
 
 def _as_stream(frame: pd.DataFrame) -> bytes:

@@ -1,7 +1,7 @@
 """Tables and views, each declared once. Their SQL, their inserts and the data dictionary come from that."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .connection import Connection, insert
@@ -9,11 +9,15 @@ from .connection import Connection, insert
 
 @dataclass(frozen=True)
 class Column:
-    """`sql` is the column's type in a table, and its expression in a view."""
+    """`sql` is the column's type in a table, and its expression in a view.
+
+    Text that is `unique` to its row is stored as it is: looking for repeats in it would treble the time to write it.
+    """
 
     name: str
     sql: str
     meaning: str
+    unique: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,10 @@ class Table:
     columns: Sequence[Column]
 
     def create_sql(self) -> str:
-        columns = ", ".join(f'"{column.name}" {column.sql}' for column in self.columns)
+        columns = ", ".join(
+            f'"{column.name}" {column.sql}{" USING COMPRESSION uncompressed" if column.unique else ""}'
+            for column in self.columns
+        )
         return f"CREATE TABLE IF NOT EXISTS {self.name} ({columns})"
 
     def insert(self, con: Connection, rows: Iterable[Mapping[str, object]]) -> None:

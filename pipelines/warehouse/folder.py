@@ -10,6 +10,7 @@ import os
 import shutil
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -238,6 +239,17 @@ class OutputFolder:
         for path in self.runs.glob("[0-9]" * 8 + "T" + "[0-9]" * 6 + "Z-????"):
             if path.name not in kept:
                 shutil.rmtree(path, ignore_errors=True)
+
+
+@contextmanager
+def flushing(path: Path) -> Iterator[None]:
+    """Have the disk write a file meanwhile, so that publishing it has less to wait for."""
+    with ThreadPoolExecutor(1) as beside:
+        flushed = beside.submit(_flush, path)
+        yield
+    # Windows lets nobody else open a database. Any other error is told only once, so it must not be lost here.
+    with suppress(PermissionError):
+        flushed.result()
 
 
 def _flush(path: Path) -> None:

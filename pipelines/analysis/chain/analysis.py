@@ -46,11 +46,8 @@ _UNFITTED = "No stay was seen from start to end, so the exponential is used unch
 
 @dataclass(frozen=True, kw_only=True)
 class Estimated(Outcome[ChainPart]):
-    """`vehicles` counts those observed in the estimation window."""
-
     chain: ChainEstimate
     fits: Mapping[Edge, DurationFit]
-    vehicles: int
 
 
 def estimate(context: Context) -> Estimated:
@@ -99,7 +96,6 @@ def estimate(context: Context) -> Estimated:
         findings=(*chain.findings, *about_delays(figures), *_about_groups(groups)),
         chain=chain,
         fits=fits,
-        vehicles=by_vehicle["unit"].nunique(),
     )
 
 

@@ -58,7 +58,7 @@ def by_group(
 
 
 def _groups_in(vehicles: pd.Series, group_of: Mapping[str, str]) -> "pd.Categorical[str]":
-    return pd.Categorical([group_of.get(name, _NO_GROUP) for name in vehicles.cat.categories])[
+    return pd.Categorical([group_of.get(name, _NO_GROUP) for name in vehicles.cat.categories.tolist()])[
         vehicles.cat.codes
     ]
 

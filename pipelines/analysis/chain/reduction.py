@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from ....estimators.chain import MIN_VEHICLES, TIME_BLOCKS
 from ....models.instants import EARLIEST_US, HOUR_US, LATEST_US
 from ...warehouse.closed_sums import Sums, sum_keeping
 from ...warehouse.connection import Connection, in_batches, look_up, run_sql, value
-from .sums import BLOCK_KEYS, DURATION_KEYS, TRIPLE_KEYS, Blocks, Stays, durations, triples
+from .sums import BLOCK_KEYS, DURATION_KEYS, TRIPLE_KEYS, Blocks, Stays, durations, triples, unpack_durations
 
 _QUARTER_HOUR_US = HOUR_US // 4
 _STATE_COLUMNS = {"state_id": "state", "next_id": "next_state", "previous_id": "previous_state"}
@@ -98,13 +98,10 @@ class Reducer:
         )
 
     def durations(self) -> Reduction:
-        return Reduction(Sums(DURATION_KEYS, durations, "durations"), self._named)
+        return Reduction(Sums(DURATION_KEYS, durations, "durations"), unpack_durations).then(self._named)
 
     def triples(self) -> Reduction:
-        return Reduction(
-            Sums(TRIPLE_KEYS, triples, "triples"),
-            lambda sums: self._named(sums.sort_values(list(TRIPLE_KEYS), ignore_index=True)),
-        )
+        return Reduction(Sums(TRIPLE_KEYS, triples, "triples"), self._named)
 
     def even_edges(self, blocks: int) -> list[int]:
         return [self.from_us + (self.until_us - self.from_us) * n // blocks for n in range(1, blocks)]
@@ -126,21 +123,18 @@ class Reducer:
         unit_of = np.full(value(self.con, "SELECT count(*) FROM store.vehicles"), -1, np.int32)
         unit_of[list(units)] = list(units.values())
         blocks = Blocks(np.array([EARLIEST_US, *inner, LATEST_US]), unit_of, split)
+        sums = Sums(BLOCK_KEYS, blocks.sums, kept_as, units)
+        return Reduction(sums, partial(self._with_costs, blocks, units)).then(self._named)
 
-        def finish(sums: pd.DataFrame) -> pd.DataFrame:
-            frame = self._with_costs(sums, blocks, units)
-            return self._named(frame.sort_values(list(BLOCK_KEYS), kind="stable", ignore_index=True))
-
-        return Reduction(Sums(BLOCK_KEYS, blocks.sums, kept_as, units), finish)
-
-    def _with_costs(self, sums: pd.DataFrame, blocks: Blocks, units: Mapping[int, int]) -> pd.DataFrame:
+    def _with_costs(self, blocks: Blocks, units: Mapping[int, int], sums: pd.DataFrame) -> pd.DataFrame:
         """An order's cost can change while no stay does, so costs are never kept. They have rows of their own."""
         if not self._has_costs:
             return sums.assign(order_cost=np.nan)
         starts = list(enumerate(blocks.edges[:-1].tolist()))
         look_up(self.con, "blocks", "block INTEGER, from_us BIGINT", starts)
         look_up(self.con, "units", "vehicle_id INTEGER, unit_id INTEGER", list(units.items()))
-        return pd.concat([sums, run_sql(self.con, "analysis/chain/orders").df()])
+        both = pd.concat([sums, run_sql(self.con, "analysis/chain/orders").df()])
+        return both.sort_values(list(BLOCK_KEYS), kind="stable", ignore_index=True)
 
     def _names_in(self, by_rank: pd.DataFrame) -> "pd.Categorical[str]":
         return pd.Categorical.from_codes(by_rank["unit_id"], pd.Index(list(self.vehicles.values())))

@@ -3,24 +3,26 @@
 Terms are whole numbers, so that a sum does not depend on the order of the stays.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ....estimators.arrays import Columns, Ints, expand_ranges, rows_where
+from ....estimators.arrays import Columns, Ints, expand_ranges, packed, rows_where
 from ....models.elimination import Flags, Floats
 from ....models.instants import HOUR_US
 from ...reconstruct.steps import NO_STATE
 
 BLOCK_KEYS = ("unit_id", "block", "state_id", "next_id")
-DURATION_KEYS = ("state_id", "next_id", "length_us")
+DURATION_KEYS = ("kind",)
 TRIPLE_KEYS = ("previous_id", "state_id", "next_id")
 
 _SECOND_US = 1_000_000
 # From here on, a length of five digits is one of whole seconds.
 _LONG_US = 10_000 * _SECOND_US
-_LENGTH_BITS = 40
+# How many values a state, a next state and a length can take in a `kind`.
+_KINDS = (2**11, 2**11, 2**40)
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,10 @@ def _block_sums(unit: Ints, block: Ints, state: Ints, following: Ints, length_us
 
 
 def durations(stays: Stays) -> pd.DataFrame:
-    """The columns of DURATION_KEYS, and count. Lengths off the whole second keep five digits."""
+    """The count of each `kind`: one number for a state, its exit and a length.
+
+    Lengths off the whole second keep five digits.
+    """
     seen = rows_where(stays.start_seen)  # a stay whose start was not seen says nothing of shape
     length_us = (stays.end_us - stays.start_us)[seen]
     seconds = length_us // _SECOND_US
@@ -90,19 +95,19 @@ def durations(stays: Stays) -> pd.DataFrame:
         length_us[odd] = (length_us[odd] + step // 2) // step * step
         seconds = length_us // _SECOND_US
     # Few lengths are alike, and then a sort is quickest. To fit one number, long lengths are given in seconds.
-    exits = int(stays.next_id.max(initial=0)) + 2
-    move = stays.state_id[seen].astype(np.int64) * exits + (stays.next_id[seen] + 1)
     length = np.minimum(length_us, _LONG_US + seconds)
-    keys, count = np.unique((move << _LENGTH_BITS) + length, return_counts=True)
-    (state, following), length = np.divmod(keys >> _LENGTH_BITS, exits), keys % 2**_LENGTH_BITS
+    kind = np.ravel_multi_index((stays.state_id[seen], stays.next_id[seen] + 1, length), _KINDS)
+    return pd.DataFrame(
+        dict(zip(("kind", "count"), np.unique(kind, return_counts=True), strict=True)), copy=False
+    )
+
+
+def unpack_durations(counts: pd.DataFrame) -> pd.DataFrame:
+    """What `durations` gives, with the columns state_id, next_id and length_us in place of `kind`."""
+    state, following, length = np.unravel_index(counts["kind"].to_numpy(), _KINDS)
     length_us = np.where(length > _LONG_US, (length - _LONG_US) * _SECOND_US, length)
     return pd.DataFrame(
-        {
-            "state_id": state.astype(np.int32),
-            "next_id": following.astype(np.int32) - 1,
-            "length_us": length_us,
-            "count": count,
-        }
+        {"state_id": state, "next_id": following - 1, "length_us": length_us, "count": counts["count"]}
     )
 
 
@@ -124,20 +129,15 @@ def _millionths(values: Floats) -> Floats:
 
 def _sum_by(keys: dict[str, Ints], terms: dict[str, Ints | Floats]) -> pd.DataFrame:
     """One row for each set of keys that occurs, with its count and the sums of the terms."""
-    # One number stands for all keys. It is a row of the result at once, if most such numbers occur.
-    code, least, shape = np.zeros(len(next(iter(keys.values()))), np.int64), [], []
-    for key in keys.values():
-        low, high = (int(key.min()), int(key.max())) if len(key) else (0, 0)
-        least.append(low)
-        shape.append(high + 1 - low)
-        code *= shape[-1]
-        code += key - low
-    row, codes = (code, np.arange(np.prod(shape))) if np.prod(shape) <= 2 * len(code) else pd.factorize(code)
+    code, ranges = packed(*keys.values())
+    size = math.prod(shape := [len(own) for own in ranges])
+    # If most codes occur, each can be its own row.
+    row, codes = (code, np.arange(size)) if size <= 2 * len(code) else pd.factorize(code)
     count = np.bincount(row, minlength=len(codes))
     used = np.flatnonzero(count)
     columns = {
-        name: (place + low).astype(np.int32)
-        for name, place, low in zip(keys, np.unravel_index(codes[used], shape), least, strict=True)
+        name: (place + own.start).astype(np.int32)
+        for name, place, own in zip(keys, np.unravel_index(codes[used], shape), ranges, strict=True)
     }
     columns["count"] = count[used]
     for name, term in terms.items():

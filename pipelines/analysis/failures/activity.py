@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ....estimators.arrays import stays_in_order
 from ....estimators.secondary.activity import ActivityClock, Spans, fit_activity
-from ....estimators.secondary.arrays import Integers, narrow, run_lengths
+from ....estimators.secondary.arrays import Integers, run_lengths
 from ....estimators.secondary.classify import FEWEST_FAILURES
 from ....models.elimination import Floats
 from ....models.instants import HOUR_US
-from ...warehouse.connection import Connection, arrays, run_sql, value
+from ...warehouse.connection import Connection, run_sql, value
 from ..base import Context
 from .building import BATCHES_AT_ONCE, Batch, Recent, batches_by_down_stays
 
@@ -77,8 +78,6 @@ def _measure_activity(
 def _spans(context: Context, batch: Batch) -> Spans:
     from_us = context.window.estimate_from_us
     with context.run.connect() as con:
-        spans = arrays(
-            Spans, run_sql(con, "analysis/failures/operating_spans", from_us=from_us, **vars(batch))
-        )
-    order = np.lexsort((spans.start, narrow(spans.vehicle - batch.first_vehicle)))
-    return Spans(spans.vehicle[order], spans.start[order], spans.end[order])
+        spans = run_sql(con, "analysis/failures/operating_spans", from_us=from_us, **vars(batch)).fetchnumpy()
+    order = stays_in_order(np.asarray(spans["vehicle"]), np.asarray(spans.pop("position")))
+    return Spans(**{name: np.asarray(column)[order] for name, column in spans.items()})

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from ....estimators.arrays import differs_from_previous, in_order
+from ....estimators.arrays import Ints, differs_from_previous, in_order, rows_by_part, stays_in_order
 from ....models.elimination import Flags, Floats
 from ...run import Run
 from ...warehouse.bulk import ROW_GROUP_ROWS, insert_pieces
@@ -106,17 +106,25 @@ def build_failures(con: Connection, run: Run, down_time_known: bool, folder: Pat
     with joins_as_written(con):
         every_record = arrays(Records, run_sql(con, "analysis/failures/down_records", needed=needed))
 
-    def build(batch: Batch) -> tuple[dict[str, np.ndarray], Records]:
+    batches = batches_by_down_stays(con)
+    batch_of = np.searchsorted(
+        [batch.first_vehicle for batch in batches[1:]], every_record.vehicle, side="right"
+    )
+    rows_of = rows_by_part(batch_of, len(batches))
+    del batch_of
+
+    def build(batch: Batch, rows: Ints) -> tuple[dict[str, np.ndarray], Records]:
         with run.connect() as own:
             stays = arrays(DownStays, run_sql(own, "analysis/failures/down_stays", **vars(batch)))
-        episodes = episodes_of(stays.take(in_order(stays.vehicle, stays.position)), rules)
-        records = every_record.of_vehicles(batch.first_vehicle, batch.last_vehicle)
+        episodes = episodes_of(stays.take(stays_in_order(stays.vehicle, stays.position)), rules)
+        records = every_record.take(rows)
+        records = records.take(in_order(records.vehicle, records.start_us, records.place))
         of_record = find_episodes(records, episodes)
         columns = failures_of(episodes, records, of_record, failures.components, config, down_time_known)
         return columns, records.take(np.flatnonzero(records.failure & (of_record == NO_EPISODE)))
 
     with ThreadPoolExecutor(BATCHES_AT_ONCE) as threads:
-        for columns, unplaced in threads.map(build, batches_by_down_stays(con)):
+        for columns, unplaced in threads.map(build, batches, rows_of):
             failures.append(columns)
             failures.hidden_records += _count_observed(con, unplaced)
     return failures

@@ -4,11 +4,10 @@ This and components.py work on sorted arrays. In SQL each look at a neighbouring
 """
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
-from ....estimators.arrays import Columns, Ints, differs_from_previous, in_order, latest
+from ....estimators.arrays import Columns, Ints, differs_from_previous, latest
 from ....models.elimination import Flags, Floats
 from ....models.instants import HOUR_US
 from ...reconstruct.steps import NO_STATE
@@ -63,11 +62,6 @@ class Records(Columns):
     failure: Flags
     spelling: Ints
     cost: Floats
-
-    def of_vehicles(self, first: int, last: int) -> Self:
-        """Those of a range of vehicles, in order of vehicle, time and place."""
-        rows = np.flatnonzero((self.vehicle >= first) & (self.vehicle <= last))
-        return self.take(rows[in_order(self.vehicle[rows], self.start_us[rows], self.place[rows])])
 
 
 def episodes_of(stays: DownStays, rules: StateRules) -> Episodes:

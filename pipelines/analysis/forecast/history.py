@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....estimators.arrays import in_order
+from ....estimators.arrays import stays_in_order
 from ....estimators.forecast import OPEN_US, DownStays, DownVehicle, History, Membership
 from ....models.instants import to_us
 from ...config import Config
@@ -29,10 +29,9 @@ def read_history(con: Connection, config: Config, window: Window) -> History:
 
 
 def _down_stays(con: Connection, window: Window) -> DownStays:
-    """The stays are stored nearly in order, which an array's sort makes use of, and DuckDB's does not."""
     with joins_as_written(con):
         columns = run_sql(con, "analysis/forecast/down_stays", end_us=window.end_us).fetchnumpy()
-    order = in_order(np.asarray(columns["vehicle"]), np.asarray(columns.pop("position")))
+    order = stays_in_order(np.asarray(columns["vehicle"]), np.asarray(columns.pop("position")))
     return DownStays(**{name: np.asarray(columns.pop(name))[order] for name in list(columns)})
 
 

@@ -8,7 +8,6 @@ from ...config import Config
 from ...reconstruct import Window
 from ...warehouse.connection import Connection, value
 from ..base import Analysis, Context, Outcome
-from ..chain.analysis import CHAIN, Estimated
 from ..guards.analysis import GUARDS, Guarded
 from . import tables
 from .counts import Headcount
@@ -23,11 +22,13 @@ class Counted(Outcome[HeadcountPart]):
     """`down_counts` span the estimation window, and are what cover is estimated from."""
 
     down_counts: DownCounts
+    vehicles_seen: int
 
 
 def count(context: Context) -> Counted:
-    config, window, seen = context.config, context.window, context.earlier(Estimated).vehicles
+    config, window = context.config, context.window
     with context.run.connect() as con:
+        seen = vehicles_seen(con, window)
         headcount = Headcount.of(con, window, config.fleet.zone)
         figures = HeadcountPart(
             fleet_size=_fleet_size(con, config, window, seen),
@@ -35,11 +36,18 @@ def count(context: Context) -> Counted:
             timeline=last_week(con, window, config.fleet.zone),
         )
     counts = down_counts(headcount, config, figures.fleet_size, seen)
-    return Counted(figures=figures, down_counts=counts)
+    return Counted(figures=figures, down_counts=counts, vehicles_seen=seen)
+
+
+def vehicles_seen(con: Connection, window: Window) -> int:
+    """The vehicles with a stay in the estimation window. Each one's last stay is censored."""
+    seen = """SELECT count(DISTINCT vehicle_id) FROM store.stays
+        WHERE next_id IS NULL AND (end_us > $1 OR start_us >= $1)"""
+    return value(con, seen, window.estimate_from_us)
 
 
 def down_counts(headcount: Headcount, config: Config, fleet_size: int, seen: int) -> DownCounts:
-    """The vehicles down and present. `seen` counts the vehicles observed in the estimation window.
+    """The vehicles down and present. `seen` is from `vehicles_seen`.
 
     Where membership is not known, vehicles beyond the fleet's size are taken to have replaced others. And an
     interval log then shows who was down, not who was there: the rest of the fleet was available.
@@ -62,4 +70,4 @@ def _fleet_size(con: Connection, config: Config, window: Window, seen: int) -> i
     return value(con, still_there, since_us) or seen
 
 
-HEADCOUNT = Analysis("headcount", count, tables.RELATIONS, needs=[GUARDS, CHAIN], large=True)
+HEADCOUNT = Analysis("headcount", count, tables.RELATIONS, needs=[GUARDS], large=True)

@@ -11,9 +11,9 @@ from ...config import Config
 from ...config.workshop import needs_workshop
 from ...reconstruct import Window
 from ...summary import Summary
-from ...warehouse.connection import Connection, value
+from ...warehouse.connection import Connection
 from ..chain.analysis import stored_chain
-from ..headcount.analysis import down_counts
+from ..headcount.analysis import down_counts, vehicles_seen
 from ..headcount.counts import Headcount
 from .analysis import evaluate
 from .figures import MeasuredFleet, TriedScenario
@@ -59,7 +59,6 @@ def _down_counts(con: Connection, config: Config, summary: Summary) -> DownCount
     window = Window(
         start, end, limit_us=end, estimate_from_us=since, first_record_us=start, last_record_us=end
     )
-    seen = value(
-        con, "SELECT count(DISTINCT vehicle_id) FROM store.observed_periods WHERE limit_us > ?", since
+    return down_counts(
+        Headcount.of(con, window, zone), config, summary.fleet_size, vehicles_seen(con, window)
     )
-    return down_counts(Headcount.of(con, window, zone), config, summary.fleet_size, seen)

@@ -77,7 +77,7 @@ def _plain_count(task: Task, context: Context) -> tuple[float | None, int | None
     days = len(enough) if task.at else None
     if not len(enough):
         return None, days
-    if size > max(context.earlier(Estimated).vehicles, counts.present.max()) and not enough.all():
+    if size > max(counted.vehicles_seen, counts.present.max()) and not enough.all():
         return None, None  # vehicles that no log shows may have made up the number
     return float(np.average(enough, weights=times.weight)), days
 

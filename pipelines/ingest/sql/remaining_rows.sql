@@ -23,5 +23,3 @@ WHERE reject_kind IS NULL;
 CREATE OR REPLACE TEMP VIEW instants AS
 SELECT *, (hash(source_id, vehicle_id, start_us) >> 32)::UINTEGER AS short_hash FROM remaining_rows
 WHERE start_us >= getvariable('since_us') AND state_id IS NOT NULL;
-
-CREATE OR REPLACE TEMP MACRO id_hash(source_id, record_id) AS (hash(source_id, record_id) >> 32)::UINTEGER;

@@ -11,13 +11,13 @@ WITH deliveries AS (
     SELECT source_id, record_id, min({'load': load, 'file': (series, deliveries.file_id)}) AS first_seen,
         hash(vehicle_id, start_us, content) AS version
     FROM compared_rows AS rows JOIN deliveries ON deliveries.file_id = coalesce(first_file_id, rows.file_id)
-    WHERE record_id IS NOT NULL AND id_hash(source_id, record_id) IN (FROM crowded) GROUP BY ALL
+    WHERE record_id IS NOT NULL AND hash(source_id, record_id) IN (FROM crowded) GROUP BY ALL
 ), versions AS (
     SELECT *, hash(vehicle_id, start_us, content) AS version,
         -- An export that ends before the record was closed cannot have reopened it, however late it arrives.
         coalesce(end_us IS NULL AND last_us < max(end_us) OVER (PARTITION BY source_id, record_id), false) AS outdated
     FROM remaining_rows JOIN deliveries USING (file_id)
-    WHERE record_id IS NOT NULL AND id_hash(source_id, record_id) IN (FROM crowded)
+    WHERE record_id IS NOT NULL AND hash(source_id, record_id) IN (FROM crowded)
 )
 SELECT file_id, position, start_us, 'duplicate', NULL, NULL FROM versions JOIN sightings USING (source_id, record_id, version)
 QUALIFY row_number() OVER (PARTITION BY source_id, record_id

@@ -63,7 +63,7 @@ CELLS = (
     Cell("code", "VARCHAR", "The code.", ("code",)),
     Cell("component", "VARCHAR", "The component.", ("component",), may_be_empty=True),
     Cell("group_name", "VARCHAR", "The group.", ("group",), may_be_empty=True),
-    Cell("record_id", "VARCHAR", "The record's id.", ("id",), may_be_empty=True),
+    Cell("record_id", "VARCHAR", "The record's id.", ("id",), may_be_empty=True, unique=True),
     Cell("cost", "VARCHAR", "The order's cost.", ("cost",), may_be_empty=True),
     Cell("odometer", "VARCHAR", "The odometer reading.", ("meter",), may_be_empty=True),
     Cell("built", "VARCHAR", "In the roster, when the vehicle was built.", ("built",), may_be_empty=True),
@@ -90,7 +90,7 @@ VALUES = (
     Value("code", "VARCHAR", "The code, tidied.", ("code",), compared=True),
     Value("component", "VARCHAR", "The component, tidied.", ("component",), compared=True),
     Value("group_name", "VARCHAR", "The group, tidied.", ("group_name",), compared=True),
-    Value("record_id", "VARCHAR", "The record's id, tidied.", ("record_id",)),
+    Value("record_id", "VARCHAR", "The record's id, tidied.", ("record_id",), unique=True),
     Value(
         "clock_change_us",
         "BIGINT",
