@@ -32,12 +32,12 @@ def rows_by_part(part: NDArray[np.integer], parts: int) -> list[Ints]:
 
 def packed(*keys: NDArray[np.integer]) -> tuple[Ints, list[range]]:
     """One number from 0 for each row, which sorts as its keys do; and the range of each key. Together they must fit."""
-    code, ranges = np.zeros(len(keys[0]), np.int64), []
-    for key in keys:
-        own = range(int(key.min()), int(key.max()) + 1) if len(key) else range(1)
-        code *= len(own)
-        code += key - own.start
-        ranges.append(own)
+    ranges = [range(int(key.min()), int(key.max()) + 1) if len(key) else range(1) for key in keys]
+    code = np.subtract(keys[0], ranges[0].start, dtype=np.int64)
+    for key, own in zip(keys[1:], ranges[1:], strict=True):
+        if len(own) > 1:
+            code *= len(own)
+            code += key - own.start
     return code, ranges
 
 

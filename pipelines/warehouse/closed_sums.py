@@ -5,8 +5,10 @@ to exactly what one pass over all stays gives. Whoever changes a stay calls `reo
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache, partial
+from operator import methodcaller
 from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -76,10 +78,9 @@ def sum_keeping(
     `batches` may keep the connection busy from its first batch to its last. There must be one at least.
     """
     running = [_Running(con, sums, closed_us) for sums in wanted]
-    for stays in batches:
-        ended_between = cache(partial(_ended_between, stays))
-        for one in running:
-            one.add(ended_between)
+    with ThreadPoolExecutor(2) as threads:  # numpy lets them run side by side
+        for stays in batches:
+            list(threads.map(methodcaller("add", cache(partial(_ended_between, stays))), running))
     return [one.finish(con) for one in running]
 
 
