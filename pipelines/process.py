@@ -6,7 +6,7 @@ import gc
 import os
 import sys
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def tune_process() -> None:
@@ -19,7 +19,13 @@ def tune_process() -> None:
     # again and again, and once more at exit, which takes a second in all.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    _tune_malloc()
+
+
+def _tune_malloc() -> None:
+    """Have glibc use the memory of freed arrays again. Each page that it fetches anew must first be cleared."""
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        # glibc would hand each freed array back to the system, which then has to clear the pages for the next.
         mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
         mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
+        # By default each thread has a heap of its own, whose free memory no other can use.
+        mallopt(_M_ARENA_MAX, max((os.cpu_count() or 1) // 2, 1))

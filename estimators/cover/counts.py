@@ -28,7 +28,7 @@ class DownCounts:
     def __post_init__(self) -> None:
         if not len(self.times_us) == len(self.down) == len(self.present) > 0:
             raise InputError("DownCounts: times_us, down and present should be equally long, and not empty.")
-        if (np.diff(self.times_us) < 0).any() or (self.down < 0).any():
+        if (self.times_us[1:] < self.times_us[:-1]).any() or (self.down < 0).any():
             raise InputError("DownCounts: times_us should rise, and no count should be negative.")
 
     def with_down(self, start_us: ArrayLike, end_us: ArrayLike) -> Self:

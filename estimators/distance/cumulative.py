@@ -12,6 +12,7 @@ from ...models.elimination import Floats
 from ...models.estimate import Estimate
 
 _MOST_FAILURE_POINTS, _EVEN_POINTS = 50, 25
+_FAILURES_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,7 @@ def mean_cumulative_failures(
     """
     owner, vehicles = pd.factorize(periods["vehicle"], sort=True)
     starts, ends = periods["start"].to_numpy(float), periods["end"].to_numpy(float)
-    failed, failed_at = (
-        pd.Index(vehicles).get_indexer(pd.Index(failures["vehicle"])),
-        failures["age"].to_numpy(float),
-    )
+    failed_vehicle, failed_at = pd.Index(failures["vehicle"]), failures["age"].to_numpy(float)
     at = (
         _default_ages(failed_at, starts.min(), ends.max())
         if ages is None
@@ -70,18 +68,21 @@ def mean_cumulative_failures(
 
     # Within a step neither Y nor the points that a failure counts in change, so the failures need no sorting.
     steps = np.unique(np.concatenate([[-np.inf], starts, np.nextafter(np.append(ends, at), np.inf)]))
-    step_of = np.searchsorted(steps[1:], failed_at, side="right")
-    counts, observed = np.bincount(step_of, minlength=len(steps)), _observed(starts, ends, steps)
-    if (failed < 0).any() or counts[observed == 0].any():
-        raise ValueError("A failure lies outside the periods in which its vehicle was observed.")
-    observed = np.maximum(observed, 1)
+    watched, point_of = _observed(starts, ends, steps), np.searchsorted(at, steps)
+    observed, columns = np.maximum(watched, 1), len(at) + 1
+    counts, residuals = np.zeros(len(steps)), np.zeros(len(vehicles) * columns)
+    for first_row in range(0, len(failed_at), _FAILURES_AT_ONCE):
+        rows = slice(first_row, first_row + _FAILURES_AT_ONCE)
+        failed = vehicles.get_indexer(failed_vehicle[rows])
+        step_of = np.searchsorted(steps[1:], failed_at[rows], side="right")
+        counts += np.bincount(step_of, minlength=len(steps))
+        if (failed < 0).any() or counts[watched == 0].any():
+            raise ValueError("A failure lies outside the periods in which its vehicle was observed.")
+        np.add.at(residuals, failed * columns + point_of[step_of], (1 / observed)[step_of])
     reached = np.searchsorted(steps, at, side="right")
     mean = _running(counts / observed)[reached]
 
     # Each vehicle's own failures, less those that the fleet's rate gives it over its own periods.
-    columns = len(at) + 1
-    cell = failed * columns + np.searchsorted(at, steps)[step_of]
-    residuals = np.bincount(cell, (1 / observed)[step_of], len(vehicles) * columns)
     residuals = residuals.reshape(-1, columns).cumsum(axis=1, dtype=float)[:, :-1]
     due = _running(counts / observed**2)
     first, last = np.searchsorted(steps, starts)[:, None], np.searchsorted(steps, ends, side="right")[:, None]

@@ -99,9 +99,9 @@ class RunSettings(TomlTable):
 
     @property
     def database_memory(self) -> str:
-        """Two fifths of the limit. The rest is for Python, and for what DuckDB does not count."""
+        """A third of the limit. The rest is for Python, and for what DuckDB does not count."""
         unit = self.memory_limit.lstrip("0123456789.")
-        return f"{float(self.memory_limit.removesuffix(unit)) * 2 / 5}{unit}"
+        return f"{float(self.memory_limit.removesuffix(unit)) / 3:.4f}{unit}"
 
     @field_validator("memory_limit")
     @classmethod

@@ -1,5 +1,6 @@
 """The order of the stages, written once. Nothing here imports Prefect."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from ..analysis.base import Context
 from ..analysis.order import ANALYSES, Analysed, gather
 from ..config import load_config
 from ..ingest import Ingested, ingest
-from ..publish import earlier_results, publish
+from ..publish import earlier_results, publish, warm_up
 from ..publish.tables import RELATIONS
 from ..reconstruct import reconstruct
 from ..run import Run, Spread, Withdrawal, in_turn
@@ -32,7 +33,9 @@ def run_pipeline(
         run = Run(
             config_path.absolute(), load_config(config_path), folder, run_id, spread, withdrawal, RELATIONS
         )
-        ingested = runner.stage("ingest", lambda: ingest(run))
+        with ThreadPoolExecutor(1) as beside:
+            beside.submit(warm_up)
+            ingested = runner.stage("ingest", lambda: ingest(run))
         # While one connection is open, the stages' own cost nothing, and closing them writes no checkpoint.
         with run.connect() as held:
             if analysed := earlier_results(run, ingested):

@@ -78,7 +78,8 @@ class Headcount:
 
     def _hours_between(self, edges: NDArray[np.int64], counts: NDArray[np.int32]) -> NDArray[np.float64]:
         """The vehicle hours under a step function, from each edge to the next."""
-        hours = np.diff(self.times) / HOUR_US
+        hours = np.subtract(self.times[1:], self.times[:-1], out=np.empty(len(self.times) - 1))
+        hours /= HOUR_US
         hours *= counts[:-1]
         np.cumsum(hours, out=hours)
         inside = np.clip(edges, self.times[0], self.times[-1])

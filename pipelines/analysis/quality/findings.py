@@ -174,6 +174,8 @@ def _label(config: Config, number: int) -> str:
 
 def _about_sources(con: Connection, config: Config, window: Window) -> Iterator[Finding]:
     """Beside other sources, one that starts late or stops early looks like a time without its events."""
+    if len(config.sources) < 2:
+        return
     spans = con.execute(f"""
         SELECT sources.position + 1, min(start_us), max(start_us), count(*)
         FROM store.used_rows JOIN store.sources USING (source_id) WHERE {WHOLE_HISTORY}

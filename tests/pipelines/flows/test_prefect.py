@@ -38,6 +38,13 @@ main()
 """
 
 
+def assert_each_stage_in_turn(names):
+    """The analyses run in two lanes, so only their needs fix their order."""
+    assert (sorted(names), names[:2], names[-1]) == (sorted(STAGES), STAGES[:2], STAGES[-1])
+    for analysis in ANALYSES:
+        assert {earlier.name for earlier in analysis.needs} <= set(names[: names.index(analysis.name)])
+
+
 def traced(log, *command):
     strace = [
         "strace",
@@ -147,9 +154,8 @@ def test_a_passing_fault_is_retried_and_each_stage_is_a_task(served, tmp_path):
     done, run, tasks = served.run_here(fleet, sys.executable, "-c", FLAKY, "run", "--json")
     assert (done.returncode, run["state_type"], "Traceback" in done.stderr) == (0, "COMPLETED", False)
     assert figures(json.loads(done.stdout)) == served.expected
-    assert [(task["name"].split("-")[0], task["run_count"]) for task in tasks] == [
-        (s, 1 + (s == "reconstruct")) for s in STAGES
-    ]
+    assert_each_stage_in_turn([task["name"].split("-")[0] for task in tasks])
+    assert [task["run_count"] for task in tasks] == [1 + (stage == "reconstruct") for stage in STAGES]
 
 
 def test_bad_input_is_not_retried(served, tmp_path):
@@ -225,7 +231,8 @@ def test_run_starts_a_server_and_leaves_nothing_behind(served, tmp_path):
         assert process.stderr.readline().startswith("prefect")
         family = process.children(recursive=True)
         output, progress = process.communicate()
-    assert (process.returncode, [line.split()[0] for line in progress.splitlines()]) == (0, STAGES)
+    assert process.returncode == 0
+    assert_each_stage_in_turn([line.split()[0] for line in progress.splitlines()])
     assert output.splitlines()[-1] == f"Report: {fleet.out / 'report.html'}"
     assert family
     assert not any(member.is_running() for member in family)
