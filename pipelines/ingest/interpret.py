@@ -12,6 +12,7 @@ from .names import look_up_codes, look_up_names
 from .times import read_times
 
 _MAX_WORDED_DURATIONS = 200_000
+_TEXT_TIMES = {"start_date", "start_clock", "end_date", "end_clock"}
 # These macros take longer to plan than a day's rows take to read. Without their cell, they give null anyway.
 _CELL_READERS = {
     "duration": "duration_seconds(cell, mark, unit)",
@@ -35,7 +36,9 @@ def interpret(
     """
     look_up_names(con, source, config.fleet.renamed)
     look_up_codes(con, source, config.states)
-    order = read_times(con, source, config.fleet.zone, names, known_order)
+    order = read_times(
+        con, source, config.fleet.zone, names, known_order, all_iso=_TEXT_TIMES.isdisjoint(cells)
+    )
     _look_up_decimal_marks(con, source, names)
     prepare_readings(con, source, config.fleet.distance_unit)
     unit = UNIT_SECONDS[source.duration_unit or "hours"]

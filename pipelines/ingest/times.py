@@ -22,9 +22,18 @@ _MAX_SPELLINGS = 1_000_000
 
 
 def read_times(
-    con: Connection, log: Log, zone: ZoneInfo, names: dict[int, str], known: str | None
+    con: Connection,
+    log: Log,
+    zone: ZoneInfo,
+    names: dict[int, str],
+    known: str | None,
+    *,
+    all_iso: bool = False,
 ) -> str | None:
-    """Returns the order of day and month in force. `known` is the one that earlier files proved."""
+    """Returns the order of day and month in force. `known` is the one that earlier files proved.
+
+    `all_iso` says that no time is kept as text.
+    """
     roles = mapped_columns(log)
     format_only = _declare_format(con, log.time_format)
     if not {"start_date", "end_date"} & roles.keys():  # as in many rosters
@@ -32,6 +41,8 @@ def read_times(
             CREATE OR REPLACE TEMP VIEW utc_times AS
             SELECT *, NULL::BIGINT AS start_us, NULL::BIGINT AS written_end_us FROM pending""")
         return known
+    if all_iso:
+        run_sql(con, "ingest/no_text_times")
     run_sql(
         con,
         "ingest/split_times",

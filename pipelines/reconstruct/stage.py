@@ -14,7 +14,7 @@ from ..warehouse.closed_sums import reopen
 from ..warehouse.connection import Connection, arrays, joins_as_written, recall, remember, run_sql, value
 from ..warehouse.store.stays import STAYS
 from .stays import Periods, Restarts, StateRules, stays_of
-from .steps import Changes, Intervals, steps_of
+from .steps import NO_INTERVALS, Changes, Intervals, steps_of
 from .window import Window, find_window, recorded_span
 
 # Vehicles are fetched in batches of about this many rows. Each batch is a pass over all stored rows.
@@ -82,7 +82,9 @@ def _add_stays(con: Connection, config: Config, since_us: int, merge_us: int) ->
         batch = {"first_vehicle": first, "last_vehicle": last, "look_back_us": look_back_us}
         with joins_as_written(con):
             changes = arrays(Changes, run_sql(con, "reconstruct/changes", base_id=config.base_id, **batch))
-            intervals = arrays(Intervals, run_sql(con, "reconstruct/intervals", merge_us=merge_us))
+            intervals = NO_INTERVALS
+            if any(source.has_intervals for source in config.sources):
+                intervals = arrays(Intervals, run_sql(con, "reconstruct/intervals", merge_us=merge_us))
         count = (len(changes.vehicle) + len(intervals.vehicle)) // _PIECE_ROWS + 1
         piece_of = np.linspace(0, count, last + 1 - first, endpoint=False, dtype=np.int32)
         pieces = (

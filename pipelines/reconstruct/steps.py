@@ -34,6 +34,9 @@ class Intervals(Changes):
     priority: Ints
 
 
+NO_INTERVALS = Intervals(*np.zeros((6, 0), np.int64))
+
+
 @dataclass(frozen=True)
 class Steps:
     """In order of vehicle and time. With NO_STATE, the vehicle is not observed from then on."""

@@ -34,11 +34,14 @@ class TablePerSource:
 
     def insert(self, con: Connection, source_id: int, view: str, filled: Collection[str]) -> None:
         """Add a view's rows. `filled` names the columns that can hold anything, and the view must have them."""
-        if unknown := {*stored_columns(con, view), *filled} - {column.name for column in self.columns}:
-            raise TypeError(f"Rows for {self.name} have the unknown columns {sorted(unknown)}.")
-        if not set(filled) <= set(stored := self.filled(con, source_id)):
-            create(con, [self._table(source_id, {*stored, *filled})])
-            create(con, [self.view(self.source_ids(con))])
+        sources = self.source_ids(con)
+        stored = stored_columns(con, self.table_name(source_id)) if source_id in sources else []
+        if not set(filled) <= set(stored):
+            if unknown := {*stored_columns(con, view), *filled} - {column.name for column in self.columns}:
+                raise TypeError(f"Rows for {self.name} have the unknown columns {sorted(unknown)}.")
+            create(
+                con, [self._table(source_id, {*stored, *filled}), self.view(sorted({*sources, source_id}))]
+            )
         names = ", ".join(f'"{name}"' for name in filled)
         con.execute(f"INSERT INTO {self.table_name(source_id)} BY NAME SELECT {names} FROM {view}")
 

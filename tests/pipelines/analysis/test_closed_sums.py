@@ -5,7 +5,7 @@ import random
 
 import pandas as pd
 import pytest
-from fleets import CHANGES, ORDERS, STATES, Fleet, at, figures, random_changes, random_orders
+from fleets import CHANGES, ORDERS, STATES, Fleet, at, random_changes, random_orders
 
 from roadcall.models.instants import DAY_US, EARLIEST_US
 from roadcall.pipelines.analysis.chain.reduction import Reducer
@@ -105,7 +105,7 @@ def test_a_night_on_kept_sums_gives_the_figures_of_a_full_run(tmp_path):
     whole, nightly = (Fleet(tmp_path / name, STATES + CHANGES) for name in ("whole", "nightly"))
     whole.changes(changes)
     nightly.changes([row for row in changes if row[1] < 24 * 85])
-    nightly.run()
+    nightly.analyse("guards", "estimate")
     assert len(nightly.sql("SELECT name FROM store.closed_sums")) == 4
     nightly.changes([row for row in changes if row[1] >= 24 * 85], "log2.csv")
-    assert figures(nightly.run()) == figures(whole.run())
+    assert nightly.analyse("guards", "estimate") == whole.analyse("guards", "estimate")

@@ -134,6 +134,7 @@ def test_what_if_gives_what_the_config_would(sample_run):
     ]["M2"]
 
 
+@pytest.mark.study
 def test_removing_secondary_failures_gains_what_sound_repairs_would(tmp_path):
     availability = {}
     for name, options in (("faulty", {}), ("sound", {"faulty_repair_probability": 0.0})):
