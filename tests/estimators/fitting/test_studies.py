@@ -19,6 +19,7 @@ def test_an_exponential_is_rejected_for_lognormal_stays(study):
     assert study.power("lognormal 0.8", study.LOGGINGS["10% censored"], 20) > 0.9
 
 
+@pytest.mark.study
 def test_the_true_family_is_chosen(study):
     for truth in study.TRUTHS:
         assert study.chosen(truth, study.LOGGINGS["censored, rounded"], 10) >= 0.85, truth

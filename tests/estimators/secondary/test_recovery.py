@@ -95,6 +95,7 @@ def test_expected_by_chance_is_what_the_rule_flags_without_faulty_repairs(study)
     assert expected == pytest.approx(flagged, rel=0.05)
 
 
+@pytest.mark.study
 def test_intervals_and_draws_have_the_width_of_the_error(study):
     errors, widths, spreads = [], [], []
     for seed in range(12):

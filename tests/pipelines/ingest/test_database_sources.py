@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import tomli_w
 from databases import PASSWORD, free_port, running_postgresql, store
-from fleets import STATES, Fleet, at, cli, figures
+from fleets import STATES, Fleet, at, cli, figures, long_version
 
 from roadcall.pipelines.readers import database
 
@@ -50,7 +50,7 @@ def stored_bytes(fleet):
     return b"".join(files) + repr(fleet.sql("SELECT config FROM runs")).encode()
 
 
-@pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
+@pytest.mark.parametrize("kind", [long_version("sqlite"), "postgresql"])
 def test_the_sample_from_a_database_gives_the_files_figures(kind, short_run, tmp_path, request):
     fleet = Fleet.sample(tmp_path / "fleet", short_run.folder)
     if kind == "sqlite":
