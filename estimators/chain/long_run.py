@@ -66,7 +66,8 @@ def cost_intervals(
 ) -> tuple[Estimate, Estimate]:
     """Risk and cost. Each is an average of the states' costs, so it lies between the least and the most.
 
-    Costs per visit have no such limit on their side.
+    Costs per visit have no such limit on their side. Where no other state earns, risk is a part of cost.
+    With little data their bounds could still cross, as each is stretched on its own scale, so they are widened.
     """
     costs = np.array([state.cost_per_hour or 0.0 for state in states.values()])
     visits = np.array([state.cost_per_visit or 0.0 for state in states.values()])
@@ -76,10 +77,20 @@ def cost_intervals(
         high = np.inf if (visits * summed > 0).any() else (costs * summed).max()
         return interval(draws, stretch, low, high)
 
-    return (
-        bounded(figures.risk_per_hour, flags(states, "unwelcome")),
-        bounded(figures.cost_per_hour, np.ones(len(states), dtype=bool)),
+    unwelcome = flags(states, "unwelcome")
+    risk, cost = (
+        bounded(figures.risk_per_hour, unwelcome),
+        bounded(figures.cost_per_hour, np.ones_like(unwelcome)),
     )
+    if (
+        risk.upper is not None
+        and cost.upper is not None
+        and (np.minimum(costs, visits)[~unwelcome] >= 0).all()
+    ):
+        return replace(risk, lower=min(risk.lower or 0, cost.lower or 0)), replace(
+            cost, upper=max(risk.upper, cost.upper)
+        )
+    return risk, cost
 
 
 def share_intervals(

@@ -256,3 +256,15 @@ def test_any_totals_give_plain_ordered_figures(rows):
 def test_the_slow_libraries_are_not_imported():
     code = "import sys, roadcall.estimators.chain; print({'statsmodels', 'scipy.stats'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize("other_cost", [0.0, 0.5, 4.0])
+def test_risk_is_a_part_of_cost_in_its_bounds_too(other_cost):
+    states = UP_DOWN | {"up": State(cost_per_hour=other_cost)}
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        stays = (("up", "down", 500), ("down", "up", 10))
+        rows = [(unit, a, b, 1, rng.exponential(mean)) for unit in range(4) for a, b, mean in stays]
+        chain = estimate_chain(totals(*rows), states, replicates=200)
+        risk, cost = chain.risk_per_hour, chain.cost_per_hour
+        assert risk.lower <= cost.lower and risk.upper <= cost.upper
