@@ -3,13 +3,15 @@
 import datetime as dt
 import random
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from roadcall.estimators import classify_failures
+from roadcall.estimators.arrays import count_holding
+from roadcall.estimators.cover import DownCounts
 from roadcall.estimators.replay import History, Service, sampling_times
 from roadcall.models import State
 from roadcall.models.chain import flags
@@ -17,6 +19,15 @@ from roadcall.models.workshop import Workshop
 
 HOUR_US = 3_600_000_000
 MONDAY_US = int(dt.datetime(2024, 1, 1, tzinfo=dt.UTC).timestamp()) * 1_000_000
+
+
+def down_counts(
+    span_us: Sequence[int], vehicles: int, start_us: np.ndarray, end_us: np.ndarray
+) -> DownCounts:
+    """A fleet of that size over the span, with one vehicle down from each start to its end."""
+    starts, ends = (np.sort(np.clip(edge, *span_us)) for edge in (start_us, end_us))
+    times = np.unique(np.concatenate([span_us, starts, ends]))
+    return DownCounts(times, count_holding(starts, ends, times), np.full(len(times), vehicles))
 
 
 def stays_of(changes: pd.DataFrame, hours: float) -> pd.DataFrame:

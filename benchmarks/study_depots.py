@@ -13,9 +13,10 @@ import pandas as pd
 from depots import CASES, START, STATES, Case, change_log, least_fleet, truth
 from four_state_fleet import STATES as FOUR_STATES
 from four_state_fleet import Fleet
+from replay_logs import down_counts
 
 from roadcall.estimators.chain import estimate_chain, shared_periods, tally
-from roadcall.estimators.cover import DownCounts, estimate_cover
+from roadcall.estimators.cover import estimate_cover
 from roadcall.models import Task, assess_task
 from roadcall.models.estimate import Estimate
 
@@ -60,8 +61,9 @@ def fleet_advice(case: Case, stays: pd.DataFrame) -> dict[str, float]:
     buses, true = case.depot.buses, least_fleet(case.depot, TARGET)
     down = stays[stays["state"].isin([name for name, state in STATES.items() if not state.available])]
     span = microseconds(pd.Series([START, START + pd.Timedelta(days=DAYS)]))
-    counts = DownCounts(span, np.zeros(2, int), np.full(2, buses))
-    counts = counts.with_down(microseconds(down["start_time"]), microseconds(down["end_time"]))
+    counts = down_counts(
+        span.tolist(), buses, microseconds(down["start_time"]), microseconds(down["end_time"])
+    )
     task = Task(required=case.depot.peak, target=TARGET, at="07:30", days=WORKDAYS)
     cover = estimate_cover(counts, task, buses)
     binomial = assess_task(task, buses, 1 - down["hours"].sum() / stays["hours"].sum()).required_fleet_size

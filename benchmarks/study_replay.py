@@ -13,7 +13,14 @@ import numpy as np
 import pandas as pd
 from depots import CASES, START, STATES, Case, change_log, truth
 from gain_truths import STUDIED, true_gains
-from replay_logs import MACHINE_REPAIR_STATES, MachineRepair, history_of, secondary_probabilities, stays_of
+from replay_logs import (
+    MACHINE_REPAIR_STATES,
+    MachineRepair,
+    down_counts,
+    history_of,
+    secondary_probabilities,
+    stays_of,
+)
 
 from roadcall.estimators.cover import DownCounts, estimate_cover
 from roadcall.estimators.replay import Changes, History, Prices, Replay, workshop_use
@@ -27,8 +34,7 @@ PRICES = Prices(STATES["service"].cost_per_hour, STATES["depot"].cost_per_hour)
 
 
 def logged_counts(history: History, vehicles: int) -> DownCounts:
-    whole = DownCounts(np.array([history.start_us, history.end_us]), np.zeros(2, int), np.full(2, vehicles))
-    return whole.with_down(history.stays.start, history.stays.end)
+    return down_counts((history.start_us, history.end_us), vehicles, history.stays.start, history.stays.end)
 
 
 def logged(depot: Any, seed: int) -> tuple[pd.DataFrame, Workshop]:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ...models.definitions import Task
 from ...models.errors import InputError
 from ...models.instants import from_us, to_us
 from ...models.week import WEEKDAYS
-from ..arrays import Ints, count_holding
+from ..arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +30,6 @@ class DownCounts:
             raise InputError("DownCounts: times_us, down and present should be equally long, and not empty.")
         if (self.times_us[1:] < self.times_us[:-1]).any() or (self.down < 0).any():
             raise InputError("DownCounts: times_us should rise, and no count should be negative.")
-
-    def with_down(self, start_us: ArrayLike, end_us: ArrayLike) -> Self:
-        """The same span and fleet, with one vehicle down from each start to its end, and no others."""
-        span = self.times_us[[0, -1]]
-        starts, ends = (np.sort(np.clip(np.asarray(x, np.int64), *span)) for x in (start_us, end_us))
-        times = np.unique(np.concatenate([self.times_us, starts, ends]))
-        return type(self)(times, count_holding(starts, ends, times), self.present[self.steps_at(times)])
 
     def at(self, instants: Ints) -> Self:
         """The same span, counted only at these instants and at its two ends."""

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...models.elimination import Flags, Floats
-from ..arrays import Columns, differs_from_previous
+from ..arrays import Columns, differs_from_previous, expand_ranges
 from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths
 
 # A vehicle's baseline may change from one period of its operating time to the next. A component's is
@@ -146,8 +146,7 @@ class History:
     def of_vehicles(self, chosen: Flags) -> "History":
         pairs = np.flatnonzero(chosen[self.pair_vehicle])
         sizes = self.pair_edges[pairs + 1] - self.pair_edges[pairs]
-        skipped = self.pair_edges[pairs + 1] - np.cumsum(sizes)
-        rows = self.rows.take(np.arange(sizes.sum()) + np.repeat(skipped, sizes))
+        rows = self.rows.take(expand_ranges(self.pair_edges[pairs], sizes)[1])
         rows = replace(rows, vehicle=(np.cumsum(chosen) - 1)[rows.vehicle])
         return replace(self, rows=rows, vehicle_hours=self.vehicle_hours[chosen])
 

@@ -91,7 +91,7 @@ def _add_stays(con: Connection, config: Config, since_us: int, merge_us: int) ->
             map(rows.take, rows_by_part(piece_of[rows.vehicle - first], count))
             for rows in (changes, intervals)
         )
-        steps = (steps_of(*piece, rules.failure) for piece in zip(*pieces, strict=True))
+        steps = (steps_of(under, over, rules.failure) for under, over in zip(*pieces, strict=True))
         insert_pieces(con, STAYS, (stays_of(some, periods, restarts, rules) for some in steps))
 
 

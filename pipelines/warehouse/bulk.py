@@ -19,7 +19,8 @@ def insert_pieces(con: Connection, table: Table, pieces: Iterable[Mapping[str, A
     if (first := next(batches, None)) is None:
         return
     table.check_columns(first.schema.names)
-    reader = pa.RecordBatchReader.from_batches(first.schema, in_row_groups(itertools.chain([first], batches)))
+    alike = itertools.chain([first], (batch.cast(first.schema) for batch in batches))
+    reader = pa.RecordBatchReader.from_batches(first.schema, in_row_groups(alike))
     with registered(con, "new_rows", reader):
         con.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM new_rows")
 

@@ -57,10 +57,9 @@ def by_group(
     return groups
 
 
-def _groups_in(vehicles: pd.Series, group_of: Mapping[str, str]) -> "pd.Categorical[str]":
-    return pd.Categorical([group_of.get(name, _NO_GROUP) for name in vehicles.cat.categories.tolist()])[
-        vehicles.cat.codes
-    ]
+def _groups_in(vehicles: pd.Series, group_of: Mapping[str, str]) -> pd.Index:
+    groups = pd.CategoricalIndex([group_of.get(name, _NO_GROUP) for name in vehicles.cat.categories.tolist()])
+    return groups.take(vehicles.cat.codes.to_numpy())
 
 
 def monthly_totals(reducer: Reducer, window: Window, config: Config) -> Reduction:

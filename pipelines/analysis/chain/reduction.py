@@ -120,7 +120,7 @@ class Reducer:
         names the edges, only if a later run will have the same ones and perhaps more at the end.
         """
         inner = sorted({edge // _QUARTER_HOUR_US * _QUARTER_HOUR_US for edge in inner_edges})
-        unit_of = np.full(value(self.con, "SELECT count(*) FROM store.vehicles"), -1, np.int32)
+        unit_of = np.full(value(self.con, "SELECT count(*) FROM store.vehicles"), -1)
         unit_of[list(units)] = list(units.values())
         blocks = Blocks(np.array([EARLIEST_US, *inner, LATEST_US]), unit_of, split)
         sums = Sums(BLOCK_KEYS, blocks.sums, kept_as, units)

@@ -78,7 +78,7 @@ class Blocks:
 
 def _block_sums(unit: Ints, block: Ints, state: Ints, following: Ints, length_us: Ints) -> pd.DataFrame:
     hours = length_us / HOUR_US
-    keys = dict(zip(BLOCK_KEYS, (unit, block, state, following), strict=True))
+    keys: dict[str, Ints] = dict(zip(BLOCK_KEYS, (unit, block, state, following), strict=True))
     return _sum_by(keys, {"length_us": length_us, "hours_squared": _millionths(hours * hours)})
 
 
@@ -135,7 +135,7 @@ def _sum_by(keys: dict[str, Ints], terms: dict[str, Ints | Floats]) -> pd.DataFr
     row, codes = (code, np.arange(size)) if size <= 2 * len(code) else pd.factorize(code)
     count = np.bincount(row, minlength=len(codes))
     used = np.flatnonzero(count)
-    columns = {
+    columns: dict[str, np.ndarray] = {
         name: (place + own.start).astype(np.int32)
         for name, place, own in zip(keys, np.unravel_index(codes[used], shape), ranges, strict=True)
     }

@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
+from replay_logs import down_counts
 from scipy.stats import binom
 
 from roadcall.estimators.cover import DownCounts, cover_findings, estimate_cover
@@ -105,7 +106,7 @@ def test_each_weekday_has_its_own_figures():
 def test_the_hour_is_the_local_one_all_year():
     """Two vehicles are down from 06:00 to 07:00 UTC, which holds Warsaw's 07:30 only in winter."""
     starts = np.repeat(MONDAY + HOUR * (6 + 24 * np.arange(366)), 2)
-    counts = daily([0] * 366, 10).with_down(starts, starts + HOUR)
+    counts = down_counts((MONDAY, MONDAY + 366 * 24 * HOUR), 10, starts, starts + HOUR)
     cover = estimate_cover(counts, Task(required=9, at="07:30"), 10, ZoneInfo("Europe/Warsaw"))
     assert cover.probability.estimate == (dt.date(2024, 10, 27) - dt.date(2024, 3, 31)).days / 366
     assert estimate_cover(counts, Task(required=9), 10).probability.estimate == pytest.approx(23 / 24)
