@@ -4,7 +4,7 @@ import os
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,8 +18,8 @@ from ...models.findings import Finding
 from ..config import Log, Source
 from ..readers import Block, ChunkParser, FileDetails, read_file
 from ..spelling import some
-from ..warehouse.bulk import in_row_groups
-from ..warehouse.connection import file_reader
+from ..warehouse.bulk import in_row_groups, streamed
+from ..warehouse.connection import Connection, file_reader
 from .bad_files import BadFile
 from .iso_times import TIMESTAMP, iso_columns, with_iso_times
 from .mapping import CELL_JOINT, cells_from_path, mapped_columns, raw_schema, request_for
@@ -162,8 +162,10 @@ def _ends_line(path: Path) -> bool | None:
         return file.read().rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
 
 
-def staged_rows(batches: Sequence[Batch], folder: Path, numbers: Mapping[str, int]) -> pa.RecordBatchReader:
-    """The rows of the files named in `numbers`, which gives each its `file_id`."""
+def staged_rows(
+    con: Connection, batches: Sequence[Batch], folder: Path, numbers: Mapping[str, int]
+) -> AbstractContextManager[None]:
+    """Make `staged`, to be read once: the rows of the files named in `numbers`, which gives each its `file_id`."""
     with pa.OSFile(os.fspath(folder / batches[0].arrow)) as file:
         schema = pa.ipc.open_stream(file).schema
 
@@ -178,7 +180,7 @@ def staged_rows(batches: Sequence[Batch], folder: Path, numbers: Mapping[str, in
                     rows = rows.set_column(0, "file_id", pa.array(own))
                     yield rows if own.min() >= 0 else rows.filter(pa.array(own >= 0))
 
-    return pa.RecordBatchReader.from_batches(schema, renumbered())
+    return streamed(con, "staged", schema, renumbered())
 
 
 def raw_rows(

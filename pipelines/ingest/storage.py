@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..config import Config, Source
-from ..warehouse.connection import Connection, look_up, registered, run_sql, value
+from ..warehouse.connection import Connection, look_up, run_sql, value
 from ..warehouse.store.cells import END_CELLS, VALUES
 from ..warehouse.store.files import FILE_FINDINGS, FILES
 from ..warehouse.store.rows import RAW_ROWS, ROWS
@@ -31,12 +31,10 @@ def store_files(con: Connection, batches: Sequence[Batch], folder: Path) -> list
     _store_versions(con, source_id, batches[0].run_id, read, numbers)
     filled = sorted({column for batch in batches for column in batch.filled})
     if whole := {file.name: numbers[file.name] for file in read if file.rows and file.name not in changed}:
-        with registered(con, "staged", staged_rows(batches, folder, whole)):
+        with staged_rows(con, batches, folder, whole):
             RAW_ROWS.insert(con, source_id, "staged", filled)
     if changed:
-        with registered(
-            con, "staged", staged_rows(batches, folder, {name: numbers[name] for name in changed})
-        ):
+        with staged_rows(con, batches, folder, {name: numbers[name] for name in changed}):
             con.execute("CREATE OR REPLACE TEMP TABLE changed_files AS FROM staged")
         for name, earlier in changed.items():
             store_changes(con, source_id, numbers[name], earlier, filled)

@@ -2,8 +2,10 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
+import duckdb
 import pyarrow as pa
 
 from .connection import Connection, registered
@@ -20,9 +22,31 @@ def insert_pieces(con: Connection, table: Table, pieces: Iterable[Mapping[str, A
         return
     table.check_columns(first.schema.names)
     alike = itertools.chain([first], (batch.cast(first.schema) for batch in batches))
-    reader = pa.RecordBatchReader.from_batches(first.schema, in_row_groups(alike))
-    with registered(con, "new_rows", reader):
+    with streamed(con, "new_rows", first.schema, in_row_groups(alike)):
         con.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM new_rows")
+
+
+@contextmanager
+def streamed(
+    con: Connection, name: str, schema: pa.Schema, batches: Iterable[pa.RecordBatch]
+) -> Iterator[None]:
+    """Make a view that can be read once. An error in making its batches is raised as it is, and not as DuckDB's."""
+    errors: list[BaseException] = []
+
+    def watched() -> Iterator[pa.RecordBatch]:
+        try:
+            yield from batches
+        except BaseException as error:  # a signal's too
+            errors.append(error)
+            raise
+
+    try:
+        with registered(con, name, pa.RecordBatchReader.from_batches(schema, watched())):
+            yield
+    except duckdb.Error:
+        if errors and not isinstance(errors[0], GeneratorExit):
+            raise errors[0] from None
+        raise
 
 
 def in_row_groups(batches: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
