@@ -1,18 +1,11 @@
-import importlib.util
-import sys
-from pathlib import Path
-
 import pytest
+import study_secondary
 
 
 @pytest.fixture(scope="session")
 def study():
     """The study script, whose simulator shares no code with the estimator."""
-    path = Path(__file__).parents[3] / "benchmarks" / "study_secondary.py"
-    spec = importlib.util.spec_from_file_location("study_secondary", path)
-    sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    return study_secondary
 
 
 @pytest.fixture
