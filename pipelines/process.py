@@ -27,5 +27,5 @@ def _tune_malloc() -> None:
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
         mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
-        # By default each thread has a heap of its own, whose free memory no other can use.
-        mallopt(_M_ARENA_MAX, max((os.cpu_count() or 1) // 2, 1))
+        # One heap for each core. By default each thread has its own, whose free memory no other can use.
+        mallopt(_M_ARENA_MAX, os.cpu_count() or 1)

@@ -1,7 +1,4 @@
-"""Run the analyses in two lanes, side by side. Each alone would leave a core idle for half its time.
-
-Those that hold every failure in memory share one lane, so that no two of them do at once.
-"""
+"""Run the analyses in turn, or side by side. On a long log each alone leaves a core idle for half its time."""
 
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,8 +11,21 @@ from ..analysis.base import Analysis, Context, Outcome
 from .runners import Runner
 
 
-def run_analyses(analyses: Iterable[Analysis[Any]], context: Context, runner: Runner) -> Context:
-    """The context with all their outcomes, in order. If several fail, the error is that of the first in the list."""
+def in_one_lane(analyses: Iterable[Analysis[Any]], context: Context, runner: Runner) -> Context:
+    """The context with all their outcomes, in order."""
+    outcomes: dict[Analysis[Any], Outcome[object]] = {}
+    for analysis in analyses:
+        outcomes[analysis] = _run(
+            analysis, [outcomes[earlier] for earlier in analysis.needs], context, runner
+        )
+    return replace(context, outcomes=tuple(outcomes.values()))
+
+
+def in_two_lanes(analyses: Iterable[Analysis[Any]], context: Context, runner: Runner) -> Context:
+    """The same, with the `large` ones in one lane and the others beside them.
+
+    If several fail, the error is that of the first in the list.
+    """
     outcomes: dict[Analysis[Any], Future[Outcome[object]]] = {analysis: Future() for analysis in analyses}
     errors: list[BaseException] = []
 
@@ -24,9 +34,8 @@ def run_analyses(analyses: Iterable[Analysis[Any]], context: Context, runner: Ru
             try:
                 if errors:
                     raise errors[0]
-                needed = tuple(outcomes[earlier].result() for earlier in analysis.needs)
-                work = partial(analysis.analyse, replace(context, outcomes=needed))
-                outcomes[analysis].set_result(runner.stage(analysis.name, work))
+                needed = [outcomes[earlier].result() for earlier in analysis.needs]
+                outcomes[analysis].set_result(_run(analysis, needed, context, runner))
             except BaseException as error:  # Ctrl-C too, since the other lane may be waiting
                 errors.append(error)
                 outcomes[analysis].set_exception(error)
@@ -36,3 +45,9 @@ def run_analyses(analyses: Iterable[Analysis[Any]], context: Context, runner: Ru
         beside.submit(copy_context().run, work_through, large=False)
         work_through(large=True)
     return replace(context, outcomes=tuple(outcome.result() for outcome in outcomes.values()))
+
+
+def _run(
+    analysis: Analysis[Any], needed: list[Outcome[object]], context: Context, runner: Runner
+) -> Outcome[object]:
+    return runner.stage(analysis.name, partial(analysis.analyse, replace(context, outcomes=tuple(needed))))

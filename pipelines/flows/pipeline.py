@@ -1,6 +1,5 @@
 """The order of the stages, written once. Nothing here imports Prefect."""
 
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -8,14 +7,18 @@ from ..analysis.base import Context
 from ..analysis.order import ANALYSES, Analysed, gather
 from ..config import load_config
 from ..ingest import Ingested, ingest
-from ..publish import earlier_results, publish, warm_up
+from ..publish import earlier_results, publish
 from ..publish.tables import RELATIONS
 from ..reconstruct import reconstruct
 from ..run import Run, Spread, Withdrawal, in_turn
 from ..summary import Summary
+from ..warehouse.connection import value
 from ..warehouse.folder import OutputFolder, flushing, new_run_id
-from .lanes import run_analyses
+from .lanes import in_one_lane, in_two_lanes
 from .runners import Runner
+
+# With fewer, nearly all the time goes to the interpreter, and threads only get in each other's way.
+_STAYS_FOR_TWO_LANES = 1_000_000
 
 
 def run_pipeline(
@@ -33,9 +36,7 @@ def run_pipeline(
         run = Run(
             config_path.absolute(), load_config(config_path), folder, run_id, spread, withdrawal, RELATIONS
         )
-        with ThreadPoolExecutor(1) as beside:
-            beside.submit(warm_up)
-            ingested = runner.stage("ingest", lambda: ingest(run))
+        ingested = runner.stage("ingest", lambda: ingest(run))
         # While one connection is open, the stages' own cost nothing, and closing them writes no checkpoint.
         with run.connect() as held:
             if analysed := earlier_results(run, ingested):
@@ -46,5 +47,9 @@ def run_pipeline(
 
 def _analyse(run: Run, ingested: Ingested, runner: Runner) -> Analysed:
     context = Context(run, runner.stage("reconstruct", lambda: reconstruct(run, ingested.changed_us)))
+    with run.connect() as con:
+        is_long = value(con, "SELECT count(*) FROM store.stays") >= _STAYS_FOR_TWO_LANES
+    if not is_long:
+        return gather(in_one_lane(ANALYSES, context, runner))
     with flushing(run.warehouse):
-        return gather(run_analyses(ANALYSES, context, runner))
+        return gather(in_two_lanes(ANALYSES, context, runner))

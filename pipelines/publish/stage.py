@@ -5,25 +5,19 @@ from collections.abc import Iterator
 from dataclasses import fields
 
 from ...models.findings import Finding, by_severity, messages
-from ...models.serialising import adapter, from_json, to_json
+from ...models.serialising import from_json, to_json
 from ..analysis.forecast.findings import staleness
 from ..analysis.order import ANALYSES, Analysed, Figures
 from ..hashes import content_hash
 from ..ingest import Ingested
 from ..report.numbers import plural
-from ..report.page import compile_templates, render
+from ..report.page import render
 from ..run import Run
 from ..summary import Changes, Provenance, Summary
 from ..warehouse.connection import Connection, recall, remember, value
 from .changes import change_findings, compare_with_earlier
 from .tables import forget_run, store_failed_runs, store_results
 from .trust import judge_trust
-
-
-def warm_up() -> None:
-    """The part of publishing that needs no data. It is plain Python, so it can run while DuckDB works."""
-    adapter(Summary)
-    compile_templates()
 
 
 def earlier_results(run: Run, ingested: Ingested) -> Analysed | None:

@@ -27,12 +27,6 @@ def _templates() -> Environment:
     )
 
 
-def compile_templates() -> None:
-    """`render` does this itself, if it was not done before."""
-    for name in _templates().list_templates():
-        _templates().get_template(name)
-
-
 def render(summary: Summary | ModelSummary) -> str:
     fleet, built = Reading(summary), sections(summary)
     told = findings_told(fleet.run) if fleet.run else by_severity(summary.findings)

@@ -3,10 +3,11 @@
 import threading
 
 import pytest
+from fleets import Fleet, figures
 
 from roadcall.pipelines.analysis.base import Analysis, Context, Outcome
 from roadcall.pipelines.analysis.order import ANALYSES
-from roadcall.pipelines.flows.lanes import run_analyses
+from roadcall.pipelines.flows.lanes import in_two_lanes
 from roadcall.pipelines.flows.runners import Silent
 
 PATIENCE_SECONDS = 30
@@ -21,7 +22,7 @@ def analysis(name, work=lambda: None, **settings):
 
 
 def run(*analyses):
-    return [outcome.figures for outcome in run_analyses(analyses, Context(None, None), Silent()).outcomes]
+    return [outcome.figures for outcome in in_two_lanes(analyses, Context(None, None), Silent()).outcomes]
 
 
 def test_each_analysis_stands_after_those_that_it_needs():
@@ -54,3 +55,10 @@ def test_a_failure_ends_the_lane_that_waits_for_it_and_all_that_follows(error, l
     with pytest.raises(type(error)) as raised:
         run(failing, waiting, *later)
     assert (raised.value, ran) == (error, [])
+
+
+def test_two_lanes_give_the_figures_and_findings_of_one(short_run, tmp_path, monkeypatch):
+    monkeypatch.setattr("roadcall.pipelines.flows.pipeline._STAYS_FOR_TWO_LANES", 0)
+    summary = Fleet.sample(tmp_path / "fleet", short_run.folder).run()
+    assert figures(summary) == figures(short_run.summary)
+    assert summary["findings"] == short_run.summary["findings"]

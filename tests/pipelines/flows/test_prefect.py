@@ -33,13 +33,13 @@ def reconstruct(*arguments):
     if faults:
         raise faults.pop()
     return result
-pipeline.reconstruct = reconstruct
+pipeline.reconstruct, pipeline._STAYS_FOR_TWO_LANES = reconstruct, 0
 main()
 """
 
 
 def assert_each_stage_in_turn(names):
-    """The analyses run in two lanes, so only their needs fix their order."""
+    """In two lanes, only their needs fix the order of the analyses."""
     assert (sorted(names), names[:2], names[-1]) == (sorted(STAGES), STAGES[:2], STAGES[-1])
     for analysis in ANALYSES:
         assert {earlier.name for earlier in analysis.needs} <= set(names[: names.index(analysis.name)])
@@ -231,8 +231,7 @@ def test_run_starts_a_server_and_leaves_nothing_behind(served, tmp_path):
         assert process.stderr.readline().startswith("prefect")
         family = process.children(recursive=True)
         output, progress = process.communicate()
-    assert process.returncode == 0
-    assert_each_stage_in_turn([line.split()[0] for line in progress.splitlines()])
+    assert (process.returncode, [line.split()[0] for line in progress.splitlines()]) == (0, STAGES)
     assert output.splitlines()[-1] == f"Report: {fleet.out / 'report.html'}"
     assert family
     assert not any(member.is_running() for member in family)
