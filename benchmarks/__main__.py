@@ -6,9 +6,11 @@ import platform
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from .timing import ROADCALL, Timed, median_of_three, ratio, timed
+from .timing import ROADCALL, Timed, ratio, side_by_side, timed
 
 DATA = Path(".bench").absolute()
 BASELINES = (sys.executable, "-m", "benchmarks.baselines")
@@ -23,20 +25,16 @@ def fleet(name: str, buses: int, days: int, split: str = "depot", memory: str = 
     return DATA / name
 
 
-def run(
-    label: str, config: Path, *, flags: tuple[str, ...] = ("--direct",), roadcall: tuple[str, ...] = ROADCALL
-) -> Timed:
-    """A first run, into an empty output folder."""
+def first_run(
+    config: Path, *, flags: tuple[str, ...] = ("--direct",), roadcall: tuple[str, ...] = ROADCALL
+) -> Callable[[], Timed]:
+    """A run into an empty output folder."""
 
     def once() -> Timed:
         shutil.rmtree(config.parent / "out", ignore_errors=True)
         return timed(*roadcall, "run", config, *flags)
 
-    return median_of_three(label, once)
-
-
-def command(label: str, *words: object) -> Timed:
-    return median_of_three(label, lambda: timed(*words))
+    return once
 
 
 def describe(folder: Path) -> int:
@@ -49,86 +47,96 @@ def describe(folder: Path) -> int:
 
 def large() -> None:
     """Ten million rows beside the baselines; then one more day, nothing new, 500 groups, and work orders."""
-    folder = fleet("10m", 4000, 730)
+    folder, of_orders = fleet("10m", 4000, 730), fleet("orders", 37_500, 730, "orders")
     log, added = folder / "logs" / "0.csv", folder / "logs" / "next-day.csv"
     added.unlink(missing_ok=True)
-    floor = command("floor (DuckDB alone)", *BASELINES, "floor", log)
-    analyst = command("analyst's script", *BASELINES, "analyst", log)
-    first = run("first run", folder / "fleet.toml")
-    row_seconds = first.seconds / describe(folder)
-    ratio("the floor", first.seconds, floor.seconds)
-    ratio("the analyst's script", first.seconds, analyst.seconds)
 
     def next_night() -> Timed:
-        shutil.rmtree(folder / "night", ignore_errors=True)
-        shutil.copytree(folder / "out", folder / "night")
-        return timed(*again)
+        shutil.copy(folder / "next-day.csv", added)
+        try:
+            return timed(*ROADCALL, "run", folder / "fleet.toml", "--direct")
+        finally:
+            added.unlink()
 
-    again = (*ROADCALL, "run", folder / "fleet.toml", "--direct", "--out", folder / "night")
-    shutil.copy(folder / "next-day.csv", added)
-    ratio("the first run", median_of_three("one more day", next_night).seconds, first.seconds)
-    ratio("the first run", command("nothing new", *again).seconds, first.seconds)
-    added.unlink()
-
-    plain = run("no groups", folder / "no-groups.toml")
-    ratio("no groups", run("500 groups", folder / "groups.toml").seconds, plain.seconds)
-
-    folder = fleet("orders", 37_500, 730, "orders")
-    orders = run("work orders", folder / "fleet.toml")
-    ratio("a change-log row, for each row", orders.seconds / describe(folder), row_seconds)
+    floor, analyst, first, night, _, plain, groups, orders = side_by_side(
+        {
+            "floor (DuckDB alone)": partial(timed, *BASELINES, "floor", log),
+            "analyst's script": partial(timed, *BASELINES, "analyst", log),
+            "first run": first_run(folder / "fleet.toml"),
+            "one more day": next_night,
+            "nothing new": next_night,
+            "no groups": first_run(folder / "no-groups.toml"),
+            "500 groups": first_run(folder / "groups.toml"),
+            "work orders": first_run(of_orders / "fleet.toml"),
+        }
+    )
+    row_seconds, order_seconds = first.seconds / describe(folder), orders.seconds / describe(of_orders)
+    ratio("the floor, for the first run", first.seconds, floor.seconds)
+    ratio("the analyst's script, for the first run", first.seconds, analyst.seconds)
+    ratio("the first run, for one more day", night.seconds, first.seconds)
+    ratio("no groups, for 500", groups.seconds, plain.seconds)
+    ratio("a change-log row, for a work order", order_seconds, row_seconds)
 
 
 def files() -> None:
     """Ten years in 3,650 daily files, against one file of the same rows."""
-    folder = fleet("decade", 80, 3650)
-    one = run("one file", folder / "fleet.toml")
+    folder, daily = fleet("decade", 80, 3650), fleet("daily", 80, 3650, "day")
+    one, many = side_by_side(
+        {"one file": first_run(folder / "fleet.toml"), "3,650 files": first_run(daily / "fleet.toml")}
+    )
     describe(folder)
-    ratio("one file", run("3,650 files", fleet("daily", 80, 3650, "day") / "fleet.toml").seconds, one.seconds)
+    ratio("one file, for 3,650", many.seconds, one.seconds)
 
 
 def huge() -> None:
-    """One, ten and a hundred million rows, once each. The last needs about 15 GB of disk."""
-    for name, buses, memory in (("1m", 400, "2GB"), ("10m", 4000, "2GB"), ("100m", 40_000, "4GB")):
-        folder = fleet(name, buses, 730, memory=memory)
-        shutil.rmtree(folder / "out", ignore_errors=True)
-        print(
-            f"{name} rows, memory_limit {memory}: {timed(*ROADCALL, 'run', folder / 'fleet.toml', '--direct')}"
-        )
+    """One, ten and a hundred million rows. The last needs about 15 GB of disk."""
+    sizes = (("1m", 400, "2GB"), ("10m", 4000, "2GB"), ("100m", 40_000, "4GB"))
+    folders = {
+        f"{name} rows in {memory}": fleet(name, buses, 730, memory=memory) for name, buses, memory in sizes
+    }
+    side_by_side({label: first_run(folder / "fleet.toml") for label, folder in folders.items()})
+    for folder in folders.values():
         describe(folder)
 
 
 def small() -> None:
     """The sample and a log of 25 rows; beside the roadcall of the Python that EARLIER names, if it is set."""
-    folder = DATA / "sample"
-    shutil.rmtree(folder, ignore_errors=True)
-    timed(*ROADCALL, "demo", folder)
-    prefect = run("sample through Prefect", folder / "fleet.toml", flags=())
-    direct = run("sample, --direct", folder / "fleet.toml")
-    print(f"  = Prefect adds {prefect.seconds - direct.seconds:.1f} s")
-    command("--help", *ROADCALL, "--help")
-    command("query", *ROADCALL, "query", "FROM availability_by_group", "--out", folder / "out")
-    command("what-if", *ROADCALL, "what-if", "--remove-secondary", 1, "--out", folder / "out")
-    print(f"  a report of {(folder / 'out' / 'report.html').stat().st_size / 1e3:,.0f} kB")
-    tiny = fleet("tiny", 5, 24, "orders")
+    folder, tiny = demo("sample", ROADCALL), fleet("tiny", 5, 24, "orders")
     (tiny / "fleet.toml").write_text((tiny / "fleet.toml").read_text().replace('built = "built", ', ""))
-    few = run("a few rows", tiny / "fleet.toml")
+    side_by_side(
+        {
+            "sample through Prefect": first_run(folder / "fleet.toml", flags=()),
+            "sample, --direct": first_run(folder / "fleet.toml"),
+            "--help": partial(timed, *ROADCALL, "--help"),
+            "query": partial(
+                timed, *ROADCALL, "query", "FROM availability_by_group", "--out", folder / "out"
+            ),
+            "what-if": partial(timed, *ROADCALL, "what-if", "--remove-secondary", 1, "--out", folder / "out"),
+            "a few rows": first_run(tiny / "fleet.toml"),
+        }
+    )
     describe(tiny)
     if python := os.environ.get("EARLIER"):
         earlier = (python, "-P", *ROADCALL[1:])
-        ratio(
-            "the earlier one",
-            few.seconds,
-            run("a few rows, earlier", tiny / "fleet.toml", roadcall=earlier).seconds,
+        its_own = demo("earlier-sample", earlier)
+        few_then, few_now, then, now, todays = side_by_side(
+            {
+                "a few rows, earlier": first_run(tiny / "fleet.toml", roadcall=earlier),
+                "a few rows, today": first_run(tiny / "fleet.toml"),
+                "its sample, earlier": first_run(its_own / "fleet.toml", roadcall=earlier),
+                "its sample, today": first_run(its_own / "fleet.toml"),
+                "today's sample, today": first_run(folder / "fleet.toml"),
+            }
         )
-        shutil.rmtree(folder)
-        timed(*earlier, "demo", folder, "--direct")
-        then = run("its own sample, earlier", folder / "fleet.toml", roadcall=earlier)
-        ratio("the earlier one, on today's sample", direct.seconds, then.seconds)
-        ratio(
-            "the earlier one, on its sample",
-            run("that sample, today", folder / "fleet.toml").seconds,
-            then.seconds,
-        )
+        ratio("the earlier one, on a few rows", few_now.seconds, few_then.seconds)
+        ratio("the earlier one, on its sample", now.seconds, then.seconds)
+        ratio("the earlier one, each on its own sample", todays.seconds, then.seconds)
+
+
+def demo(name: str, roadcall: tuple[str, ...]) -> Path:
+    shutil.rmtree(DATA / name, ignore_errors=True)
+    timed(*roadcall, "demo", DATA / name, "--direct")
+    return DATA / name
 
 
 def replay() -> None:

@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 ROADCALL = (sys.executable, "-m", "roadcall.pipelines")
@@ -39,11 +39,13 @@ def timed(*command: object) -> Timed:
     return Timed(time.perf_counter() - started, peak_bytes / 1e9, stages)
 
 
-def median_of_three(label: str, measure: Callable[[], Timed]) -> Timed:
-    """Print and return the middle one of three runs."""
-    middle = sorted((measure() for _ in range(3)), key=lambda one: one.seconds)[1]
-    print(f"{label:<34}{middle}", flush=True)
-    return middle
+def side_by_side(measures: Mapping[str, Callable[[], Timed]]) -> list[Timed]:
+    """Print and return the middle one of three runs of each. They take turns, as a machine's speed drifts."""
+    rounds = [[measure() for measure in measures.values()] for _ in range(3)]
+    middles = [sorted(runs, key=lambda one: one.seconds)[1] for runs in zip(*rounds, strict=True)]
+    for label, middle in zip(measures, middles, strict=True):
+        print(f"{label:<34}{middle}", flush=True)
+    return middles
 
 
 def best_of(label: str, call: Callable[[], object], repeats: int = 3) -> float:
@@ -57,4 +59,4 @@ def best_of(label: str, call: Callable[[], object], repeats: int = 3) -> float:
 
 
 def ratio(label: str, one: float, other: float) -> None:
-    print(f"  = {one / other:.2f} × {label}", flush=True)
+    print(f"  {one / other:.2f} × {label}", flush=True)
