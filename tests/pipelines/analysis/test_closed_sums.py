@@ -5,7 +5,7 @@ import random
 
 import pandas as pd
 import pytest
-from fleets import CHANGES, ORDERS, STATES, Fleet, at, random_changes, random_orders
+from fleets import CHANGES, ORDERS, STATES, Fleet, at, figures, long_version, random_changes, random_orders
 
 from roadcall.models.instants import DAY_US, EARLIEST_US
 from roadcall.pipelines.analysis.chain.reduction import Reducer
@@ -100,12 +100,21 @@ def test_kept_sums_are_those_of_one_pass_through_late_rows_and_changed_settings(
         day = until
 
 
-def test_a_night_on_kept_sums_gives_the_figures_of_a_full_run(tmp_path):
+def chain_alone(fleet):
+    return fleet.analyse("guards", "estimate")
+
+
+def all_figures(fleet):
+    return figures(fleet.run())
+
+
+@pytest.mark.parametrize("run", [chain_alone, long_version(all_figures)])
+def test_a_night_on_kept_sums_gives_the_figures_of_a_full_run(tmp_path, run):
     changes = random_changes(random.Random(1), BUSES, 24 * 100, step=4)
     whole, nightly = (Fleet(tmp_path / name, STATES + CHANGES) for name in ("whole", "nightly"))
     whole.changes(changes)
     nightly.changes([row for row in changes if row[1] < 24 * 85])
-    nightly.analyse("guards", "estimate")
+    run(nightly)
     assert len(nightly.sql("SELECT name FROM store.closed_sums")) == 4
     nightly.changes([row for row in changes if row[1] >= 24 * 85], "log2.csv")
-    assert nightly.analyse("guards", "estimate") == whole.analyse("guards", "estimate")
+    assert run(nightly) == run(whole)
