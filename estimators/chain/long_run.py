@@ -78,19 +78,13 @@ def cost_intervals(
         return interval(draws, stretch, low, high)
 
     unwelcome = flags(states, "unwelcome")
-    risk, cost = (
-        bounded(figures.risk_per_hour, unwelcome),
-        bounded(figures.cost_per_hour, np.ones_like(unwelcome)),
-    )
-    if (
-        risk.upper is not None
-        and cost.upper is not None
-        and (np.minimum(costs, visits)[~unwelcome] >= 0).all()
-    ):
-        return replace(risk, lower=min(risk.lower or 0, cost.lower or 0)), replace(
-            cost, upper=max(risk.upper, cost.upper)
-        )
-    return risk, cost
+    risk = bounded(figures.risk_per_hour, unwelcome)
+    cost = bounded(figures.cost_per_hour, np.ones_like(unwelcome))
+    others_earn = (np.minimum(costs, visits)[~unwelcome] < 0).any()
+    if others_earn or risk.upper is None or cost.upper is None:
+        return risk, cost
+    lower, upper = min(risk.lower or 0, cost.lower or 0), max(risk.upper, cost.upper)
+    return replace(risk, lower=lower), replace(cost, upper=upper)
 
 
 def share_intervals(

@@ -10,9 +10,9 @@ from scipy.special import ndtri
 
 from ...models.elimination import Floats
 from ...models.estimate import Estimate
+from ..secondary.arrays import pieces
 
 _MOST_FAILURE_POINTS, _EVEN_POINTS = 50, 25
-_FAILURES_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -71,14 +71,13 @@ def mean_cumulative_failures(
     watched, point_of = _observed(starts, ends, steps), np.searchsorted(at, steps)
     observed, columns = np.maximum(watched, 1), len(at) + 1
     counts, residuals = np.zeros(len(steps)), np.zeros(len(vehicles) * columns)
-    for first_row in range(0, len(failed_at), _FAILURES_AT_ONCE):
-        rows = slice(first_row, first_row + _FAILURES_AT_ONCE)
+    for rows in pieces(len(failed_at)):
         failed = vehicles.get_indexer(failed_vehicle[rows])
         step_of = np.searchsorted(steps[1:], failed_at[rows], side="right")
-        counts += np.bincount(step_of, minlength=len(steps))
-        if (failed < 0).any() or counts[watched == 0].any():
+        if (failed < 0).any() or not watched[step_of].all():
             raise ValueError("A failure lies outside the periods in which its vehicle was observed.")
-        np.add.at(residuals, failed * columns + point_of[step_of], (1 / observed)[step_of])
+        np.add.at(counts, step_of, 1.0)
+        np.add.at(residuals, failed * columns + point_of[step_of], 1 / observed[step_of])
     reached = np.searchsorted(steps, at, side="right")
     mean = _running(counts / observed)[reached]
 

@@ -8,6 +8,7 @@ from scipy.special import kl_div, ndtri, stdtrit
 
 from ...models.elimination import Floats
 from ...models.estimate import Estimate, known
+from ..arrays import differs_from_previous
 from .design import Confounding, Design, Factor, design
 
 LEAST_FLEET = 5
@@ -98,7 +99,7 @@ def _fit(plan: Design) -> tuple[Floats, Floats]:
     """The coefficients, and the half-widths of their 95% intervals."""
     matrix, vehicle = plan.matrix(), pd.factorize(plan.rows["vehicle"])[0]
     counts = plan.rows["failures"].to_numpy(float)
-    starts = np.flatnonzero(np.diff(vehicle, prepend=-1))
+    starts = np.flatnonzero(differs_from_previous(vehicle))
     logs, fitted = _poisson_regression(matrix, counts, plan.rows["exposure"].to_numpy())
     inverse = np.linalg.pinv(matrix.T @ (matrix * fitted[:, None]), hermitian=True).astype(float)
     # The sandwich estimate (Liang and Zeger, 1986): each vehicle's own pull on the coefficients, squared.

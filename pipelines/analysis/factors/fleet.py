@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ....estimators.arrays import differs_from_previous
+from ....estimators.arrays import differs_from_previous, stays_in_order
 from ...warehouse.connection import Connection, joins_as_written, run_sql
 
 
@@ -51,16 +51,15 @@ def _failures(con: Connection, fleet: Fleet, columns: str, source: str) -> pd.Da
     names = pd.Index(con.execute("SELECT component FROM components ORDER BY code").df()["component"])
     with joins_as_written(con):
         found = con.execute(f"""
-            SELECT (vehicle_id::BIGINT << 32) + episode AS visit, coalesce(code, -1) AS code, {columns}
+            SELECT vehicle_id, episode, coalesce(code, -1) AS code, {columns}
             FROM (SELECT vehicle_id, episode, component, {columns} FROM {source})
             LEFT JOIN components USING (component)""").fetchnumpy()
-    # They are stored in this order, so little is left to sort.
-    order = np.argsort(found["visit"], kind="stable")
+    order = stays_in_order(np.asarray(found["vehicle_id"]), np.asarray(found["episode"]))
     failures = {name: np.asarray(found.pop(name))[order] for name in list(found)}
-    visit, component = failures.pop("visit"), pd.Categorical.from_codes(failures.pop("code"), names)
+    vehicle = failures.pop("vehicle_id")
     described = {
-        "vehicle": fleet.place[visit >> 32],
-        "first": differs_from_previous(visit),
-        "component": component,
+        "vehicle": fleet.place[vehicle],
+        "first": differs_from_previous(vehicle, failures.pop("episode")),
+        "component": pd.Categorical.from_codes(failures.pop("code"), names),
     }
     return pd.DataFrame(described | failures, copy=False)

@@ -8,7 +8,14 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from ....estimators.arrays import Ints, differs_from_previous, in_order, rows_by_part, stays_in_order
+from ....estimators.arrays import (
+    Ints,
+    differs_from_previous,
+    in_order,
+    rows_by_part,
+    rows_where,
+    stays_in_order,
+)
 from ....models.elimination import Flags, Floats
 from ...run import Run
 from ...warehouse.bulk import ROW_GROUP_ROWS, insert_pieces
@@ -66,8 +73,7 @@ class Recent:
         return int(np.count_nonzero(self.inside))
 
     def read(self, name: str) -> np.ndarray:
-        column = self.whole.read(name)
-        return column if self.inside.all() else column[self.inside]
+        return self.whole.read(name)[rows_where(self.inside)]
 
     @cached_property
     def opens_visit(self) -> Flags:
