@@ -1,6 +1,7 @@
 """Steps on columns of rows that estimators and stages share: sorting, runs of equal keys, ranges and spans."""
 
-from typing import Self
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,13 @@ class Columns:
     def take(self, rows: NDArray[np.integer] | slice) -> Self:
         return type(self)(**{name: column[rows] for name, column in vars(self).items()})
 
+    @classmethod
+    def joined(cls, pieces: Sequence[Self]) -> Self:
+        return cls(**{name: np.concatenate([vars(one)[name] for one in pieces]) for name in vars(pieces[0])})
+
+
+Rows = TypeVar("Rows", bound=Columns)
+
 
 def in_order(group: NDArray[np.integer], *keys: NDArray[np.integer]) -> Ints:
     """The order by group, such as the vehicle, and then by each key. Rows that tie keep theirs."""
@@ -25,9 +33,22 @@ def in_order(group: NDArray[np.integer], *keys: NDArray[np.integer]) -> Ints:
     return np.lexsort((*keys[::-1], group))
 
 
-def rows_by_part(part: NDArray[np.integer], parts: int) -> list[Ints]:
-    """The rows of each part, in the order that they have. `part` numbers them from 0."""
-    return np.split(in_order(part), np.cumsum(np.bincount(part, minlength=parts))[:-1])
+def in_parts(
+    batches: Iterable[Rows], part_of: Callable[[Rows], NDArray[np.integer]], parts: int
+) -> Iterator[Rows]:
+    """The rows of each part, in the order that they have. Parts count from 0, and there must be a batch.
+
+    The batches are all read before this returns. Each is dealt out while it is in the processor's cache: picking a
+    part from millions of rows would wait for the memory at every row. A part is let go when it is handed over.
+    """
+    dealt: list[list[Rows]] = [[] for _ in range(parts)]
+    for batch in batches:
+        part = part_of(batch)
+        cuts = np.cumsum(np.bincount(part, minlength=parts))[:-1]
+        for pieces, rows in zip(dealt, np.split(in_order(part), cuts), strict=True):
+            pieces.append(batch.take(rows))
+    kind = type(dealt[0][0])
+    return (kind.joined(dealt.pop(0)) for _ in range(parts))
 
 
 def packed(*keys: NDArray[np.integer]) -> tuple[Ints, list[range]]:
@@ -41,8 +62,14 @@ def packed(*keys: NDArray[np.integer]) -> tuple[Ints, list[range]]:
     return code, ranges
 
 
-def stays_in_order(vehicle: NDArray[np.integer], position: NDArray[np.integer]) -> Ints:
-    """What `in_order` gives, much sooner for rows that are mostly in that order already, as stored stays are."""
+def stays_in_order(vehicle: NDArray[np.integer], position: NDArray[np.integer]) -> Ints | slice:
+    """The order by vehicle and position, for rows that are mostly in it already, as stored stays are.
+
+    It copies no column if all are.
+    """
+    same = vehicle[1:] == vehicle[:-1]
+    if np.where(same, position[1:] >= position[:-1], vehicle[1:] > vehicle[:-1]).all():
+        return slice(None)
     return np.argsort(packed(vehicle, position)[0], kind="stable")
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...models.elimination import Flags
 from ...models.instants import LATEST_US
-from ..arrays import Ints, count_holding, latest
+from ..arrays import Ints, count_holding
 
 # The end of whatever has not ended.
 OPEN_US = LATEST_US
@@ -59,18 +59,20 @@ class DownStays:
             self.returned[begun] & ended,
         )
 
-    @cached_property
-    def first(self) -> Ints:
-        """For each stay, the first stay of its episode: the unbroken time down that it is a part of."""
-        follows = np.zeros(len(self.vehicle), dtype=bool)
-        follows[1:] = (self.vehicle[1:] == self.vehicle[:-1]) & (self.start_us[1:] == self.end_us[:-1])
-        return latest(~follows)
+    def first(self, stays: Ints) -> Ints:
+        """For each of these stays, the first of its episode: the unbroken time down that it is a part of."""
+        return self._episodes[np.searchsorted(self._episodes, stays, side="right") - 1]
+
+    def last(self, stays: Ints) -> Ints:
+        """For each of these stays, the last of its episode."""
+        return self._episodes[np.searchsorted(self._episodes, stays, side="right")] - 1
 
     @cached_property
-    def last(self) -> Ints:
-        """For each stay, the last stay of its episode."""
-        ends_episode = np.append(self.first[1:] != self.first[:-1], True)[: len(self.first)]
-        return np.flatnonzero(ends_episode)[np.cumsum(ends_episode) - ends_episode]
+    def _episodes(self) -> Ints:
+        """Each episode's first stay and, last, the number of stays."""
+        begins = np.ones(len(self.vehicle) + 1, dtype=bool)
+        begins[1:-1] = (self.vehicle[1:] != self.vehicle[:-1]) | (self.start_us[1:] != self.end_us[:-1])
+        return np.flatnonzero(begins)
 
     @cached_property
     def _sorted_ends(self) -> tuple[Ints, Ints]:

@@ -48,11 +48,13 @@ class Found:
     def of(cls, stays: DownStays, nights_us: Ints) -> Self:
         first = np.searchsorted(nights_us, stays.start_us)
         nights = np.searchsorted(nights_us, stays.end_us) - first
-        stay, night = expand_ranges(first, nights)
+        lasting = np.flatnonzero(nights)
+        row, night = expand_ranges(first[lasting], nights[lasting])
+        stay = lasting[row]
         states, state = np.unique(stays.state[stay], return_inverse=True)
         age = np.searchsorted(_AGES_US, nights_us[night] - stays.start_us[stay])
         ages = len(_AGES_US) + 1
-        return cls(night, state * ages + age, stays.end_us[stays.last[stay]], len(states) * ages)
+        return cls(night, state * ages + age, stays.end_us[stays.last(stay)], len(states) * ages)
 
     def count(self, nights: int, chosen: slice | np.ndarray = slice(None)) -> Ints:
         """The chosen entries, by night and class."""

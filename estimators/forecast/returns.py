@@ -71,7 +71,7 @@ def vehicles_down(history: History) -> tuple[DownVehicle, ...]:
     vehicles = []
     for state in np.unique(stays.state[stays.end_us == OPEN_US]):
         alike = np.flatnonzero(stays.state == state)
-        last = stays.last[alike]
+        last = stays.last(alike)
         clock = _Clock.of(start_us, hours, stays.end_us[last[stays.returned[last]]])
         vehicles += _in_one_state(history, alike, clock)
     return tuple(sorted(vehicles, key=lambda one: (-one.hours_down, one.vehicle)))
@@ -79,7 +79,7 @@ def vehicles_down(history: History) -> tuple[DownVehicle, ...]:
 
 def _in_one_state(history: History, alike: Ints, clock: _Clock) -> list[DownVehicle]:
     stays, now_us = history.down, history.as_of_us
-    last = stays.last[alike]
+    last = stays.last(alike)
     began = clock.read(stays.start_us[alike])
     # Rounding makes equal lengths equal, wherever on the clock they lie.
     in_state = (clock.read(np.minimum(stays.end_us[alike], now_us)) - began).round(6)
@@ -103,7 +103,10 @@ def _in_one_state(history: History, alike: Ints, clock: _Clock) -> list[DownVehi
         as_long = len(finished) - int(np.searchsorted(finished, in_state[place]))
         judged = len(finished) >= _FEWEST_TO_CALL_OVERDUE
         stay = int(alike[place])
-        name, since_us = history.vehicles[int(stays.vehicle[stay])], int(stays.start_us[stays.first[stay]])
+        name, since_us = (
+            history.vehicles[int(stays.vehicle[stay])],
+            int(stays.start_us[stays.first(alike[place])]),
+        )
         vehicles.append(
             DownVehicle(
                 vehicle=name,

@@ -61,7 +61,7 @@ class Analysis(Generic[F]):
     needs
         The analyses whose outcomes or tables it reads. They must stand earlier in the list.
     large
-        Whether it holds an array with every failure, or uses `joins_as_written`. No two such run at once.
+        Whether it holds an array with every failure. No two such run at once.
     """
 
     name: str

@@ -1,8 +1,7 @@
 """The reconstruct stage. Only stays that new rows can have changed are built anew."""
 
-import numpy as np
+import itertools
 
-from ...estimators.arrays import rows_by_part
 from ...models.errors import InputError
 from ...models.instants import EARLIEST_US, HOUR_US, LATEST_US
 from ..config import Config
@@ -11,16 +10,20 @@ from ..hashes import fingerprint
 from ..run import Run
 from ..warehouse.bulk import insert_pieces
 from ..warehouse.closed_sums import reopen
-from ..warehouse.connection import Connection, arrays, joins_as_written, recall, remember, run_sql, value
+from ..warehouse.connection import (
+    Connection,
+    arrays,
+    recall,
+    remember,
+    run_sql,
+    set_variables,
+    value,
+)
 from ..warehouse.store.stays import STAYS
+from .batches import vehicle_batches
 from .stays import Periods, Restarts, StateRules, stays_of
 from .steps import NO_INTERVALS, Changes, Intervals, steps_of
 from .window import Window, find_window, recorded_span
-
-# Vehicles are fetched in batches of about this many rows. Each batch is a pass over all stored rows.
-_BATCH_ROWS = 4_000_000
-# A batch is worked out in pieces whose arrays fit the processor's cache.
-_PIECE_ROWS = 30_000
 
 
 def reconstruct(run: Run, changed_us: int) -> Window:
@@ -61,14 +64,14 @@ def reconstruct(run: Run, changed_us: int) -> Window:
             since_us=since,
         )
         reopen(con, value(con, "SELECT least(min(start_us), ?) FROM moved_periods", since))
-        _add_stays(con, config, since, merge_us)
+        _add_stays(con, config, merge_us)
         if not value(con, "SELECT true FROM store.stays WHERE end_us > start_us LIMIT 1"):
             raise InputError(f"No vehicle is observed for any time. {recorded_span(window, config)}")
         remember(con, "stays", {"rules": rules, "end_us": window.end_us})
         return window
 
 
-def _add_stays(con: Connection, config: Config, since_us: int, merge_us: int) -> None:
+def _add_stays(con: Connection, config: Config, merge_us: int) -> None:
     restarts = arrays(Restarts, run_sql(con, "reconstruct/restarts"))
     listed = (
         "SELECT vehicle_id AS vehicle, start_us, end_us, limit_us FROM store.observed_periods ORDER BY ALL"
@@ -78,20 +81,18 @@ def _add_stays(con: Connection, config: Config, since_us: int, merge_us: int) ->
     rules = arrays(StateRules, con.execute(listed))
     look_back_us = value(con, "SELECT min(look_back_us) FROM restarts")
 
-    for first, last in vehicle_batches(con, _BATCH_ROWS, since_us):
-        batch = {"first_vehicle": first, "last_vehicle": last, "look_back_us": look_back_us}
-        with joins_as_written(con):
-            changes = arrays(Changes, run_sql(con, "reconstruct/changes", base_id=config.base_id, **batch))
-            intervals = NO_INTERVALS
-            if any(source.has_intervals for source in config.sources):
-                intervals = arrays(Intervals, run_sql(con, "reconstruct/intervals", merge_us=merge_us))
-        count = (len(changes.vehicle) + len(intervals.vehicle)) // _PIECE_ROWS + 1
-        piece_of = np.linspace(0, count, last + 1 - first, endpoint=False, dtype=np.int32)
-        pieces = (
-            map(rows.take, rows_by_part(piece_of[rows.vehicle - first], count))
-            for rows in (changes, intervals)
+    needed = f"""store.rows JOIN restarts USING (vehicle_id)
+        WHERE start_us >= look_back_us AND start_us >= {look_back_us}"""
+    for batch in vehicle_batches(con, needed):
+        set_variables(con, first_vehicle=batch.first, last_vehicle=batch.last, look_back_us=look_back_us)
+        run_sql(con, "reconstruct/changes", base_id=config.base_id)
+        changes, intervals = batch.in_pieces(con, Changes, "changes"), itertools.repeat(NO_INTERVALS)
+        if any(source.has_intervals for source in config.sources):
+            run_sql(con, "reconstruct/intervals", merge_us=merge_us)
+            intervals = batch.in_pieces(con, Intervals, "intervals")
+        steps = (
+            steps_of(under, over, rules.failure) for under, over in zip(changes, intervals, strict=False)
         )
-        steps = (steps_of(under, over, rules.failure) for under, over in zip(*pieces, strict=True))
         insert_pieces(con, STAYS, (stays_of(some, periods, restarts, rules) for some in steps))
 
 
@@ -106,17 +107,3 @@ def _require_available_rows(con: Connection, config: Config) -> None:
         raise InputError(
             f"fleet.base_state: is missing, and no row has an available state. {BASE_STATE_NEEDED}"
         )
-
-
-def vehicle_batches(con: Connection, rows: int, since_us: int = EARLIEST_US) -> list[tuple[int, int]]:
-    """Ranges of vehicle numbers that each hold about so many rows from `since_us` on."""
-    return con.execute(
-        """
-        SELECT min(vehicle_id), max(vehicle_id) FROM (
-            SELECT vehicle_id, sum(coalesce(rows, 0)) OVER (ORDER BY vehicle_id) // ? AS batch
-            FROM store.vehicles
-            LEFT JOIN (SELECT vehicle_id, count(*) AS rows FROM store.rows WHERE start_us >= ? GROUP BY ALL)
-                USING (vehicle_id))
-        GROUP BY batch ORDER BY batch""",
-        [rows, since_us],
-    ).fetchall()

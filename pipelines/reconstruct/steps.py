@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...estimators.arrays import Columns, Ints, differs_from_previous, in_order, latest, rows_where
+from ...estimators.arrays import Ints, differs_from_previous, in_order, latest, rows_where
 from ...models.elimination import Flags
+from .batches import OfVehicles
 
 NO_STATE = -1
 # Within an instant, an interval lifts before the change log speaks, and falls after it.
@@ -17,10 +18,9 @@ _LIFTS, _CHANGES, _FALLS = 0, 1, 2
 
 
 @dataclass(frozen=True)
-class Changes(Columns):
+class Changes(OfVehicles):
     """Rows of change logs, in any order. `place` orders those of one instant."""
 
-    vehicle: Ints
     start_us: Ints
     place: Ints
     state: Ints

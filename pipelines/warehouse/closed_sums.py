@@ -26,8 +26,11 @@ _OPEN_WEEKS = 4
 _ROWS_UNMERGED = 2_000_000
 
 
-class Ended(Protocol):
+class Timed(Protocol):
     """A batch of stays."""
+
+    @property
+    def start_us(self) -> Ints: ...
 
     @property
     def end_us(self) -> Ints: ...
@@ -35,7 +38,9 @@ class Ended(Protocol):
     def take(self, rows: Ints | slice) -> Self: ...
 
 
-Stays = TypeVar("Stays", bound=Ended)
+Stays = TypeVar("Stays", bound=Timed)
+Span = tuple[int, int]
+"""A stay touches the span (a, b) if it ends at a or later, and starts before b."""
 
 
 @dataclass(frozen=True)
@@ -52,12 +57,16 @@ class Sums(Generic[Stays]):
         The name that its closed part is kept under, if it is kept.
     inputs
         All else that the result depends on. Sums that were kept with other inputs are not used.
+    amend, amend_within
+        What to add for the stays that touch these spans, closed or not. It is never kept.
     """
 
     keys: Sequence[str]
     of: Callable[[Stays], pd.DataFrame]
     kept_as: str | None = None
     inputs: object = None
+    amend: Callable[[Stays], pd.DataFrame] | None = None
+    amend_within: Sequence[Span] = ()
 
 
 def closed_before(end_us: int) -> int:
@@ -71,21 +80,34 @@ def reopen(con: Connection, since_us: int) -> None:
 
 
 def sum_keeping(
-    con: Connection, wanted: Sequence[Sums[Stays]], batches: Iterable[Stays], closed_us: int
+    con: Connection,
+    wanted: Sequence[Sums[Stays]],
+    read: Callable[[Sequence[Span]], Iterable[Stays]],
+    closed_us: int,
 ) -> list[pd.DataFrame]:
-    """Each of the sums over all stays, in order of its keys. Of stays whose sums are kept, none is added again.
+    """Each of the sums over all stays, in order of its keys. Stays whose sums are all kept are not read again.
 
-    `batches` may keep the connection busy from its first batch to its last. There must be one at least.
+    `read` gives the stays that touch any of some spans, in one batch at least. It may keep the connection busy
+    from the first to the last.
     """
     running = [_Running(con, sums, closed_us) for sums in wanted]
+    spans = [
+        (min(one.kept_us for one in running), LATEST_US),
+        *(s for sums in wanted for s in sums.amend_within),
+    ]
     with ThreadPoolExecutor(2) as threads:  # numpy lets them run side by side
-        for stays in batches:
-            list(threads.map(methodcaller("add", cache(partial(_ended_between, stays))), running))
+        for stays in read(spans):
+            list(threads.map(methodcaller("add", stays, cache(partial(_ended_between, stays))), running))
     return [one.finish(con) for one in running]
 
 
 def _ended_between(stays: Stays, from_us: int, before_us: int) -> Stays:
     return stays.take(rows_where((from_us <= stays.end_us) & (stays.end_us < before_us)))
+
+
+def _touching(stays: Stays, spans: Sequence[Span]) -> Stays:
+    touches = [(stays.end_us >= from_us) & (stays.start_us < before_us) for from_us, before_us in spans]
+    return stays.take(rows_where(np.any(touches, axis=0)))
 
 
 class _Running(Generic[Stays]):
@@ -102,13 +124,15 @@ class _Running(Generic[Stays]):
         self.closed = [pa.ipc.open_stream(stream).read_pandas() for _, stream in found]
         self.open: list[pd.DataFrame] = []
 
-    def add(self, ended_between: Callable[[int, int], Stays]) -> None:
+    def add(self, stays: Stays, ended_between: Callable[[int, int], Stays]) -> None:
         spans = ((self.closed, self.kept_us, self.closed_us), (self.open, self.closed_us, LATEST_US))
         for parts, from_us, before_us in spans:
             if from_us < before_us:
                 parts.append(self.sums.of(ended_between(from_us, before_us)))
                 if sum(map(len, parts)) > 2 * len(parts[0]) + _ROWS_UNMERGED:
                     parts[:] = [_added(parts, self.sums.keys)]
+        if self.sums.amend and self.sums.amend_within:
+            self.open.append(self.sums.amend(_touching(stays, self.sums.amend_within)))
 
     def finish(self, con: Connection) -> pd.DataFrame:
         if self.kept_us < self.closed_us:

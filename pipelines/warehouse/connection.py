@@ -3,6 +3,7 @@
 import inspect
 import itertools
 import json
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -21,6 +22,7 @@ _SESSION = "SET TimeZone = 'UTC'; SET enable_progress_bar = false"
 _PIPELINES = Path(__file__).parent.parent
 # Many SQL files run for each source or batch, and take as long to parse as to run on a small one.
 _parsed: dict[str, list[duckdb.Statement]] = {}
+_choosing_joins = threading.Lock()
 
 
 def connect(
@@ -78,13 +80,15 @@ def run_sql(con: Connection, name: str, **variables: object) -> Connection:
 def joins_as_written(con: Connection) -> Iterator[None]:
     """Put each join's right side in the hash table. The planner takes filtered rows for few, and would put those.
 
-    DuckDB has this setting only for a whole database, so it holds for other threads' queries too.
+    DuckDB has this setting only for a whole database. So it holds for other threads' queries too, and threads
+    that want it take turns.
     """
-    con.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
-    try:
-        yield
-    finally:
-        con.execute("RESET disabled_optimizers")
+    with _choosing_joins:
+        con.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
+        try:
+            yield
+        finally:
+            con.execute("RESET disabled_optimizers")
 
 
 def value(con: Connection, query: str, *parameters: object) -> Any:

@@ -23,6 +23,7 @@ def _one_table_per_source(con: Connection) -> None:
             f"store.rows_{source_id}",
             f"SELECT * EXCLUDE (source_id), split_part(reason, ':', 1) AS reject_kind FROM store.rows {own}",
         )
+    _number_components(con)
     con.execute("""
         DROP TABLE store.full_raw_rows; DROP TABLE store.slim_raw_rows;
         DROP TABLE store.full_rows; DROP TABLE store.slim_rows;
@@ -50,6 +51,18 @@ def _mark_half_written_versions(con: Connection) -> None:
         )
         SELECT DISTINCT file_id FROM versions JOIN absences USING (source_id, file)
         WHERE last_in < number AND number < back_in AND back_in - last_in <= 3""")
+
+
+def _number_components(con: Connection) -> None:
+    """Format 1 had the component's names in each failure's row."""
+    con.execute("""
+        CREATE TABLE store.spellings AS
+        SELECT (row_number() OVER (ORDER BY component, logged_component) - 1)::INTEGER AS spelling_id, *
+        FROM (SELECT DISTINCT component, logged_component FROM store.failures WHERE component IS NOT NULL);
+        CREATE OR REPLACE TABLE store.failures AS
+        SELECT * EXCLUDE (component, logged_component)
+        FROM store.failures LEFT JOIN store.spellings USING (component, logged_component)
+        ORDER BY vehicle_id, episode, spelling_id""")
 
 
 def _copy_filled_columns(con: Connection, table: str, query: str) -> None:

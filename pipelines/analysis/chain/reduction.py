@@ -1,6 +1,6 @@
 """Reduce the stays in a span of time to the small frames that the estimators read."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ....estimators.chain import MIN_VEHICLES, TIME_BLOCKS
-from ....models.instants import EARLIEST_US, HOUR_US, LATEST_US
-from ...warehouse.closed_sums import Sums, sum_keeping
+from ....models.instants import EARLIEST_US, HOUR_US, LATEST_US, WEEK_US
+from ...warehouse.closed_sums import Span, Sums, sum_keeping
 from ...warehouse.connection import Connection, in_batches, look_up, run_sql, value
 from .sums import BLOCK_KEYS, DURATION_KEYS, TRIPLE_KEYS, Blocks, Stays, durations, triples, unpack_durations
 
@@ -37,7 +37,8 @@ class Reducer:
     """
 
     def __init__(self, con: Connection, from_us: int, until_us: int, closed_us: int = EARLIEST_US) -> None:
-        self.con, self.from_us, self.until_us, self.closed_us = con, from_us, until_us, closed_us
+        self.con, self.from_us, self.until_us = con, from_us, until_us
+        self.closed_us = closed_us if closed_us > from_us else EARLIEST_US
         self.states = [
             name for (name,) in con.execute("SELECT state FROM store.states ORDER BY state_id").fetchall()
         ]
@@ -54,8 +55,7 @@ class Reducer:
 
     def reduce(self, *reductions: Reduction) -> list[pd.DataFrame]:
         wanted = [replace(one.sums, inputs=(one.sums.inputs, self.from_us)) for one in reductions]
-        closed_us = self.closed_us if self.closed_us > self.from_us else EARLIEST_US
-        sums = sum_keeping(self.con, wanted, in_batches(self.con, Stays, "stays_within"), closed_us)
+        sums = sum_keeping(self.con, wanted, self._read, self.closed_us)
         return [one.finish(frame) for one, frame in zip(reductions, sums, strict=True)]
 
     def totals(self) -> Reduction:
@@ -90,8 +90,22 @@ class Reducer:
         return [by_time.get(number, totals) for number, totals in enumerate(sets)]
 
     def cells(self, periods: int) -> Reduction:
-        """By vehicle and period. The periods grow each night, so these sums cannot be kept."""
-        return self.in_blocks(self.even_edges(periods), self._ranks).then(
+        """By vehicle and period. The periods grow each night, so the sums are kept with the edges that they had
+        when the week began. The few stays that lie between those and today's are then moved.
+        """
+        blocks = self._blocks(self.even_edges(periods), self._ranks)
+        kept = blocks
+        if self.closed_us > EARLIEST_US:
+            kept = self._blocks(self.even_edges(periods, self.until_us // WEEK_US * WEEK_US), self._ranks)
+        sums = Sums(
+            BLOCK_KEYS,
+            kept.sums,
+            kept_as="cells",
+            inputs=(self._ranks, kept.edges.tolist()),
+            amend=partial(kept.change_to, blocks),
+            amend_within=[(was, now) for was, now in zip(kept.edges, blocks.edges, strict=True) if was < now],
+        )
+        return self._totals(sums, blocks, self._ranks).then(
             lambda frame: frame.drop(columns=["block", "unit_id"]).assign(
                 vehicle=self._names_in(frame), period=frame["block"]
             )
@@ -103,8 +117,9 @@ class Reducer:
     def triples(self) -> Reduction:
         return Reduction(Sums(TRIPLE_KEYS, triples, "triples"), self._named)
 
-    def even_edges(self, blocks: int) -> list[int]:
-        return [self.from_us + (self.until_us - self.from_us) * n // blocks for n in range(1, blocks)]
+    def even_edges(self, blocks: int, until_us: int | None = None) -> list[int]:
+        span_us = (self.until_us if until_us is None else until_us) - self.from_us
+        return [self.from_us + span_us * n // blocks for n in range(1, blocks)]
 
     def in_blocks(
         self,
@@ -119,12 +134,26 @@ class Reducer:
         Stays are split at the edges, or else go whole to the block where they start. Give `kept_as`, which
         names the edges, only if a later run will have the same ones and perhaps more at the end.
         """
+        blocks = self._blocks(inner_edges, units, split)
+        return self._totals(Sums(BLOCK_KEYS, blocks.sums, kept_as, units), blocks, units)
+
+    def _read(self, spans: Sequence[Span]) -> Iterator[Stays]:
+        touching = " OR ".join(
+            f"end_us >= {from_us} AND start_us < {before_us}" for from_us, before_us in spans
+        )
+        is_all = (EARLIEST_US, LATEST_US) in spans
+        return in_batches(self.con, Stays, "stays_within" if is_all else f"stays_within WHERE {touching}")
+
+    def _blocks(self, inner_edges: Sequence[int], units: Mapping[int, int], split: bool = True) -> Blocks:
         inner = sorted({edge // _QUARTER_HOUR_US * _QUARTER_HOUR_US for edge in inner_edges})
         unit_of = np.full(value(self.con, "SELECT count(*) FROM store.vehicles"), -1)
         unit_of[list(units)] = list(units.values())
-        blocks = Blocks(np.array([EARLIEST_US, *inner, LATEST_US]), unit_of, split)
-        sums = Sums(BLOCK_KEYS, blocks.sums, kept_as, units)
-        return Reduction(sums, partial(self._with_costs, blocks, units)).then(self._named)
+        return Blocks(np.array([EARLIEST_US, *inner, LATEST_US]), unit_of, split)
+
+    def _totals(self, sums: Sums[Stays], blocks: Blocks, units: Mapping[int, int]) -> Reduction:
+        # An amendment can take all stays out of a row.
+        filled = Reduction(sums, lambda frame: frame[frame["count"] > 0])
+        return filled.then(partial(self._with_costs, blocks, units)).then(self._named)
 
     def _with_costs(self, blocks: Blocks, units: Mapping[int, int], sums: pd.DataFrame) -> pd.DataFrame:
         """An order's cost can change while no stay does, so costs are never kept. They have rows of their own."""

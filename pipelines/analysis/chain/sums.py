@@ -75,6 +75,12 @@ class Blocks:
         sums = pd.concat([_block_sums(*part) for part in parts], ignore_index=True)
         return sums[sums["unit_id"] >= 0]
 
+    def change_to(self, other: "Blocks", stays: Stays) -> pd.DataFrame:
+        """What turns these blocks' sums of the stays into the other's."""
+        own = self.sums(stays)
+        taken_back = own.assign(**{name: -own[name] for name in own.columns.difference(BLOCK_KEYS)})
+        return pd.concat([taken_back, other.sums(stays)])
+
 
 def _block_sums(unit: Ints, block: Ints, state: Ints, following: Ints, length_us: Ints) -> pd.DataFrame:
     hours = length_us / HOUR_US

@@ -130,7 +130,7 @@ NAMED_FAILURES = View(
         ),
     ],
     """FROM store.failures JOIN store.failure_distances USING (vehicle_id, episode)
-    JOIN store.vehicles USING (vehicle_id)""",
+    JOIN store.vehicles USING (vehicle_id) LEFT JOIN store.spellings USING (spelling_id)""",
 )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ....estimators.arrays import rows_where
 from ....estimators.distance import mean_cumulative_failures
 from ...reconstruct import Window
 from ...warehouse.connection import Connection
@@ -46,7 +47,8 @@ def _periods(con: Connection, fleet: Fleet, query: str) -> pd.DataFrame:
 
 def _curves(against: Against, fleet: Fleet, periods: pd.DataFrame, failures: pd.DataFrame) -> Iterator[Curve]:
     def curve(periods: pd.DataFrame, chosen: pd.Series, **names: str) -> Curve:
-        own = failures[["vehicle", "age"]][chosen]
+        rows = rows_where(chosen.to_numpy())
+        own = pd.DataFrame({name: failures[name].to_numpy()[rows] for name in ("vehicle", "age")}, copy=False)
         return Curve(against=against, **names, **vars(mean_cumulative_failures(periods, own)))
 
     if failures.empty:

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ....estimators.arrays import differs_from_previous, stays_in_order
-from ...warehouse.connection import Connection, joins_as_written, run_sql
+from ...warehouse.connection import Connection, run_sql
 
 
 @dataclass(frozen=True)
@@ -45,21 +45,16 @@ def failures_by_distance(con: Connection, fleet: Fleet) -> pd.DataFrame:
 
 def _failures(con: Connection, fleet: Fleet, columns: str, source: str) -> pd.DataFrame:
     """One row a failure: the `vehicle`'s place, the `component`, and whether it is the `first` of its episode."""
-    con.execute("""CREATE OR REPLACE TEMP TABLE components AS
-        SELECT component, (row_number() OVER (ORDER BY component) - 1)::INTEGER AS code
-        FROM (SELECT DISTINCT component FROM store.failures) WHERE component IS NOT NULL""")
-    names = pd.Index(con.execute("SELECT component FROM components ORDER BY code").df()["component"])
-    with joins_as_written(con):
-        found = con.execute(f"""
-            SELECT vehicle_id, episode, coalesce(code, -1) AS code, {columns}
-            FROM (SELECT vehicle_id, episode, component, {columns} FROM {source})
-            LEFT JOIN components USING (component)""").fetchnumpy()
+    spellings = con.execute("SELECT component FROM store.spellings ORDER BY spelling_id").df()
+    found = con.execute(
+        f"SELECT vehicle_id, episode, coalesce(spelling_id, -1) AS spelling, {columns} FROM {source}"
+    ).fetchnumpy()
     order = stays_in_order(np.asarray(found["vehicle_id"]), np.asarray(found["episode"]))
     failures = {name: np.asarray(found.pop(name))[order] for name in list(found)}
     vehicle = failures.pop("vehicle_id")
     described = {
         "vehicle": fleet.place[vehicle],
         "first": differs_from_previous(vehicle, failures.pop("episode")),
-        "component": pd.Categorical.from_codes(failures.pop("code"), names),
+        "component": pd.Categorical(spellings["component"]).take(failures.pop("spelling"), allow_fill=True),
     }
     return pd.DataFrame(described | failures, copy=False)

@@ -74,7 +74,7 @@ def _estimate(
     con: Connection, failures: Recent, context: Context
 ) -> tuple[SecondaryFailures, tuple[Finding, ...], bool]:
     """The classification, the findings on reopened orders, and whether time is measured by the fleet's activity."""
-    config, vehicles = context.config, read_vehicles(con)
+    config, vehicles, components = context.config, read_vehicles(con), failures.whole.components
     hours, totals, clock = measure_hours(con, failures, vehicles, context)
     reopened = reopened_findings(con, failures, totals.sum(), clock, config)
     exposure = vehicles.table.assign(operating_hours=totals, clock_hours=vehicles.table["clock_us"] / HOUR_US)
@@ -85,7 +85,7 @@ def _estimate(
     frame = pd.DataFrame(
         {
             "vehicle": named(vehicles.place[failures.read("vehicle_id")], exposure["vehicle"]),
-            "component": named(failures.read("component"), failures.whole.components.names),
+            "component": named(components.counted_as[failures.read("spelling_id")], components.names),
             "operating_hours": hours,
             "from_state": named(failures.read("from_id"), config.states),
             "to_state": named(failures.read("state_id"), config.states),

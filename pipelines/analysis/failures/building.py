@@ -9,17 +9,16 @@ import numpy as np
 import pyarrow as pa
 
 from ....estimators.arrays import (
-    Ints,
     differs_from_previous,
     in_order,
-    rows_by_part,
+    in_parts,
     rows_where,
     stays_in_order,
 )
 from ....models.elimination import Flags, Floats
 from ...run import Run
 from ...warehouse.bulk import ROW_GROUP_ROWS, insert_pieces
-from ...warehouse.connection import Connection, arrays, joins_as_written, look_up, run_sql, value
+from ...warehouse.connection import Connection, arrays, in_batches, joins_as_written, look_up, run_sql, value
 from . import tables
 from .components import Components, failures_of, look_up_components
 from .episodes import NO_EPISODE, DownStays, Records, StateRules, episodes_of, find_episodes
@@ -108,29 +107,27 @@ def build_failures(con: Connection, run: Run, down_time_known: bool, folder: Pat
     )
     # A change log alone, with no components, has nothing to add to the stays and nothing that could hide a row.
     needed = any(source.component or source.cost or source.has_intervals for source in config.sources)
+    run_sql(con, "analysis/failures/down_records", needed=needed)
+    batches = batches_by_down_stays(con)
+    vehicles = np.arange(value(con, "SELECT count(*) FROM store.vehicles"))
+    batch_of = np.searchsorted([batch.first_vehicle for batch in batches[1:]], vehicles, side="right")
     # The rows are stored in order of time, so a query for each batch would read them all each time.
     with joins_as_written(con):
-        every_record = arrays(Records, run_sql(con, "analysis/failures/down_records", needed=needed))
+        records_of = in_parts(
+            in_batches(con, Records, "down_records"), lambda records: batch_of[records.vehicle], len(batches)
+        )
 
-    batches = batches_by_down_stays(con)
-    batch_of = np.searchsorted(
-        [batch.first_vehicle for batch in batches[1:]], every_record.vehicle, side="right"
-    )
-    rows_of = rows_by_part(batch_of, len(batches))
-    del batch_of
-
-    def build(batch: Batch, rows: Ints) -> tuple[dict[str, np.ndarray], Records]:
+    def build(batch: Batch, records: Records) -> tuple[dict[str, np.ndarray], Records]:
         with run.connect() as own:
             stays = arrays(DownStays, run_sql(own, "analysis/failures/down_stays", **vars(batch)))
         episodes = episodes_of(stays.take(stays_in_order(stays.vehicle, stays.position)), rules)
-        records = every_record.take(rows)
         records = records.take(in_order(records.vehicle, records.start_us, records.place))
         of_record = find_episodes(records, episodes)
         columns = failures_of(episodes, records, of_record, failures.components, config, down_time_known)
         return columns, records.take(np.flatnonzero(records.failure & (of_record == NO_EPISODE)))
 
     with ThreadPoolExecutor(BATCHES_AT_ONCE) as threads:
-        for columns, unplaced in threads.map(build, batches, rows_of):
+        for columns, unplaced in threads.map(build, batches, records_of):
             failures.append(columns)
             failures.hidden_records += _count_observed(con, unplaced)
     return failures
@@ -151,17 +148,13 @@ def _count_observed(con: Connection, records: Records) -> int:
 def store_failures(con: Connection, failures: NewFailures, probability: Floats) -> None:
     """Fill `store.failures` anew."""
     tables.FAILURES.clear(con)
-    names = {"component": failures.components.names, "logged_component": failures.components.spellings}
 
     def piece(start: int) -> dict[str, pa.Array]:
         chances = probability[start : start + ROW_GROUP_ROWS]
         plain = {name: failures.read(name, start, len(chances)) for name in failures.types}
         plain["secondary_probability"] = chances
-        nulls = {name: plain[name] < 0 for name in (*names, "from_id", "previous_episode")}
+        nulls = {name: plain[name] < 0 for name in ("spelling_id", "from_id", "previous_episode")}
         nulls |= dict.fromkeys(("previous_start_us", "gap_operating_us"), nulls["previous_episode"])
-        columns = {name: pa.array(plain[name], mask=nulls.get(name), from_pandas=True) for name in plain}
-        for name, texts in names.items():
-            columns[name] = pa.DictionaryArray.from_arrays(columns[name], pa.array(texts, pa.string()))
-        return columns
+        return {name: pa.array(plain[name], mask=nulls.get(name), from_pandas=True) for name in plain}
 
     insert_pieces(con, tables.FAILURES, map(piece, range(0, len(probability), ROW_GROUP_ROWS)))

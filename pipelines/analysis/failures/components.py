@@ -11,23 +11,26 @@ from ...config import Config
 from ...spelling import fold, matches
 from ...warehouse.connection import Connection, look_up
 from .episodes import NO_EPISODE, ORDER_COST_PARTS, Episodes, Records
+from .tables import SPELLINGS
 
 
 @dataclass(frozen=True)
 class Components:
-    """The components' names. A record's `spelling` is a place in `spellings`, or -1 if it names none.
+    """The components' names. A record's `spelling` is a number of `store.spellings`, or -1 if it names none.
 
-    `counted_as` gives each spelling's place in `names`, and ends with -1 for none. Both lists are in order of
-    the name that counts.
+    `counted_as` gives each spelling's place in `names`, and ends with -1 for none. Spellings and names are both
+    in order of the name that counts.
     """
 
-    spellings: list[str]
     names: list[str]
     counted_as: Ints
 
 
 def look_up_components(con: Connection, config: Config) -> Components:
-    """Make `components`. Names that differ in case count as the commonest, and related ones as their group."""
+    """Make `components` and fill `store.spellings`.
+
+    Names that differ in case count as the commonest, and related ones as their group.
+    """
     commonest: dict[str, str] = {}
     meanings: dict[str, tuple[str, str]] = {}
     for (name,) in con.execute("""
@@ -43,8 +46,16 @@ def look_up_components(con: Connection, config: Config) -> Components:
     numbers = {meaning: number for number, meaning in enumerate(sorted(set(meanings.values())))}
     rows = [(name, numbers[meaning]) for name, meaning in meanings.items()]
     look_up(con, "components", "component VARCHAR, spelling INTEGER", rows)
+    SPELLINGS.clear(con)
+    SPELLINGS.insert(
+        con,
+        (
+            {"spelling_id": number, "component": counted, "logged_component": logged}
+            for (counted, logged), number in numbers.items()
+        ),
+    )
     names, counted_as = np.unique(np.array([name for name, _ in numbers], object), return_inverse=True)
-    return Components([logged for _, logged in numbers], names.tolist(), np.append(counted_as, -1))
+    return Components(names.tolist(), np.append(counted_as, -1))
 
 
 def failures_of(
@@ -72,8 +83,7 @@ def failures_of(
     columns = {
         "vehicle_id": own.vehicle,
         "episode": own.position,
-        "component": component.astype(np.int32),
-        "logged_component": spelling.astype(np.int32),
+        "spelling_id": spelling.astype(np.int32),
         "from_id": own.previous_state,
         "state_id": own.state,
         "start_us": own.start_us,

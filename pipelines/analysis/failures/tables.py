@@ -6,14 +6,22 @@ from ...warehouse.declarations import Column, Table, View
 from ...warehouse.results import Row, estimate_cells, estimate_columns, result_table
 from .figures import FailuresPart
 
+SPELLINGS = Table(
+    "store.spellings",
+    "One row is a component as it is logged.",
+    [
+        Column("spelling_id", "INTEGER", "Its number."),
+        Column("component", "VARCHAR", "The component that it counts as, or its group of related ones."),
+        Column("logged_component", "VARCHAR", "Its name, in the commonest case."),
+    ],
+)
 FAILURES = Table(
     "store.failures",
     "One row is a failure.",
     [
         Column("vehicle_id", "INTEGER", "The vehicle."),
         Column("episode", "INTEGER", "The position of the stay that began the episode."),
-        Column("component", "VARCHAR", "The component, or its group of related ones."),
-        Column("logged_component", "VARCHAR", "The component as logged."),
+        Column("spelling_id", "INTEGER", "The component; null if none was named."),
         Column("from_id", "SMALLINT", "The state before."),
         Column("state_id", "SMALLINT", "The failure state entered."),
         Column("start_us", "BIGINT", "The episode's start."),
@@ -82,7 +90,8 @@ NAMED_FAILURES = View(
             "The model's probability that it is secondary; null outside the estimation window.",
         ),
     ],
-    "FROM store.failures JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)",
+    """FROM store.failures JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
+    LEFT JOIN store.spellings USING (spelling_id)""",
 )
 BY_COMPONENT = View(
     "failures_by_component",
@@ -97,9 +106,9 @@ BY_COMPONENT = View(
             "secondary_by_model", "sum(secondary_probability)", "How many the model expects to be secondary."
         ),
     ],
-    "FROM store.failures GROUP BY component",
+    "FROM store.failures LEFT JOIN store.spellings USING (spelling_id) GROUP BY component",
 )
-RELATIONS = (FAILURES, COMPONENTS, NAMED_FAILURES, BY_COMPONENT)
+RELATIONS = (SPELLINGS, FAILURES, COMPONENTS, NAMED_FAILURES, BY_COMPONENT)
 
 
 def rows(figures: FailuresPart) -> Iterator[tuple[Table, Row]]:

@@ -1,5 +1,6 @@
 -- Inputs: records, restarts. Variables: first_vehicle, last_vehicle (a batch), intervals_are_history, merge_us.
 -- One row is an interval that the stays to be built depend on.
+CREATE OR REPLACE TEMP VIEW intervals AS
 WITH logged AS (
     SELECT vehicle_id, start_us, coalesce(end_us, 2305843009213693952) AS end_us, state_id, priority, place
     FROM records JOIN restarts USING (vehicle_id) JOIN store.states USING (state_id)

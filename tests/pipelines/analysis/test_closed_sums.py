@@ -30,7 +30,9 @@ def reductions(reducer):
     months = reducer.in_blocks(
         edges, {n: rank % 5 for rank, n in enumerate(reducer.vehicles)}, kept_as="months"
     )
-    *others, durations = reducer.reduce(reducer.totals(), months, reducer.triples(), reducer.durations())
+    *others, durations = reducer.reduce(
+        reducer.totals(), months, reducer.cells(8), reducer.triples(), reducer.durations()
+    )
     return *others, durations.sort_values(["state", "next_state", "hours"], ignore_index=True)
 
 
@@ -115,6 +117,6 @@ def test_a_night_on_kept_sums_gives_the_figures_of_a_full_run(tmp_path, run):
     whole.changes(changes)
     nightly.changes([row for row in changes if row[1] < 24 * 85])
     run(nightly)
-    assert len(nightly.sql("SELECT name FROM store.closed_sums")) == 4
+    assert len(nightly.sql("SELECT name FROM store.closed_sums")) == 5
     nightly.changes([row for row in changes if row[1] >= 24 * 85], "log2.csv")
     assert run(nightly) == run(whole)

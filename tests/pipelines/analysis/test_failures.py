@@ -120,7 +120,8 @@ def test_an_orders_cost_goes_to_its_component(tmp_path):
     fleet.analyse("guards", "classify")
     # The first visit's hours cost 2 × 100 + 2 × 50. That and the order with no component are halved.
     assert fleet.sql(
-        "SELECT component, order_cost, cost FROM store.failures ORDER BY start_us, component"
+        """SELECT component, order_cost, cost FROM store.failures JOIN store.spellings USING (spelling_id)
+        ORDER BY start_us, component"""
     ) == [
         ("brakes", 60, 210),
         ("doors", 310, 460),

@@ -6,7 +6,7 @@ import random
 import pytest
 from fleets import CHANGES, ORDERS, STATES, Fleet, at, random_changes, random_orders
 
-from roadcall.pipelines.reconstruct import stage
+from roadcall.pipelines.reconstruct import batches
 
 HOURS = 120
 CONFIG = f'[fleet]\nbase_state = "service"\nstart = {at(0)}\nend = {at(HOURS)}\n' + STATES + CHANGES + ORDERS
@@ -24,8 +24,8 @@ def painted(changes, orders, hour):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_sojourns_tile_the_window_and_match_the_rules_hour_by_hour(fleet, seed, monkeypatch):
-    monkeypatch.setattr(stage, "_BATCH_ROWS", 2000)
-    monkeypatch.setattr(stage, "_PIECE_ROWS", 300)
+    monkeypatch.setattr(batches, "_BATCH_ROWS", 2000)
+    monkeypatch.setattr(batches, "_PIECE_ROWS", 300)
     rng = random.Random(seed)
     changes, orders = random_changes(rng, 200, HOURS), random_orders(rng, 200, HOURS)
     fleet.configure(CONFIG)

@@ -7,7 +7,7 @@ WITH months AS (
 ), counted AS (
     SELECT vehicle, episode, component, state, cost::DECIMAL(28, 6) AS cost
     FROM store.failures SEMI JOIN store.failure_distances USING (vehicle_id, episode)
-    JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
+    JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id) LEFT JOIN store.spellings USING (spelling_id)
 ), parts AS (
     SELECT 'vehicle' AS breakdown, vehicle AS name, vehicle, sum(distance) AS distance, sum(failures) AS failures,
         sum(cost) AS cost
