@@ -23,7 +23,7 @@ from .store.stays import CLOSED_SUMS
 
 _OPEN_WEEKS = 4
 # Frames of sums are merged once they hold this many rows more than twice the last merge's.
-_ROWS_UNMERGED = 2_000_000
+_ROWS_UNMERGED = 1_500_000
 
 
 class Timed(Protocol):
@@ -98,7 +98,7 @@ def sum_keeping(
     with ThreadPoolExecutor(2) as threads:  # numpy lets them run side by side
         for stays in read(spans):
             list(threads.map(methodcaller("add", stays, cache(partial(_ended_between, stays))), running))
-    return [one.finish(con) for one in running]
+    return [running.pop(0).finish(con) for _ in wanted]  # each lets go of its parts
 
 
 def _ended_between(stays: Stays, from_us: int, before_us: int) -> Stays:
@@ -145,13 +145,19 @@ class _Running(Generic[Stays]):
 
 def _added(parts: Sequence[pd.DataFrame], keys: Sequence[str]) -> pd.DataFrame:
     """Frames of sums as one, in order of the keys. Each is mostly in that order, so a sort beats a hash table."""
-    columns = {str(name): np.concatenate([part[name].to_numpy() for part in parts]) for name in parts[0]}
-    order = np.argsort(code := packed(*(columns[key] for key in keys))[0], kind="stable")
+
+    def whole(name: str) -> np.ndarray:  # made when it is needed, as all together would double the memory
+        return np.concatenate([part[name].to_numpy() for part in parts])
+
+    code = packed(*map(whole, keys))[0]
+    order = np.argsort(code, kind="stable")
     firsts = np.flatnonzero(differs_from_previous(code[order]))
+    del code
+    heads = order[firsts]
     return pd.DataFrame(
         {
-            name: column[order[firsts]] if name in keys else np.add.reduceat(column[order], firsts)
-            for name, column in columns.items()
+            name: whole(name)[heads] if name in keys else np.add.reduceat(whole(name)[order], firsts)
+            for name in map(str, parts[0])
         },
         copy=False,
     )

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from ....estimators.arrays import rows_where
 from ....estimators.chain import MIN_VEHICLES, TIME_BLOCKS
 from ....models.instants import EARLIEST_US, HOUR_US, LATEST_US, WEEK_US
 from ...warehouse.closed_sums import Span, Sums, sum_keeping
@@ -152,7 +153,7 @@ class Reducer:
 
     def _totals(self, sums: Sums[Stays], blocks: Blocks, units: Mapping[int, int]) -> Reduction:
         # An amendment can take all stays out of a row.
-        filled = Reduction(sums, lambda frame: frame[frame["count"] > 0])
+        filled = Reduction(sums, lambda frame: frame.iloc[rows_where(frame["count"].to_numpy() > 0)])
         return filled.then(partial(self._with_costs, blocks, units)).then(self._named)
 
     def _with_costs(self, blocks: Blocks, units: Mapping[int, int], sums: pd.DataFrame) -> pd.DataFrame:

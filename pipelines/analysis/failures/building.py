@@ -16,6 +16,7 @@ from ....estimators.arrays import (
     stays_in_order,
 )
 from ....models.elimination import Flags, Floats
+from ...process import release_memory
 from ...run import Run
 from ...warehouse.bulk import ROW_GROUP_ROWS, insert_pieces
 from ...warehouse.connection import Connection, arrays, in_batches, joins_as_written, look_up, run_sql, value
@@ -130,6 +131,7 @@ def build_failures(con: Connection, run: Run, down_time_known: bool, folder: Pat
         for columns, unplaced in threads.map(build, batches, records_of):
             failures.append(columns)
             failures.hidden_records += _count_observed(con, unplaced)
+    release_memory()
     return failures
 
 
