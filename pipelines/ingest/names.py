@@ -1,6 +1,6 @@
 """Look-ups from the spellings in `pending` to vehicles, states and labels. Each distinct spelling is read once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from ...models.definitions import State
 from ...models.errors import InputError
@@ -8,7 +8,9 @@ from ..config import Log, Odometers, Source
 from ..config.schema import IGNORE
 from ..spelling import fold, matches, present_ids, tidy
 from ..warehouse.connection import Connection, look_up
+from ..warehouse.declarations import Table
 from ..warehouse.store.cells import READING
+from ..warehouse.store.rows import CODES
 from ..warehouse.store.stays import VEHICLES
 from .mapping import CELL_JOINT
 
@@ -44,12 +46,7 @@ def look_up_names(con: Connection, log: Log, renamed: Mapping[str, str]) -> None
         name = "/".join(part.replace("/", "//") for part in parts) if len(parts) > 1 else parts[0]
         if "\ufffd" not in name and not missing.intersection([name.casefold(), *map(str.casefold, parts)]):
             names[spelling] = present.get(name, name)
-    numbers = dict(con.execute("SELECT vehicle, vehicle_id FROM store.vehicles").fetchall())
-    new = {
-        name: len(numbers) + index for index, name in enumerate(sorted(set(names.values()) - numbers.keys()))
-    }
-    VEHICLES.insert_columns(con, {"vehicle": list(new), "vehicle_id": list(new.values())})
-    numbers |= new
+    numbers = _numbered(con, VEHICLES, names.values())
     look_up(
         con,
         "vehicle_names",
@@ -70,7 +67,7 @@ def look_up_names(con: Connection, log: Log, renamed: Mapping[str, str]) -> None
 
 
 def look_up_codes(con: Connection, source: Source, states: Mapping[str, State]) -> None:
-    """Make `code_states`. A code in several columns is their cells joined by "/"."""
+    """Make `code_states`, entering new codes into the store. A code in several columns is their cells joined by "/"."""
     meaning_of = code_reader(source, states)
     numbers = {name: number for number, name in enumerate(states)}
     rows = []
@@ -81,8 +78,14 @@ def look_up_codes(con: Connection, source: Source, states: Mapping[str, State]) 
         code = "/".join(cells) if any(cells) else ""
         target = meaning_of(code)
         state_id = READING if isinstance(source, Odometers) else numbers.get(target)
-        rows.append((spelling, code or None, state_id, target == IGNORE))
-    look_up(con, "code_states", "spelling VARCHAR, tidy VARCHAR, state_id SMALLINT, ignored BOOLEAN", rows)
+        rows.append((spelling, code, state_id, target == IGNORE))
+    code_ids = _numbered(con, CODES, (code for _, code, *_ in rows if code))
+    look_up(
+        con,
+        "code_states",
+        "spelling VARCHAR, code_id INTEGER, state_id SMALLINT, ignored BOOLEAN",
+        [(spelling, code_ids.get(code), *meaning) for spelling, code, *meaning in rows],
+    )
 
 
 def code_reader(source: Source, states: Mapping[str, State]) -> Callable[[str], str]:
@@ -98,6 +101,15 @@ def code_reader(source: Source, states: Mapping[str, State]) -> Callable[[str], 
         return source.state or exact.get(fold(code)) or by_pattern or own_names.get(fold(code), "")
 
     return meaning_of
+
+
+def _numbered(con: Connection, table: Table, texts: Iterable[str]) -> dict[str, int]:
+    """The number of each text in a table of numbers and texts. Those that are new are entered."""
+    number, text = (column.name for column in table.columns)
+    known = dict(con.execute(f"SELECT {text}, {number} FROM {table.name}").fetchall())
+    new = {one: index for index, one in enumerate(sorted(set(texts) - known.keys()), len(known))}
+    table.insert_columns(con, {text: list(new), number: list(new.values())})
+    return known | new
 
 
 def _distinct(con: Connection, column: str, most: int, log: Log) -> list[str]:

@@ -63,7 +63,7 @@ def _commonest_reject(con: Connection, file_id: int) -> str:
 def _unknown_codes(con: Connection, file_id: int) -> str:
     codes = con.execute(
         """
-        SELECT DISTINCT left(coalesce(code, ''), 60) FROM store.rows
+        SELECT DISTINCT left(coalesce(code, ''), 60) FROM store.rows LEFT JOIN store.codes USING (code_id)
         WHERE file_id = ? AND reject_kind = 'unknown code' ORDER BY 1""",
         [file_id],
     ).fetchall()

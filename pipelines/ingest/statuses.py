@@ -85,9 +85,9 @@ def _first_change(con: Connection) -> int:
 def _compare_rows(con: Connection) -> None:
     """Make `compared_rows`: each row with `content`, a hash of all that it says of its vehicle and time."""
     compared = [f"lower({v.name})" if v.sql == "VARCHAR" else v.name for v in VALUES if v.compared]
-    con.execute(
-        f"CREATE OR REPLACE TEMP VIEW compared_rows AS SELECT *, hash({', '.join(compared)}) AS content FROM store.rows"
-    )
+    con.execute(f"""
+        CREATE OR REPLACE TEMP VIEW compared_rows AS SELECT *, hash(lower(code), {", ".join(compared)}) AS content
+        FROM store.rows LEFT JOIN store.codes USING (code_id)""")
 
 
 def _find_crowded(con: Connection, hashes: str) -> bool:

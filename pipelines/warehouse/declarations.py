@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from .connection import Connection, insert
 
@@ -11,13 +11,18 @@ from .connection import Connection, insert
 class Column:
     """`sql` is the column's type in a table, and its expression in a view.
 
-    Text that is `unique` to its row is stored as it is: looking for repeats in it would treble the time to write it.
+    Unless `compression` names one, DuckDB tries every method on a table's column, which doubles the time to write it.
+    "rle" suits values that seldom change from row to row, and "uncompressed" text that is unique to its row.
     """
 
     name: str
     sql: str
     meaning: str
-    unique: bool = field(default=False, kw_only=True)
+    compression: Literal["rle", "uncompressed"] | None = field(default=None, kw_only=True)
+
+    def create_sql(self) -> str:
+        method = f" USING COMPRESSION {self.compression}" if self.compression else ""
+        return f'"{self.name}" {self.sql}{method}'
 
 
 @dataclass(frozen=True)
@@ -29,10 +34,7 @@ class Table:
     columns: Sequence[Column]
 
     def create_sql(self) -> str:
-        columns = ", ".join(
-            f'"{column.name}" {column.sql}{" USING COMPRESSION uncompressed" if column.unique else ""}'
-            for column in self.columns
-        )
+        columns = ", ".join(column.create_sql() for column in self.columns)
         return f"CREATE TABLE IF NOT EXISTS {self.name} ({columns})"
 
     def insert(self, con: Connection, rows: Iterable[Mapping[str, object]]) -> None:

@@ -15,13 +15,17 @@ def _one_table_per_source(con: Connection) -> None:
         "CREATE TEMP TABLE sizes AS SELECT file_id, count(*) AS rows FROM store.raw_rows GROUP BY file_id"
     )
     _mark_half_written_versions(con)
+    con.execute("""
+        CREATE TABLE store.codes AS SELECT (row_number() OVER (ORDER BY code) - 1)::INTEGER AS code_id, code
+        FROM (SELECT DISTINCT code FROM store.rows WHERE code IS NOT NULL)""")
     for (source_id,) in con.execute("SELECT DISTINCT source_id FROM store.files ORDER BY 1").fetchall():
         own = f"WHERE file_id IN (SELECT file_id FROM store.files WHERE source_id = {source_id})"
         _copy_filled_columns(con, f"store.raw_rows_{source_id}", f"FROM store.raw_rows {own}")
         _copy_filled_columns(
             con,
             f"store.rows_{source_id}",
-            f"SELECT * EXCLUDE (source_id), split_part(reason, ':', 1) AS reject_kind FROM store.rows {own}",
+            f"""SELECT * EXCLUDE (source_id, code), split_part(reason, ':', 1) AS reject_kind
+            FROM store.rows LEFT JOIN store.codes USING (code) {own}""",
         )
     _number_components(con)
     con.execute("""

@@ -27,9 +27,8 @@ def lost_codes(con: Connection, config: Config) -> Iterator[Finding]:
     lost = con.execute("""
         SELECT sources.position, min(code), count(*) FILTER (status = 'rejected') AS rejected, count(*) AS rows,
             mode(coalesce(reject_kind, 'stray year') ORDER BY reject_kind) FILTER (status = 'rejected')
-        FROM store.judged_rows JOIN store.sources USING (source_id)
-        WHERE status IN ('used', 'rejected') AND code IS NOT NULL
-            AND coalesce(reject_kind, '') NOT IN ('unknown code', 'unreadable row')
+        FROM store.judged_rows JOIN store.sources USING (source_id) JOIN store.codes USING (code_id)
+        WHERE status IN ('used', 'rejected') AND coalesce(reject_kind, '') NOT IN ('unknown code', 'unreadable row')
         GROUP BY sources.position, lower(code) HAVING rejected >= 2 AND 2 * rejected > rows
         ORDER BY rejected DESC, 1, 2""").fetchall()
     for position, code, rejected, rows, kind in lost[:_MOST_CODES_TOLD]:

@@ -5,7 +5,7 @@ CREATE OR REPLACE TEMP MACRO is_open(start_date, end_date, end_clock) AS CASE WH
 
 CREATE OR REPLACE TEMP VIEW interpreted AS
 WITH looked_up AS (
-    SELECT utc_times.*, vehicle_names.vehicle_id, code_states.state_id, code_states.tidy AS tidy_code,
+    SELECT utc_times.*, vehicle_names.vehicle_id, code_states.state_id, code_states.code_id,
         code_states.ignored OR (code_states.state_id = -1 AND is_blank(odometer)) AS ignored,
         meter_reading(odometer, meter_mark) AS reading, components.tidy AS tidy_component, groups.tidy AS tidy_group,
         coalesce(duration_seconds(duration, decimal_marks.mark, getvariable('unit_seconds')), worded.seconds) AS seconds,
@@ -47,7 +47,7 @@ WITH looked_up AS (
 )
 SELECT file_id, position, line, sheet, vehicle_id,
     CASE WHEN reject_kind IS NULL AND NOT ignored THEN state_id END AS state_id, start_us, end_us,
-    tidy_code AS code, tidy_component AS component, tidy_group AS group_name,
+    code_id, tidy_component AS component, tidy_group AS group_name,
     -- Most ids are plain, and are spared the other tests. Excel turns long ones into 2.02601E+11, which many then share.
     CASE WHEN record_id IS NULL THEN NULL
         WHEN regexp_full_match(record_id, '[A-Za-z-]*\d{2,}') THEN record_id

@@ -78,7 +78,7 @@ _EVENTS = View(
         ),
     ],
     """FROM store.used_rows JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
-    JOIN store.files USING (file_id)""",
+    JOIN store.files USING (file_id) LEFT JOIN store.codes USING (code_id)""",
 )
 
 _REJECTED_ROWS = View(
@@ -116,10 +116,10 @@ _EARLIER_PLACES = """
             from_file_id, from_position + step AS from_position
         FROM (SELECT *, unnest(range(rows))::INTEGER AS step FROM store.repeated_rows)
     ), places AS (
-        SELECT file_id, position, vehicle_id, start_us, code, status = 'replaced' AS is_replaced, false AS repeated
+        SELECT file_id, position, vehicle_id, start_us, code_id, status = 'replaced' AS is_replaced, false AS repeated
         FROM store.judged_rows WHERE status = 'replaced' OR first_file_id < file_id
         UNION ALL
-        SELECT from_file_id, from_position, vehicle_id, start_us, code, true, true
+        SELECT from_file_id, from_position, vehicle_id, start_us, code_id, true, true
         FROM places JOIN repeats USING (file_id, position)
     )
     SELECT places.*, coalesce(repeats.line, raw_rows.line) AS line
@@ -139,7 +139,8 @@ _REPLACED_ROWS = View(
         Column("repeated", "repeated", "Whether a later version was found to hold it unchanged."),
     ],
     f"""FROM ({_EARLIER_PLACES})
-    JOIN store.files USING (file_id) LEFT JOIN store.vehicles USING (vehicle_id) WHERE left_out IS NULL""",
+    JOIN store.files USING (file_id) LEFT JOIN store.vehicles USING (vehicle_id)
+    LEFT JOIN store.codes USING (code_id) WHERE left_out IS NULL""",
 )
 
 VIEWS = (_JUDGED_ROWS, _USED_ROWS, _READINGS, _REJECTED_ROWS, _EVENTS, _REJECTS, _REPLACED_ROWS)

@@ -11,7 +11,7 @@ RAW_ROWS = TablePerSource(
     "store.raw_rows",
     "One row is a log row's mapped cells, as they were written.",
     [
-        Column("file_id", "INTEGER", "The file version."),
+        Column("file_id", "INTEGER", "The file version.", compression="rle"),
         Column("position", "INTEGER", "The row's place in it, from 0."),
         Column("line", "INTEGER", "The line or row number."),
         Column("sheet", "VARCHAR", "The sheet, in a workbook."),
@@ -64,4 +64,10 @@ ROW_STATUSES = Table(
     ],
 )
 
-TABLES = (REPEATED_ROWS, ROW_STATUSES)
+CODES = Table(
+    "store.codes",
+    "One row is a code that a log has held.",
+    [Column("code_id", "INTEGER", "Its number."), Column("code", "VARCHAR", "The code, tidied.")],
+)
+
+TABLES = (CODES, REPEATED_ROWS, ROW_STATUSES)

@@ -68,14 +68,16 @@ STAYS = Table(
     "store.stays",
     "One row is a stay.",
     [
-        Column("vehicle_id", "INTEGER", "The vehicle."),
+        Column("vehicle_id", "INTEGER", "The vehicle.", compression="rle"),
         Column("position", "INTEGER", "The stay's place in the vehicle's history, from 1."),
         Column("state_id", "SMALLINT", "The state."),
         Column("next_id", "SMALLINT", "The next state; null if censored."),
         Column("start_us", "BIGINT", "The start."),
         Column("end_us", "BIGINT", "The end."),
-        Column("start_seen", "BOOLEAN", "Whether the start is a recorded change of state."),
-        Column("silent", "BOOLEAN", "Whether max_hours cut it off."),
+        Column(
+            "start_seen", "BOOLEAN", "Whether the start is a recorded change of state.", compression="rle"
+        ),
+        Column("silent", "BOOLEAN", "Whether max_hours cut it off.", compression="rle"),
         Column("previous_id", "SMALLINT", "The state that led to it."),
         Column("previous_us", "BIGINT", "That stay's length, if it was seen whole."),
         Column("operating_us", "BIGINT", "The vehicle's operating time before this stay."),
