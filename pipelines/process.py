@@ -18,7 +18,7 @@ def tune_process() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Imports make some 200,000 objects that live to the end. By default the collector searches them for garbage
     # again and again, and once more at exit, which takes a second in all.
-    gc.set_threshold(50_000)
+    gc.set_threshold(400_000)
     atexit.register(gc.freeze)
     _tune_malloc()
 

@@ -11,6 +11,7 @@ from typing import Any
 import duckdb
 
 from .config import Config
+from .warehouse.bulk import suit_threads
 from .warehouse.connection import Connection, connect
 from .warehouse.declarations import Relation
 from .warehouse.folder import OutputFolder
@@ -68,7 +69,10 @@ class Run:
                 raise
             raise unopenable(self.folder.warehouse, error) from None
         try:
+            if not self.folder.newest_warehouse.exists():
+                con.execute("SET threads = 1")  # declaring the tables is a thousand tiny statements
             prepare(con, self.folder.warehouse, self.relations)
+            suit_threads(con)
         except BaseException:
             con.close()
             raise

@@ -39,9 +39,7 @@ def declare_tables_once(tmp_path_factory):
         prepare(con, empty, RELATIONS)
 
     def connect_to_copy(path, **settings):
-        con = connect(path if path.exists() else shutil.copyfile(empty, path), **settings)
-        # Each worker has one core. Runs in other processes keep their threads, and must give the same figures.
-        return con.execute("SET threads = 1")
+        return connect(path if path.exists() else shutil.copyfile(empty, path), **settings)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(run, "connect", connect_to_copy)

@@ -12,6 +12,7 @@ from ..publish.tables import RELATIONS
 from ..reconstruct import reconstruct
 from ..run import Run, Spread, Withdrawal, in_turn
 from ..summary import Summary
+from ..warehouse.bulk import suit_threads
 from ..warehouse.connection import value
 from ..warehouse.folder import OutputFolder, flushing, new_run_id
 from .lanes import in_one_lane, in_two_lanes
@@ -39,6 +40,7 @@ def run_pipeline(
         ingested = runner.stage("ingest", lambda: ingest(run))
         # While one connection is open, the stages' own cost nothing, and closing them writes no checkpoint.
         with run.connect() as held:
+            suit_threads(held)
             if analysed := earlier_results(run, ingested):
                 runner.say("Nothing is new in the logs or the config, so the last run's figures stand.")
             analysed = analysed or _analyse(run, ingested, runner)

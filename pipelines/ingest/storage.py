@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..config import Config, Source
+from ..warehouse.bulk import suit_threads
 from ..warehouse.connection import Connection, look_up, run_sql, value
 from ..warehouse.store.cells import END_CELLS, VALUES
 from ..warehouse.store.files import FILE_FINDINGS, FILES
@@ -29,6 +30,7 @@ def store_files(con: Connection, batches: Sequence[Batch], folder: Path) -> list
         and (earlier := earlier_versions(con, source_id, file.name, file.reading))
     }
     _store_versions(con, source_id, batches[0].run_id, read, numbers)
+    suit_threads(con)
     filled = sorted({column for batch in batches for column in batch.filled})
     if whole := {file.name: numbers[file.name] for file in read if file.rows and file.name not in changed}:
         with staged_rows(con, batches, folder, whole):

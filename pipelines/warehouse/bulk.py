@@ -8,11 +8,21 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from .connection import Connection, registered
+from .connection import Connection, registered, value
 from .declarations import Table
 
 # DuckDB writes whole groups of so many rows at once. Odd ends it merges and writes a second time.
 ROW_GROUP_ROWS = 122_880
+
+
+def suit_threads(con: Connection) -> None:
+    """Give a small log one thread, until the database is closed.
+
+    DuckDB shares work out by groups of rows. Where the logs do not fill one, waking its other threads for each
+    statement only takes time: about a tenth of the run.
+    """
+    is_small = value(con, "SELECT coalesce(sum(row_count), 0) FROM store.files") < ROW_GROUP_ROWS
+    con.execute("SET threads = 1" if is_small else "RESET threads")
 
 
 def insert_pieces(con: Connection, table: Table, pieces: Iterable[Mapping[str, Any]]) -> None:

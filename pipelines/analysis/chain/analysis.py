@@ -18,6 +18,7 @@ from ....models.figures import LongRunFigures
 from ....models.findings import Finding
 from ....models.instants import EARLIEST_US
 from ...config import Config
+from ...process import release_memory
 from ...reconstruct import Window
 from ...run import Run
 from ...spelling import some
@@ -62,6 +63,7 @@ def estimate(context: Context) -> Estimated:
             reducer.durations(),
             reducer.triples(),
         )
+        release_memory()
         if not by_vehicle["hours"].sum():
             raise InputError(
                 "No vehicle is observed in the last fleet.window_days. Raise it, or mend fleet.end."

@@ -57,8 +57,9 @@ def test_a_failure_ends_the_lane_that_waits_for_it_and_all_that_follows(error, l
     assert (raised.value, ran) == (error, [])
 
 
-def test_two_lanes_give_the_figures_and_findings_of_one(short_run, tmp_path, monkeypatch):
+def test_two_lanes_and_all_threads_give_the_figures_and_findings_of_one(short_run, tmp_path, monkeypatch):
     monkeypatch.setattr("roadcall.pipelines.flows.pipeline._STAYS_FOR_TWO_LANES", 0)
+    monkeypatch.setattr("roadcall.pipelines.warehouse.bulk.ROW_GROUP_ROWS", 1000)
     summary = Fleet.sample(tmp_path / "fleet", short_run.folder).run()
     assert figures(summary) == figures(short_run.summary)
     assert summary["findings"] == short_run.summary["findings"]
