@@ -49,7 +49,7 @@ def judge_rows(
     _mark_replaced_rows(con, histories)
     earliest = value(con, "SELECT min(first_us) FROM store.spans WHERE file_id >= ?", first_file)
     since = EARLIEST_US if first_file == 0 else min(earliest or LATEST_US, _first_change(con)) - _MARGIN_US
-    _compare_rows(con)
+    _declare_comparison(con)
     run_sql(con, "ingest/remaining_rows", since_us=since)
     choose_passes(con, sources)
     if _find_crowded(con, "SELECT hash(source_id, record_id) FROM store.rows WHERE record_id IS NOT NULL"):
@@ -82,12 +82,16 @@ def _first_change(con: Connection) -> int:
     return LATEST_US if (first := value(con, changed)) is None else first
 
 
-def _compare_rows(con: Connection) -> None:
-    """Make `compared_rows`: each row with `content`, a hash of all that it says of its vehicle and time."""
+def _declare_comparison(con: Connection) -> None:
+    """Make `compared('name')`: those rows with `content`, a hash of all that they say of their vehicle and time.
+
+    It is applied to the few rows that may be repeats, as the planner would work it out for all before picking them.
+    """
     compared = [f"lower({v.name})" if v.sql == "VARCHAR" else v.name for v in VALUES if v.compared]
     con.execute(f"""
-        CREATE OR REPLACE TEMP VIEW compared_rows AS SELECT *, hash(lower(code), {", ".join(compared)}) AS content
-        FROM store.rows LEFT JOIN store.codes USING (code_id)""")
+        CREATE OR REPLACE TEMP MACRO compared(chosen) AS TABLE
+        SELECT *, hash(lower(code), {", ".join(compared)}) AS content
+        FROM query_table(chosen) LEFT JOIN store.codes USING (code_id)""")
 
 
 def _find_crowded(con: Connection, hashes: str) -> bool:

@@ -78,7 +78,7 @@ class Blocks:
     def change_to(self, other: "Blocks", stays: Stays) -> pd.DataFrame:
         """What turns these blocks' sums of the stays into the other's."""
         own = self.sums(stays)
-        taken_back = own.assign(**{name: -own[name] for name in own.columns.difference(BLOCK_KEYS)})
+        taken_back = own.assign(**{name: -own[name] for name in map(str, own) if name not in BLOCK_KEYS})
         return pd.concat([taken_back, other.sums(stays)])
 
 

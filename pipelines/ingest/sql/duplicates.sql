@@ -1,11 +1,13 @@
--- Inputs: remaining_rows, instants, crowded (the hashes of instants that several rows may share).
+-- Inputs: remaining_rows, instants, compared, crowded (the hashes of instants that several rows may share).
 
 -- One row is a row that shares its instant with another of its vehicle and source.
 CREATE OR REPLACE TEMP TABLE tied AS
-WITH sharing AS (
+WITH alike AS (
+    FROM instants SEMI JOIN crowded USING (short_hash)
+), sharing AS (
     SELECT source_id, vehicle_id, start_us, end_us, file_id, position, file_rank, place, has_intervals, content,
         state_id, coalesce(lower(component), '') AS component, record_id IS NOT NULL AS has_id
-    FROM instants SEMI JOIN crowded USING (short_hash)
+    FROM compared('alike')
 ), kinds AS (
     -- In a change log, A, B, A is three records, so equal rows among unequal ones need their order looked at.
     SELECT source_id, vehicle_id, start_us, NOT bool_or(has_intervals OR has_id) AND min(content) <> max(content)

@@ -1,4 +1,4 @@
--- Inputs: plausible, compared_rows. Variable: since_us, from which statuses are made anew.
+-- Input: plausible. Variable: since_us, from which statuses are made anew.
 -- Rows with an id are always judged anew, since a later version may have any time.
 DELETE FROM store.row_statuses WHERE status <> 'replaced'
     AND (start_us >= getvariable('since_us') OR status = 'rejected' OR assumed_end_us IS NOT NULL);
@@ -16,7 +16,7 @@ CREATE OR REPLACE TEMP TABLE file_order AS SELECT * FROM store.file_order;
 CREATE OR REPLACE TEMP TABLE set_aside AS SELECT file_id, position FROM store.row_statuses WHERE status IN ('replaced', 'rejected');
 CREATE OR REPLACE TEMP VIEW remaining_rows AS
 SELECT rows.*, file_rank, has_intervals, CASE WHEN newest_first THEN -position ELSE position END AS place
-FROM compared_rows AS rows ANTI JOIN set_aside USING (file_id, position) JOIN file_order USING (file_id)
+FROM store.rows ANTI JOIN set_aside USING (file_id, position) JOIN file_order USING (file_id)
 WHERE reject_kind IS NULL;
 
 -- One row is a row that another of its vehicle and time could repeat, with a short hash of those.
