@@ -13,7 +13,7 @@ from .encodings import detect_encoding, marked_encoding
 from .limits import MAX_LINE_BYTES, MAX_PACKING_RATIO, MAX_QUOTED_LINES, PACKING_GRACE_BYTES
 from .request import FileDetails, Request
 
-CHUNK_BYTES = 16 * 2**20
+CHUNK_BYTES = 4 * 2**20
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f\x1a\x1b"))
 
 

@@ -23,7 +23,7 @@ from .store.stays import CLOSED_SUMS
 
 _OPEN_WEEKS = 4
 # Frames of sums are merged once they hold this many rows more than twice the last merge's.
-_ROWS_UNMERGED = 1_500_000
+_ROWS_UNMERGED = 2_000_000
 
 
 class Timed(Protocol):

@@ -9,9 +9,9 @@ import pandas as pd
 
 from ....estimators.arrays import rows_where
 from ....estimators.chain import MIN_VEHICLES, TIME_BLOCKS
-from ....models.instants import EARLIEST_US, HOUR_US, LATEST_US, WEEK_US
+from ....models.instants import EARLIEST_US, HOUR_US, LATEST_US
 from ...warehouse.closed_sums import Span, Sums, sum_keeping
-from ...warehouse.connection import Connection, in_batches, look_up, run_sql, value
+from ...warehouse.connection import Connection, in_batches, look_up, recall, remember, run_sql, value
 from .sums import BLOCK_KEYS, DURATION_KEYS, TRIPLE_KEYS, Blocks, Stays, durations, triples, unpack_durations
 
 _QUARTER_HOUR_US = HOUR_US // 4
@@ -76,7 +76,7 @@ class Reducer:
         index = {name: number for number, names in enumerate(sets) for name in names}
         chosen = {number: index[name] for number, name in self.vehicles.items() if name in index}
         names = pd.Index([f"block {number:02}" for number in range(TIME_BLOCKS)])
-        return self.in_blocks(self.even_edges(TIME_BLOCKS), chosen, split=False).then(
+        return self.in_blocks(self.even_edges(TIME_BLOCKS, self.until_us), chosen, split=False).then(
             lambda frame: frame.assign(unit=pd.Categorical.from_codes(frame.pop("block"), names))
         )
 
@@ -91,13 +91,13 @@ class Reducer:
         return [by_time.get(number, totals) for number, totals in enumerate(sets)]
 
     def cells(self, periods: int) -> Reduction:
-        """By vehicle and period. The periods grow each night, so the sums are kept with the edges that they had
-        when the week began. The few stays that lie between those and today's are then moved.
+        """By vehicle and period. The periods grow each night, so the sums are kept with the edges of the first run
+        after a week has closed. The few stays that lie between those and today's are then moved.
         """
-        blocks = self._blocks(self.even_edges(periods), self._ranks)
-        kept = blocks
-        if self.closed_us > EARLIEST_US:
-            kept = self._blocks(self.even_edges(periods, self.until_us // WEEK_US * WEEK_US), self._ranks)
+        kept, blocks = (
+            self._blocks(self.even_edges(periods, until_us), self._ranks)
+            for until_us in (self._first_end_of_week(), self.until_us)
+        )
         sums = Sums(
             BLOCK_KEYS,
             kept.sums,
@@ -118,9 +118,8 @@ class Reducer:
     def triples(self) -> Reduction:
         return Reduction(Sums(TRIPLE_KEYS, triples, "triples"), self._named)
 
-    def even_edges(self, blocks: int, until_us: int | None = None) -> list[int]:
-        span_us = (self.until_us if until_us is None else until_us) - self.from_us
-        return [self.from_us + span_us * n // blocks for n in range(1, blocks)]
+    def even_edges(self, blocks: int, until_us: int) -> list[int]:
+        return [self.from_us + (until_us - self.from_us) * n // blocks for n in range(1, blocks)]
 
     def in_blocks(
         self,
@@ -137,6 +136,15 @@ class Reducer:
         """
         blocks = self._blocks(inner_edges, units, split)
         return self._totals(Sums(BLOCK_KEYS, blocks.sums, kept_as, units), blocks, units)
+
+    def _first_end_of_week(self) -> int:
+        """The earliest `until_us` of the runs that had the same closed periods."""
+        if self.closed_us == EARLIEST_US:
+            return self.until_us
+        closed_us, until_us = recall(self.con, "first_end_of_week") or (None, LATEST_US)
+        until_us = min(until_us, self.until_us) if closed_us == self.closed_us else self.until_us
+        remember(self.con, "first_end_of_week", [self.closed_us, until_us])
+        return until_us
 
     def _read(self, spans: Sequence[Span]) -> Iterator[Stays]:
         touching = " OR ".join(
