@@ -11,8 +11,9 @@ from fleets import ROOT, Fleet, cli
 
 from roadcall.models import load_model
 from roadcall.pipelines import query
+from roadcall.pipelines.publish.tables import RELATIONS
 from roadcall.pipelines.report import render_report
-from roadcall.pipelines.warehouse.schema import FORMAT_VERSION
+from roadcall.pipelines.warehouse.schema import FORMAT_VERSION, open_current
 
 RELEASE = ROOT / "tests" / "released" / "format-1"
 OFFERED = json.loads((RELEASE / "interface.json").read_text(encoding="utf-8"))
@@ -90,12 +91,27 @@ def test_a_released_warehouse_migrates_with_every_row_and_run(upgraded):
     for name, columns in OFFERED["tables"].items():
         if name == "warehouse_format" or name.startswith("latest_"):
             continue
-        old = pd.read_parquet(upgraded.folder / "expected" / f"{name}.parquet")
         names = [column for column, _ in columns]
         new = query(f"FROM {name}" + (f" WHERE {earlier_runs}" if "run_id" in names else ""), upgraded.out)
-        keys = [c for c, kind in columns if kind not in ("DOUBLE", "JSON") and not kind.endswith("[]")]
-        old, new = (frame[names].sort_values(keys, ignore_index=True) for frame in (old, new))
-        pd.testing.assert_frame_equal(new, old, check_dtype=False, obj=name)
+        assert_as_released(new, name, upgraded)
+
+
+def test_the_migration_alone_keeps_every_code_and_component(released):
+    """A run makes these rows anew, but `what-if` and `forecast` read them as they were migrated."""
+    with open_current(released.out / "fleet.duckdb", RELATIONS) as con:
+        events, failures = (con.execute(f"FROM {name}").df() for name in ("events", "failures"))
+    assert events["code"].nunique() > 1
+    assert failures["component"].nunique() > 1
+    assert_as_released(events, "events", released)
+    assert_as_released(failures, "failures", released)
+
+
+def assert_as_released(new, name, fleet):
+    columns, old = OFFERED["tables"][name], pd.read_parquet(fleet.folder / "expected" / f"{name}.parquet")
+    names = [column for column, _ in columns]
+    keys = [c for c, kind in columns if kind not in ("DOUBLE", "JSON") and not kind.endswith("[]")]
+    old, new = (frame[names].sort_values(keys, ignore_index=True) for frame in (old, new))
+    pd.testing.assert_frame_equal(new, old, check_dtype=False, obj=name)
 
 
 def test_the_next_run_gives_every_released_key_and_figure(released, upgraded):

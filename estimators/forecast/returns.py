@@ -102,11 +102,8 @@ def _in_one_state(history: History, alike: Ints, clock: _Clock) -> list[DownVehi
         half, most = _quantiles(until_back[longer], returned[longer], np.array([0.5, 0.9]))
         as_long = len(finished) - int(np.searchsorted(finished, in_state[place]))
         judged = len(finished) >= _FEWEST_TO_CALL_OVERDUE
-        stay = int(alike[place])
-        name, since_us = (
-            history.vehicles[int(stays.vehicle[stay])],
-            int(stays.start_us[stays.first(alike[place])]),
-        )
+        stay = alike[place]
+        name, since_us = history.vehicles[int(stays.vehicle[stay])], int(stays.start_us[stays.first(stay)])
         vehicles.append(
             DownVehicle(
                 vehicle=name,

@@ -91,8 +91,10 @@ class Reducer:
         return [by_time.get(number, totals) for number, totals in enumerate(sets)]
 
     def cells(self, periods: int) -> Reduction:
-        """By vehicle and period. The periods grow each night, so the sums are kept with the edges of the first run
-        after a week has closed. The few stays that lie between those and today's are then moved.
+        """By vehicle and period.
+
+        The periods grow each night, so the sums are kept with the edges of the first run after a week has closed.
+        The few stays that lie between those and today's are then moved.
         """
         kept, blocks = (
             self._blocks(self.even_edges(periods, until_us), self._ranks)
