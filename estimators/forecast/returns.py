@@ -110,7 +110,7 @@ def _in_one_state(history: History, alike: Ints, clock: _Clock) -> list[DownVehi
                 since=from_us(since_us, history.zone),
                 hours_down=(now_us - since_us) / HOUR_US,
                 state=history.states[int(stays.state[stay])],
-                state_since=from_us(stays.start_us[stay], history.zone),
+                state_since=from_us(int(stays.start_us[stay]), history.zone),
                 likely_back=time(began[place] + half),
                 back_by=time(began[place] + most),
                 overdue=judged and as_long < _OVERDUE_SHARE * len(finished),
