@@ -6,6 +6,7 @@ tune_process()
 # A developer's own server must never receive the tests' runs.
 os.environ.pop("PREFECT_API_URL", None)
 
+import gc
 import shutil
 from functools import partial
 from types import SimpleNamespace
@@ -29,6 +30,18 @@ turn_off_telemetry()
 def pytest_collection_modifyitems(items):
     """Workers take whole files in this order. The slow ones come first, so that both finish together."""
     items.sort(key=lambda item: (item.path.name != "test_prefect.py", item.nodeid.startswith(QUICK_FOLDERS)))
+
+
+def pytest_collection_finish():
+    """All that was imported lives to the end, so searches for garbage may pass over it."""
+    gc.freeze()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def collect_own_garbage():
+    """What a file leaves unclosed is reported under its name, and not to a later test that forbids warnings."""
+    yield
+    gc.collect()
 
 
 @pytest.fixture(scope="session", autouse=True)

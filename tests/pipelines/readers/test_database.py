@@ -6,6 +6,7 @@ import pickle
 import socket
 import sqlite3
 import sys
+import threading
 import traceback
 from contextlib import closing
 
@@ -157,11 +158,20 @@ def test_a_query_that_never_ends_meets_the_time_limit(fetch, address, tmp_path):
 
 
 def test_a_server_that_never_speaks_meets_the_time_limit(fetch):
-    with (
-        socket.create_server(("127.0.0.1", 0)) as mute,
-        pytest.raises(InputError, match="within 0.2 seconds"),
-    ):
-        fetch(f"postgresql+pg8000://reader@127.0.0.1:{mute.getsockname()[1]}/fleet", "SELECT 1", seconds=0.2)
+    before = set(threading.enumerate())
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        address = f"postgresql+pg8000://reader@127.0.0.1:{mute.getsockname()[1]}/fleet"
+        with pytest.raises(InputError, match="within 0.2 seconds"):
+            fetch(address, "SELECT 1", seconds=0.2)
+
+        # The driver still waits, in the thread that was left behind. Hang up in good order: after a reset,
+        # pg8000 leaves its socket open.
+        (waiting,) = set(threading.enumerate()) - before
+        mute.settimeout(60)
+        with mute.accept()[0] as caller:
+            caller.shutdown(socket.SHUT_WR)
+            waiting.join(timeout=60)
+    assert not waiting.is_alive()
 
 
 def test_a_connection_lost_between_batches_is_tried_again_from_the_start(fetch, postgresql, monkeypatch):
