@@ -32,16 +32,12 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: (item.path.name != "test_prefect.py", item.nodeid.startswith(QUICK_FOLDERS)))
 
 
-def pytest_collection_finish():
-    """All that was imported lives to the end, so searches for garbage may pass over it."""
-    gc.freeze()
-
-
 @pytest.fixture(scope="module", autouse=True)
 def collect_own_garbage():
-    """What a file leaves unclosed is reported under its name, and not to a later test that forbids warnings."""
+    """A later test that forbids warnings must not be the one to find what this file left unclosed."""
     yield
     gc.collect()
+    gc.freeze()  # later searches pass over what is still in use
 
 
 @pytest.fixture(scope="session", autouse=True)
