@@ -26,7 +26,7 @@ def create(con: Connection, relations: Sequence[Relation]) -> None:
         if isinstance(relation, Table) and relation.name in present:
             stored = stored_columns(con, relation.name)
             statements += [
-                f'ALTER TABLE {relation.name} ADD COLUMN "{column.name}" {column.sql}'
+                f"ALTER TABLE {relation.name} ADD COLUMN {column.create_sql()}"
                 for column in relation.columns
                 if column.name not in stored
             ]
