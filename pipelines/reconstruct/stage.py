@@ -84,7 +84,7 @@ def _add_stays(con: Connection, config: Config, merge_us: int) -> None:
     needed = f"""store.rows JOIN restarts USING (vehicle_id)
         WHERE start_us >= look_back_us AND start_us >= {look_back_us}"""
     for batch in vehicle_batches(con, needed):
-        set_variables(con, first_vehicle=batch.first, last_vehicle=batch.last, look_back_us=look_back_us)
+        set_variables(con, look_back_us=look_back_us, **batch.ends)
         run_sql(con, "reconstruct/changes", base_id=config.base_id)
         changes, intervals = batch.in_pieces(con, Changes, "changes"), itertools.repeat(NO_INTERVALS)
         if any(source.has_intervals for source in config.sources):

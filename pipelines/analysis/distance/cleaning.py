@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from ....estimators.distance import follow_meters
 from ....estimators.distance.meters import KM_PER_MILE
+from ...reconstruct.batches import cut_by_count
 from ...warehouse.connection import Connection, registered, run_sql
 
 # A step between readings may be one long day's distance, and so many times the usual pace on top.
@@ -23,14 +24,8 @@ def cleaned_batches(con: Connection, unit: str) -> Iterator[None]:
     """
     long_day = LONG_DAY_KM / (KM_PER_MILE if unit == "mi" else 1)
     run_sql(con, "analysis/distance/paces", long_day=long_day, top_factor=TOP_FACTOR)
-    batches = con.execute(
-        """SELECT min(vehicle_id), max(vehicle_id)
-        FROM (SELECT vehicle_id, sum(readings) OVER (ORDER BY vehicle_id) // ? AS batch FROM paces)
-        GROUP BY batch ORDER BY batch""",
-        [_BATCH_READINGS],
-    ).fetchall()
-    for first, last in batches:
-        stretches = run_sql(con, "analysis/distance/stretches", first_vehicle=first, last_vehicle=last).df()
+    for batch in cut_by_count(con, "paces", "readings", _BATCH_READINGS):
+        stretches = run_sql(con, "analysis/distance/stretches", **batch.ends).df()
         history = follow_meters(stretches, long_day)
         fates = pa.table(
             {

@@ -13,9 +13,10 @@ from ....estimators.secondary.arrays import Integers, run_lengths
 from ....estimators.secondary.classify import FEWEST_FAILURES
 from ....models.elimination import Floats
 from ....models.instants import HOUR_US
+from ...reconstruct.batches import VehicleBatch
 from ...warehouse.connection import Connection, run_sql, value
 from ..base import Context
-from .building import BATCHES_AT_ONCE, Batch, Recent, batches_by_down_stays
+from .building import BATCHES_AT_ONCE, Recent, batches_by_down_stays
 
 # A log that shows the timetable has vehicles available but idle for far more of the time than this.
 _LEAST_IDLE_SHARE = 0.1
@@ -54,7 +55,7 @@ def measure_hours(
 
 
 def _measure_activity(
-    batches: list[Batch], failures: Recent, vehicles: Vehicles, context: Context
+    batches: list[VehicleBatch], failures: Recent, vehicles: Vehicles, context: Context
 ) -> tuple[Floats, Floats, ActivityClock] | None:
     with ThreadPoolExecutor(BATCHES_AT_ONCE) as threads:
         spans = list(threads.map(partial(_spans, context), batches))
@@ -75,9 +76,9 @@ def _measure_activity(
     return np.repeat(running, run_lengths(failures.opens_visit)), totals[vehicles.table["vehicle_id"]], clock
 
 
-def _spans(context: Context, batch: Batch) -> Spans:
+def _spans(context: Context, batch: VehicleBatch) -> Spans:
     from_us = context.window.estimate_from_us
     with context.run.connect() as con:
-        spans = run_sql(con, "analysis/failures/operating_spans", from_us=from_us, **vars(batch)).fetchnumpy()
+        spans = run_sql(con, "analysis/failures/operating_spans", from_us=from_us, **batch.ends).fetchnumpy()
     order = stays_in_order(np.asarray(spans["vehicle"]), np.asarray(spans.pop("position")))
     return Spans(**{name: np.asarray(column)[order] for name, column in spans.items()})

@@ -17,6 +17,7 @@ from ....estimators.arrays import (
 )
 from ....models.elimination import Flags, Floats
 from ...process import release_memory
+from ...reconstruct.batches import VehicleBatch, cut_by_count
 from ...run import Run
 from ...warehouse.bulk import ROW_GROUP_ROWS, insert_pieces
 from ...warehouse.connection import Connection, arrays, in_batches, joins_as_written, look_up, run_sql, value
@@ -27,14 +28,6 @@ from .episodes import NO_EPISODE, DownStays, Records, StateRules, episodes_of, f
 _BATCH_DOWN_STAYS = 250_000
 # numpy and DuckDB let threads run side by side. Each batch takes about 100 MB.
 BATCHES_AT_ONCE = 2
-
-
-@dataclass(frozen=True)
-class Batch:
-    """A range of vehicle numbers. Its fields are the variables of a SQL file."""
-
-    first_vehicle: int
-    last_vehicle: int
 
 
 @dataclass
@@ -84,15 +77,9 @@ class Recent:
         return self.read(name)[self.opens_visit]
 
 
-def batches_by_down_stays(con: Connection) -> list[Batch]:
+def batches_by_down_stays(con: Connection) -> list[VehicleBatch]:
     """Ranges of vehicles that each hold about as many down stays. It needs `exposure`."""
-    ranges = con.execute(
-        """SELECT min(vehicle_id), max(vehicle_id)
-        FROM (SELECT vehicle_id, sum(down_stays) OVER (ORDER BY vehicle_id) // ? AS batch FROM exposure)
-        GROUP BY batch ORDER BY batch""",
-        [_BATCH_DOWN_STAYS],
-    )
-    return [Batch(*ends) for ends in ranges.fetchall()]
+    return cut_by_count(con, "exposure", "down_stays", _BATCH_DOWN_STAYS)
 
 
 def build_failures(con: Connection, run: Run, down_time_known: bool, folder: Path) -> NewFailures:
@@ -118,9 +105,9 @@ def build_failures(con: Connection, run: Run, down_time_known: bool, folder: Pat
             in_batches(con, Records, "down_records"), lambda records: batch_of[records.vehicle], len(batches)
         )
 
-    def build(batch: Batch, records: Records) -> tuple[dict[str, np.ndarray], Records]:
+    def build(batch: VehicleBatch, records: Records) -> tuple[dict[str, np.ndarray], Records]:
         with run.connect() as own:
-            stays = arrays(DownStays, run_sql(own, "analysis/failures/down_stays", **vars(batch)))
+            stays = arrays(DownStays, run_sql(own, "analysis/failures/down_stays", **batch.ends))
         episodes = episodes_of(stays.take(stays_in_order(stays.vehicle, stays.position)), rules)
         records = records.take(in_order(records.vehicle, records.start_us, records.place))
         of_record = find_episodes(records, episodes)

@@ -23,7 +23,8 @@ def count_overlaps(con: Connection) -> int:
     overlaps = 0
     for batch in vehicle_batches(con):
         source = f"""(SELECT vehicle_id AS vehicle, start_us, coalesce(end_us, {LATEST_US}) AS end_us, place
-            FROM records WHERE has_intervals AND vehicle_id BETWEEN {batch.first} AND {batch.last})"""
+            FROM records WHERE has_intervals
+                AND vehicle_id BETWEEN {batch.first_vehicle} AND {batch.last_vehicle})"""
         overlaps += sum(map(_overlaps, batch.in_pieces(con, _Records, source)))
     return overlaps
 
