@@ -70,7 +70,7 @@ def returns(history: History) -> list[tuple[float, float, bool]]:
     for day in range(365, 640, 30):
         now_us = START_US + day * DAY_US + 5 * HOUR_US
         running = np.flatnonzero((stays.start_us <= now_us) & (now_us < stays.end_us))
-        back_us = dict(zip(stays.vehicle[running], stays.end_us[stays.last[running]], strict=True))
+        back_us = dict(zip(stays.vehicle[running], stays.end_us[stays.last(running)], strict=True))
         for one in vehicles_down(history.until(now_us)):
             times = (one.likely_back, one.back_by)
             by = [back_us[int(one.vehicle)] <= 1e6 * time.timestamp() if time else np.nan for time in times]
