@@ -84,6 +84,25 @@ def test_an_order_that_leaves_a_list_of_open_ones_has_ended(fleet):
     assert fleet.stays("B2") == [("service", DAY), ("repair", DAY), ("service+", 0)]
 
 
+def test_an_order_that_is_cancelled_while_open_does_not_count(fleet):
+    changed = (
+        ORDERS.replace("orders*", "changed*") + 'id = "no"\ncodes = { void = "ignore", noted = "ignore" }'
+    )
+    configure(fleet, f'delivery = "open"\n{changed}')
+    cancelled, noted_before, still_open = (order(number, hours=None) for number in (1, 2, 3))
+
+    def coded(row, code):
+        return (*row[:3], code, row[4])
+
+    export(fleet, [order(0), coded(noted_before, "noted")], "changed1.csv")
+    night(fleet, [cancelled, noted_before, still_open])
+    export(fleet, [coded(cancelled, "void"), coded(still_open, "noted"), order(4)], "changed2.csv")
+    assert "ends_assumed" in night(fleet, [still_open])
+
+    assert counted(fleet) == truth([order(0), order(2, hours=2 * DAY + 5), still_open, order(4)])
+    assert "repair" not in dict(fleet.stays("B1"))
+
+
 def test_open_beside_closed_with_a_cancelled_order(fleet):
     open_list = ORDERS.replace("orders*", "open*") + 'id = "no"\ndelivery = "open"\n'
     configure(fleet, f'delivery = "add"\n{open_list}')
