@@ -7,13 +7,30 @@
 --   next_id, left_at_us           the next version that arrived whole, and when that was made
 --   cut_position                  its last row, if that turned out to be unfinished
 
+-- One row is a version's last row that was not finished. It does not count, and replaces no other: cut short,
+-- its id may be another order's.
+CREATE OR REPLACE TEMP TABLE cut_rows AS
+WITH line_ends AS (
+    SELECT file_id, newest_id, cut_position, ends_line, row_count FROM versions JOIN store.files USING (file_id)
+), unended AS (
+    SELECT file_id, position, vehicle_id, start_us, record_id, newest_id, cut_position
+    FROM store.rows JOIN (FROM line_ends WHERE NOT ends_line OR cut_position IS NOT NULL) USING (file_id)
+    WHERE position = row_count - 1 AND coalesce(first_file_id, file_id) = file_id
+)
+SELECT file_id, position FROM unended WHERE cut_position IS NOT NULL
+UNION
+-- Where the next version was cut too, a later one that ends its lines shows it, by having the id written out.
+SELECT unended.file_id, unended.position FROM unended
+JOIN (FROM store.rows JOIN (FROM line_ends WHERE ends_line) USING (file_id)) AS later USING (newest_id, vehicle_id, start_us)
+WHERE later.file_id > unended.file_id AND starts_with(later.record_id, unended.record_id) AND later.record_id <> unended.record_id;
+
 -- One row is a row that no later version of its file repeats, and that one of them could have a bearing on.
 CREATE OR REPLACE TEMP TABLE left_rows AS
 WITH gone AS (
     SELECT file_id, position, vehicle_id, state_id, start_us, end_us, record_id,
         newest_id, delivery, declared, reading, next_id, left_at_us, later_from_us, last_us,
         has_intervals AND end_us IS NULL AND state_id IS NOT NULL AS is_open,
-        coalesce(position = cut_position AND coalesce(first_file_id, file_id) = file_id, false) AS is_cut,
+        (file_id, position) IN (FROM cut_rows) AS is_cut,
         -- A row with no believable time goes with the bulk of its version.
         if(start_us BETWEEN least_us AND most_us, start_us, (own_from_us + last_us) // 2) AS place_us,
         if(reject_kind IS NULL, coalesce(end_us, if(has_intervals, 2305843009213693952, start_us)), 2305843009213693952)
@@ -24,7 +41,7 @@ WITH gone AS (
 ), later AS NOT MATERIALIZED (
     SELECT newest_id, file_id, coalesce(first_file_id, file_id) AS first_file_id, vehicle_id, start_us, record_id, reading,
         is_whole, has_intervals AND end_us IS NULL AND state_id IS NOT NULL AS is_open
-    FROM store.rows JOIN versions USING (file_id) WHERE reject_kind IS NULL
+    FROM store.rows JOIN versions USING (file_id) ANTI JOIN cut_rows USING (file_id, position) WHERE reject_kind IS NULL
 ), updated AS (
     -- Whether an order that was closed is open again is for superseded.sql to say.
     SELECT gone.file_id, position FROM gone SEMI JOIN later ON later.newest_id = gone.newest_id

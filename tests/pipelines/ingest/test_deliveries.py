@@ -126,6 +126,31 @@ def test_a_half_copied_rolling_export_removes_nothing_for_good(fleet, keys, cut)
     assert counted(fleet) == truth(map(order, range(3, 25)))
 
 
+@pytest.mark.parametrize(
+    ("keys", "cut_nights"), [("", 1), ('delivery = "add"', 2), ('delivery = "window"', 2)]
+)
+def test_an_id_that_is_cut_short_displaces_no_order(fleet, keys, cut_nights):
+    configure(fleet, keys)
+    history, path = [order(number) for number in (1, 2, 5, 6, 7, 8, 15, 25, 26)], fleet.folder / "orders.csv"
+    night(fleet, history[:6])
+    for last in range(7, 7 + cut_nights):
+        export(fleet, history[2:last])
+        path.write_bytes(path.read_bytes()[:-2])  # W15 and W25 become W1 and W2
+        fleet.load()
+    night(fleet, history[2:])
+    assert counted(fleet) == truth(history)
+
+
+def test_an_export_that_never_ends_its_last_line_keeps_an_order_beside_its_sub_order(fleet):
+    configure(fleet, 'delivery = "add"')
+    history, path = [order(1), (*order(1, hours=9)[:4], "W1-2"), order(2)], fleet.folder / "orders.csv"
+    for row in history:
+        export(fleet, [row])
+        path.write_bytes(path.read_bytes().rstrip())
+        fleet.load()
+    assert counted(fleet) == truth(history)
+
+
 def test_nights_that_a_bad_file_stops_are_kept_and_skip_publishes_without_it(fleet):
     configure(fleet)
     night(fleet, [order(0)])
