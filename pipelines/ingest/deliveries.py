@@ -20,7 +20,8 @@ _DATE_IN_NAME = re.compile(
 )
 _VERSION_COLUMNS = """file_id INTEGER, newest_id INTEGER, delivery VARCHAR, declared BOOLEAN, has_intervals BOOLEAN,
     reading VARCHAR, is_whole BOOLEAN, from_us BIGINT, from_end_us BIGINT, own_from_us BIGINT, own_from_end_us BIGINT,
-    until_us BIGINT, last_us BIGINT, later_from_us BIGINT, next_id INTEGER, left_at_us BIGINT, cut_position INTEGER"""
+    until_us BIGINT, last_us BIGINT, later_from_us BIGINT, next_id INTEGER, left_at_us BIGINT,
+    last_row_is_cut BOOLEAN"""
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def _rows(history: History, clocks: Mapping[str, int]) -> Iterator[tuple[object,
             later_from,
             following,
             left_at.get(following),
-            version.rows - 1 if version.last_row_is_cut else None,
+            version.last_row_is_cut,
         )
         later_from = min(later_from, own.from_us)
         # A header alone is how a broken export looks. Only a list of open orders is believed to be empty.

@@ -5,19 +5,19 @@
 --   until_us, last_us             its latest time, and its latest start
 --   later_from_us                 the least start in any later version
 --   next_id, left_at_us           the next version that arrived whole, and when that was made
---   cut_position                  its last row, if that turned out to be unfinished
+--   last_row_is_cut               whether its last row turned out to be unfinished
 
 -- One row is a version's last row that was not finished. It does not count, and replaces no other: cut short,
 -- its id may be another order's.
 CREATE OR REPLACE TEMP TABLE cut_rows AS
 WITH line_ends AS (
-    SELECT file_id, newest_id, cut_position, ends_line, row_count FROM versions JOIN store.files USING (file_id)
+    SELECT file_id, newest_id, last_row_is_cut, ends_line, row_count FROM versions JOIN store.files USING (file_id)
 ), unended AS (
-    SELECT file_id, position, vehicle_id, start_us, record_id, newest_id, cut_position
-    FROM store.rows JOIN (FROM line_ends WHERE NOT ends_line OR cut_position IS NOT NULL) USING (file_id)
+    SELECT file_id, position, vehicle_id, start_us, record_id, newest_id, last_row_is_cut
+    FROM store.rows JOIN (FROM line_ends WHERE NOT ends_line OR last_row_is_cut) USING (file_id)
     WHERE position = row_count - 1 AND coalesce(first_file_id, file_id) = file_id
 )
-SELECT file_id, position FROM unended WHERE cut_position IS NOT NULL
+SELECT file_id, position FROM unended WHERE last_row_is_cut
 UNION
 -- Where the next version was cut too, a later one that ends its lines shows it, by having the id written out.
 SELECT unended.file_id, unended.position FROM unended
