@@ -81,7 +81,7 @@ def _operating_hours(con: Connection, fleet: Fleet, edges_us: Ints) -> Floats:
         stays = arrays(_EdgeStays, run_sql(con, "analysis/factors/edge_stays", day_zero_us=int(days_us[0])))
     # A stay gives the running total at the edges within it, and at the next one if nothing is observed until then.
     first = np.searchsorted(edges_us, stays.start_us, side="right")
-    count = np.searchsorted(edges_us, stays.end_us) + 1 - first
+    count = np.maximum(np.searchsorted(edges_us, stays.end_us) + 1 - first, 0)
     stay, edge = expand_ranges(first, count)
     within_us = np.minimum(stays.end_us[stay], edges_us[edge]) - stays.start_us[stay]
     totals_us = np.zeros((len(fleet.vehicles), len(edges_us)), np.int64)

@@ -180,3 +180,12 @@ def test_ids_that_are_not_one_record_and_stays_of_no_time_are_told(fleet):
     assert (summary["data"]["rows_used"], summary["quality"]["shared_ids"]) == (5, ["1"])
     assert said(summary, "different vehicles, times or components share an id (1)")
     assert said(summary, "Most stays in repair last no time")
+
+
+@pytest.mark.parametrize("last_order", [(744, 744), (740, 744), (744, None)])
+def test_a_log_that_ends_at_midnight_on_the_first_of_a_month_counts_its_last_failure(fleet, last_order):
+    fleet.configure('[fleet]\nbase_state = "service"\n' + STATES + ORDERS)
+    fleet.orders([("A", 216, 264, "breakdown"), ("A", *last_order, "breakdown")])
+    summary = fleet.run()
+    assert summary["data"]["end"] == "2026-02-01T00:00:00+00:00"
+    assert summary["failures"]["count"] == 2
