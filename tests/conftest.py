@@ -14,6 +14,7 @@ from types import SimpleNamespace
 import pytest
 from filelock import FileLock
 from fleets import CHANGES, STATES, Fleet
+from hypothesis import settings
 
 from roadcall.pipelines import run
 from roadcall.pipelines.flows.settings import turn_off_telemetry
@@ -25,6 +26,9 @@ from roadcall.sample_data.generate import write_fleet
 QUICK_FOLDERS = ("tests/estimators", "tests/models", "tests/sample_data")
 
 turn_off_telemetry()
+# Every property test draws the same examples on every machine, and none is timed.
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):

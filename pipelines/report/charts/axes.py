@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ..numbers import MINUS, known
 
 _MOST_STEPS = 5
+_NEARLY_ZERO = 1e-9
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,9 @@ def linear(title: str, values: Iterable[float | None], *, share: bool = False, w
     """An axis from tick to tick around the values. A `share` reads in per cent and stays within 0 and 1."""
     found = [x for x in map(known, values) if x is not None] or [0.0, 1.0]
     low, high = min(found), max(found)
-    if high - low <= 1e-9 * max(abs(high), 1e-9):
-        margin = (
-            (max(min(high, 1 - high), 1e-6) / 10 if 0 < high < 1 else 0.01) if share else abs(high) / 10 or 1
-        )
+    if high - low <= 1e-9 * max(abs(high), _NEARLY_ZERO):
+        size = abs(high) if abs(high) > _NEARLY_ZERO else 0
+        margin = (max(min(high, 1 - high), 1e-6) / 10 if 0 < high < 1 else 0.01) if share else size / 10 or 1
         low, high = low - margin, high + margin
     if share:
         low, high = max(low, 0), min(high, 1)

@@ -233,7 +233,7 @@ ROWS = st.lists(
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=60, deadline=None, derandomize=True, database=None)
+@settings(max_examples=60)
 @given(ROWS)
 def test_any_totals_give_plain_ordered_figures(rows):
     estimate = estimate_chain(totals(*rows), UP_DOWN, replicates=50)

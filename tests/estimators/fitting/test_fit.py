@@ -115,7 +115,7 @@ def test_bad_input_is_named(arguments, words):
         fit_durations(**{"hours": [1.0, 2.0], **arguments})
 
 
-@settings(max_examples=80, deadline=None, derandomize=True, database=None)
+@settings(max_examples=80)
 @given(
     st.lists(
         st.tuples(

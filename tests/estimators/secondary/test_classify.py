@@ -38,7 +38,7 @@ def awkward_fleet(seed):
     return failures, pd.DataFrame({"vehicle": range(vehicles), "operating_hours": total})
 
 
-@settings(max_examples=12, deadline=None, derandomize=True, database=None)
+@settings(max_examples=12)
 @given(st.integers(0, 2**32))
 def test_awkward_fleets_give_ordered_finite_figures(seed):
     failures, exposure = awkward_fleet(seed)

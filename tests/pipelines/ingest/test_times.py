@@ -142,7 +142,7 @@ def test_a_two_digit_year_that_may_come_first_is_ambiguous():
     assert decide_order({("log", f"{day}-01-26"): day for day in range(13, 20)}, None) == "dmy"
 
 
-@settings(derandomize=True, max_examples=150, deadline=None)
+@settings(max_examples=150)
 @given(
     st.dates(dt.date(1971, 1, 1), dt.date(2068, 12, 31)),
     st.sampled_from(["%Y-%m-%d", "%d.%m.%Y", "%d/%m/%y", "%d %B %Y", "%b %d, %Y", "%A, %d-%b-%y", "%Y%m%d"]),

@@ -3,7 +3,7 @@ from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.stats import binom
 
@@ -20,6 +20,8 @@ from roadcall.pipelines.summary import read_summary
 
 
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=4), st.sampled_from([None, 1e-3, 1e6, -40]))
+@example([5e-324], 1e6)
+@example([5e-324], -40)
 def test_an_axis_holds_its_values_and_its_ticks_say_where_they_are(values, factor):
     share = factor is None
     values = [x * (factor or 1) for x in values]
