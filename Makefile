@@ -28,7 +28,7 @@ studies: .venv/.dev
 	for study in benchmarks/study_*.py; do $(BIN)/python $$study || exit 1; done
 
 generated: .venv/.dev
-	$(BIN)/python -m roadcall.pipelines.warehouse.dictionary > docs/data-dictionary.md
+	$(BIN)/python -m roadcall.pipelines.publish.dictionary > docs/data-dictionary.md
 	$(BIN)/python -m roadcall.pipelines.summary > docs/summary.schema.json
 
 $(BIN)/python:

@@ -6,9 +6,7 @@ from typing import Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models.elimination import Flags
-
-Ints = NDArray[np.int64]
+from ..models.arrays import Flags, Ints
 
 
 class Columns:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..models.elimination import Floats
+from ..models.arrays import Floats
 
 
 def q_values(p_values: ArrayLike) -> Floats:

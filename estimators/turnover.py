@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import betainc
 
-from ..models.elimination import Flags, Floats
+from ..models.arrays import Flags, Floats
 
 # Of one count of vehicles. All counts are tried, at both edges, which makes about one false alarm in 200 fleets.
 _LEVEL = 1e-4

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .arrays import Flags, Floats
 from .definitions import State
-from .elimination import Flags, Floats, gathered, reachable, recurrent, stationary
+from .elimination import gathered, reachable, recurrent, stationary
 
 
 @dataclass(frozen=True, eq=False)

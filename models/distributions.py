@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import families
-from .elimination import Floats
+from .arrays import Floats
 from .errors import InputError, suggest
 
 _WITH_SHAPE = {

@@ -6,13 +6,9 @@ other entries. Nothing cancels, so every result keeps its relative precision, ev
 falls apart. Leading axes are independent chains, which may differ in where their zeros are.
 """
 
-from typing import TypeAlias
-
 import numpy as np
-from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
-Flags: TypeAlias = NDArray[np.bool_]
+from .arrays import Flags, Floats
 
 
 def reachable(edges: Flags) -> Flags:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .elimination import Floats
+from .arrays import Floats
 
 
 class Family(ABC):

@@ -15,8 +15,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .arrays import Flags, Floats
 from .chain import Chain, flags
-from .elimination import Flags, Floats, reachable
+from .elimination import reachable
 from .semi_markov import SemiMarkovModel
 
 Spectra: TypeAlias = NDArray[np.complex128]

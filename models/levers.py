@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .arrays import Flags, Floats
 from .chain import Chain, flags
 from .definitions import Scenario, State, split_transition
-from .elimination import Flags, Floats
 from .errors import InputError
 from .findings import Finding
 

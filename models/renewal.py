@@ -7,7 +7,7 @@ away a rhythm such as a fixed shift; so each span must also keep the ripples tha
 
 import numpy as np
 
-from .elimination import Floats
+from .arrays import Floats
 from .lattice import Lattice
 
 _RATIO = 4

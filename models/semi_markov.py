@@ -8,10 +8,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from .arrays import Floats
 from .chain import Chain
 from .definitions import Scenario
 from .distributions import Distribution
-from .elimination import Floats
 from .levers import apply_levers
 from .model import MAX_HOURS, SUM_TOLERANCE, Model
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .elimination import Floats
+from .arrays import Floats
 from .errors import InputError
 from .model import Model
 from .transient import as_process

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .arrays import Flags, Floats
 from .definitions import Task
-from .elimination import Flags, Floats
 from .estimate import Estimate
 
 # "probably": the interval of the cover holds the target.

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .arrays import Floats
 from .chain import flags
-from .elimination import Floats, reachable
+from .elimination import reachable
 from .errors import InputError
 from .lattice import Lattice
 from .markov import MarkovModel

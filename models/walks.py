@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .arrays import Floats
 from .chain import limit_figures
-from .elimination import Floats
 from .errors import InputError
 from .longrun import quoted
 from .semi_markov import SemiMarkovModel

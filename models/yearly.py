@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from .elimination import Floats
+from .arrays import Floats
 from .errors import InputError, refuse
 from .findings import messages
 from .levers import HOURS_PER_YEAR

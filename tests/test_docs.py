@@ -17,8 +17,8 @@ import roadcall.models
 import roadcall.pipelines
 from roadcall.pipelines.cli.commands import app
 from roadcall.pipelines.config import Config
+from roadcall.pipelines.publish.dictionary import data_dictionary
 from roadcall.pipelines.publish.tables import RELATIONS
-from roadcall.pipelines.warehouse.dictionary import data_dictionary
 
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...models.arrays import Flags
 from ...models.chain import flags
 from ...models.definitions import State, operating_states
-from ...models.elimination import Flags
 from ...models.errors import InputError, suggest
 from ...models.findings import messages
 from ...models.model import FrozenMapping

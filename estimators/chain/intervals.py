@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import betaincinv, expit, logit
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ...models.estimate import Estimate
 
 _TAILS = (0.025, 0.975)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ...models.arrays import Flags, Floats
 from ...models.chain import Chain, LimitFigures, flags, limit_figures
 from ...models.definitions import State, Task
-from ...models.elimination import Flags, Floats
 from ...models.estimate import Estimate
 from ...models.tasks import assess_task, cover_probability, required_fleet_size, task_status
 from .figures import TaskEstimate

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .totals import Table, Totals
 
 _WEIGHTS_AT_ONCE = 2_000_000

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...models.arrays import Flags, Floats
 from ...models.chain import Chain, LimitFigures
 from ...models.definitions import Edge, Scenario, Task
-from ...models.elimination import Flags, Floats
 from ...models.errors import InputError, refuse
 from ...models.estimate import Estimate
 from ...models.figures import StateShare

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtri
 
+from ...models.arrays import Floats
 from ...models.definitions import State
-from ...models.elimination import Floats
 from ...models.errors import InputError
 from .intervals import ROUNDING
 from .resampling import Draws, draw, scaled

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...models.arrays import Flags
 from ...models.chain import flags
 from ...models.definitions import State
-from ...models.elimination import Flags, reachable
+from ...models.elimination import reachable
 from ...models.findings import Finding
 from .totals import Totals
 

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from ...models.arrays import Flags, Floats
 from ...models.definitions import State
-from ...models.elimination import Flags, Floats
 from ...models.errors import refuse, suggest
 
 _LABELS = ["unit", "state", "next_state"]

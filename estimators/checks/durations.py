@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .check import Check, LocalTest, combine
 from .panel import Panel, ratio
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...models.arrays import Floats
 from ...models.definitions import Edge
-from ...models.elimination import Floats
 
 MAX_TRANSITIONS = 200
 """Each check looks at this many transitions at most: those into failure states, then the most frequent."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc, stdtr
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .check import Check, LocalTest, combine
 from .panel import LEAST_COUNT, Panel, ratio
 

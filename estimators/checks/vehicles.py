@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammainc, gammaincc, ndtr
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .check import LEVEL, Check, LocalTest, combine
 from .panel import Panel, ratio
 

@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ...models.arrays import Ints
 from ...models.definitions import Task
 from ...models.errors import InputError
 from ...models.instants import from_us, to_us
 from ...models.week import WEEKDAYS
-from ..arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,10 +12,9 @@ from typing import Self
 import numpy as np
 from scipy.special import betaincinv, stdtrit
 
+from ...models.arrays import Floats, Ints
 from ...models.definitions import Task
-from ...models.elimination import Floats
 from ...models.estimate import Estimate
-from ..arrays import Ints
 
 _TAIL = 0.025
 _LEVELS = np.arange(1, 2000) / 2000

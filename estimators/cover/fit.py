@@ -4,11 +4,10 @@ import datetime as dt
 
 import numpy as np
 
+from ...models.arrays import Floats, Ints
 from ...models.definitions import Task
-from ...models.elimination import Floats
 from ...models.estimate import Estimate
 from ...models.week import WEEKDAYS
-from ..arrays import Ints
 from .counts import DownCounts, task_times
 from .curve import Curve
 from .result import Backlog, Cover, Doubt, SizeCover, WeekdayCover

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.special import ndtri
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ...models.estimate import Estimate
 from ..secondary.arrays import pieces
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats
 
 KM_PER_MILE = 1.609344
 # What a change of meter costs, in readings: a new meter is believed from its second reading on.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats
 from .meters import KM_PER_MILE
 
 _LEAST_VEHICLES = 3

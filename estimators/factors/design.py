@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 
 Factor = Literal["group", "age", "season"]
 SEASONS = ("winter", "spring", "summer", "autumn")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import kl_div, ndtri, stdtrit
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ...models.estimate import Estimate, known
 from ..arrays import differs_from_previous
 from .design import Confounding, Design, Factor, design

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ..false_discoveries import q_values
 from .design import FALSE_DISCOVERY_RATE
 

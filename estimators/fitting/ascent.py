@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 
 # (parameters, which rows they belong to, whether curvature is wanted) -> value, gradient, curvature
 Objective = Callable[[Floats, np.ndarray, bool], tuple[Floats, Floats, Floats | None]]

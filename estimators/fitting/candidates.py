@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .cells import Cells, merge
 from .families import FAMILIES, FARTHEST_LOG_SCALE, Family
 from .likelihood import Maximum, cell_probabilities, maximise

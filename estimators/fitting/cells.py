@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .tally import Tally
 
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ...models.arrays import Floats
 from ...models.distributions import Distribution, MixturePart
-from ...models.elimination import Floats
 
 # F and S, each (rows, times), since each is accurate in its own tail; and dS/dθ, one array per parameter.
 Curves = tuple[Floats, Floats, list[Floats]]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .cells import Cells, merge, sum_onwards
 from .likelihood import Maximum, cell_probabilities, maximise
 

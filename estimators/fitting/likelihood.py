@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .ascent import ascend
 from .cells import Cells, sum_onwards
 from .families import Family

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...models.arrays import Floats
 from ...models.distributions import Distribution
-from ...models.elimination import Floats
 from .cells import Cells
 from .likelihood import Maximum, cell_probabilities
 from .results import FitPlot

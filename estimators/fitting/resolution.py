@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .tally import Tally
 
 # Rounding matters most to the shortest stays, and they keep all their digits when long ones are pooled.

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ...models.errors import InputError
 
 # Above this many rows a sort costs more than all the fitting, so near-equal values are pooled instead.

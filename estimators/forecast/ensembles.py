@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtr, stdtrit
 
-from ...models.elimination import Floats
-from ..arrays import Ints
+from ...models.arrays import Floats, Ints
 
 _TAIL = 0.025
 

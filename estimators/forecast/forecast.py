@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...models.elimination import Flags
+from ...models.arrays import Flags
 from ...models.estimate import Estimate, known
 from ...models.instants import DAY_US, from_us
 from .history import History

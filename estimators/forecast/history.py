@@ -11,9 +11,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ...models.elimination import Flags
+from ...models.arrays import Flags, Ints
 from ...models.instants import LATEST_US
-from ..arrays import Ints, count_holding
+from ..arrays import count_holding
 
 # The end of whatever has not ended.
 OPEN_US = LATEST_US

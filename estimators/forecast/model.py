@@ -12,9 +12,9 @@ from typing import Self
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats, Ints
 from ...models.instants import HOUR_US
-from ..arrays import Ints, expand_ranges
+from ..arrays import expand_ranges
 from .history import DownStays
 from .nights import (
     MEMORY_WEEKS,

@@ -17,9 +17,8 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats, Ints
 from ...models.instants import DAY_US, from_us
-from ..arrays import Ints
 from .history import History
 
 WEEK = 7

@@ -8,8 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ...models.elimination import Floats
-from ..arrays import Ints
+from ...models.arrays import Floats, Ints
 from .ensembles import Ensembles
 from .history import History
 from .model import FIRST_MODELLED_NIGHT, Found, expected_down

@@ -15,9 +15,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats, Ints
 from ...models.instants import DAY_US, HOUR_US, from_us
-from ..arrays import Ints
 from .history import OPEN_US, History
 from .nights import WEEK
 from .results import DownVehicle

@@ -13,10 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...models.arrays import Floats, Ints
 from ...models.chain import flags
-from ...models.elimination import Floats
 from ...models.instants import WEEK_US
-from ..arrays import Ints
 from .history import History
 from .rounds import Round
 

@@ -12,8 +12,8 @@ from itertools import chain
 
 import numpy as np
 
-from ...models.elimination import Flags
-from ..arrays import Ints, expand_ranges, latest
+from ...models.arrays import Flags, Ints
+from ..arrays import expand_ranges, latest
 from .arrivals import Arrivals
 from .clock import WorkshopClock
 from .history import History, Jobs

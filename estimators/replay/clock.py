@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ...models.arrays import Ints
 from ...models.instants import LATEST_US, WEEK_US, from_us, to_us
 from ...models.week import WEEKDAYS, opening_minutes
 from ...models.workshop import Workshop
-from ..arrays import Ints
 
 
 def local_midnights(zone: dt.tzinfo, start_us: int, end_us: int) -> Ints:

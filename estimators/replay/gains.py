@@ -8,11 +8,11 @@ from typing import Self
 import numpy as np
 from scipy.special import stdtrit
 
+from ...models.arrays import Floats, Ints
 from ...models.chain import flags
-from ...models.elimination import Floats
 from ...models.estimate import Estimate, known
 from ...models.instants import HOUR_US, WEEK_US
-from ..arrays import Ints, count_holding
+from ..arrays import count_holding
 from .bays import Played
 from .history import History
 from .service import STEP_US, count_at

@@ -13,12 +13,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from ...models.arrays import Flags, Floats, Ints
 from ...models.chain import flags
 from ...models.definitions import State
-from ...models.elimination import Flags, Floats
 from ...models.instants import HOUR_US
 from ...models.workshop import Workshop
-from ..arrays import Ints, latest
+from ..arrays import latest
 from .clock import WorkshopClock
 from .service import Service
 

@@ -5,8 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from ...models.elimination import Flags
-from ..arrays import Ints
+from ...models.arrays import Flags, Ints
 from .clock import WorkshopClock
 from .history import History, Jobs
 

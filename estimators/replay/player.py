@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ...models.workshop import Workshop
 from .arrivals import Exposure
 from .bays import Bays, Played, play, play_without_bays

@@ -6,13 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ...models.arrays import Floats, Ints
 from ...models.chain import flags
-from ...models.elimination import Floats
 from ...models.estimate import Estimate
 from ...models.instants import HOUR_US
 from ...models.levers import HOURS_PER_YEAR
 from ...models.workshop import Workshop
-from ..arrays import Ints
 from ..cover import DownCounts
 from .changes import Changes
 from .gains import DownTime, Totals, block_edges, total_with_interval

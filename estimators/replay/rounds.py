@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats, Ints
 from ...models.instants import WEEK_US
-from ..arrays import Ints
 from .clock import local_midnights
 from .history import History
 

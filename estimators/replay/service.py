@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from ...models.arrays import Ints
 from ...models.instants import HOUR_US, WEEK_US
-from ..arrays import Ints
 
 STEP_US = HOUR_US // 4
 _STEPS_A_WEEK = WEEK_US // STEP_US

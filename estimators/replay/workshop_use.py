@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats, Ints
 from ...models.estimate import known
 from ...models.findings import Finding
 from ...models.instants import HOUR_US, from_us
 from ...models.week import WEEKDAYS
 from ...models.workshop import Workshop
-from ..arrays import Ints, count_holding
+from ..arrays import count_holding
 from .clock import WorkshopClock
 from .history import History, among
 from .replay import Replay

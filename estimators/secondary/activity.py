@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ..arrays import differs_from_previous
 from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths, sum_by
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats
 
 Integers = NDArray[np.signedinteger]
 

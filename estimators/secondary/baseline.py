@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .arrays import Integers, divide, in_pieces, pieces, sum_by
 from .history import STEPS_PER_PERIOD, History
 from .solvers import rising_root

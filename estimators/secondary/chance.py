@@ -8,7 +8,7 @@ So nothing here assumes how vehicles differ.
 import numpy as np
 from scipy.special import betainc
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ..arrays import differs_from_previous
 from .arrays import cell_codes, divide, run_lengths, sum_by
 from .history import STEPS_PER_PERIOD, History

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ...models.errors import InputError
 from ...models.findings import Finding, messages
 from .arrays import divide

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ...models.findings import Finding
 from .fit import Fit
 from .history import History

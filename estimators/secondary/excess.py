@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .arrays import Integers, cell_codes, divide, pieces, sum_by
 from .lags import BINS, HATS
 from .solvers import nonnegative_minimum

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats
 from .arrays import divide, pieces, sum_by
 from .fit import Fit
 from .history import History

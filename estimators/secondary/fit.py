@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .arrays import Integers, pieces
 from .baseline import Baseline, estimate_baseline
 from .excess import ExcessLikelihood

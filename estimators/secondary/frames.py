@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats
 from ...models.errors import InputError
 from ...models.findings import Finding
 from ..arrays import differs_from_previous

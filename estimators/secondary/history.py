@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats
 from ..arrays import Columns, differs_from_previous, expand_ranges
 from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths
 

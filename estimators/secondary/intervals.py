@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats
 from ...models.estimate import Estimate
 from .arrays import divide
 from .subsampling import Spread

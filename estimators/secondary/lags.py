@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .arrays import Integers, cell_codes, in_pieces, narrow, sum_by
 
 BINS_PER_DOUBLING = 4

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ...models.estimate import Estimate
 from ...models.findings import Finding
 from ...models.serialising import to_json

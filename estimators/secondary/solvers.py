@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats
 
 
 def rising_root(function: Callable[[float], float], low: float, high: float, tolerance: float) -> float:

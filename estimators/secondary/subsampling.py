@@ -11,7 +11,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy.special import stdtrit
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from .arrays import divide
 from .figures import Figures, compute_figures
 from .fit import fit_history

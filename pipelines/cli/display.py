@@ -53,7 +53,8 @@ def table(title: str | None, header: Sequence[str], rows: Iterable[Sequence[str]
 
 def outcome(summary: "Summary", config: Path, out: Path | None, *, as_json: bool) -> None:
     """How a run ends: the headline figures, the warnings, and where the report is."""
-    from ..outcome import finding_lines, headline
+    from ..report.headline import headline
+    from ..report.lines import finding_lines
     from ..warehouse.folder import OutputFolder
 
     report = OutputFolder.of(config, out).path / "report.html"

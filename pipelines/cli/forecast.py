@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from ...estimators.forecast import Forecast
 from ...models.findings import Finding
-from ..outcome import labelled
 from ..report import forecast_words as words
+from ..report.lines import labelled
 from . import display
 
 

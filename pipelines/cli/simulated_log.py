@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from ...models import load_model, simulate, yearly_cost
 from ...models.errors import InputError
-from ..report.numbers import plural
+from ..text.numbers import plural
 from ..warehouse.connection import connect, registered
 from .solutions import cost_spread_line
 

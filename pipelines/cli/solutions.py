@@ -13,9 +13,9 @@ from ...models.figures import ModelScenario, ModelSummary, ScenarioChange
 from ...models.findings import Finding, by_severity
 from ...models.repairs import RepairFigures
 from ...models.solution import summarise
-from ..outcome import labelled, task_line
 from ..report.badges import TASK_BADGES
-from ..report.numbers import (
+from ..report.lines import labelled, task_line
+from ..text.numbers import (
     Formatter,
     against_target,
     money,

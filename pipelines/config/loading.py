@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from ...models.definitions import Scenario
 from ...models.errors import InputError, explain, read_toml, refuse, suggest
-from ..spelling import fold
+from ..text.spelling import fold
 from .schema import BASE_STATE_NEEDED, CONFIG_FORMAT, IGNORE, MAX_STATES, Config
 from .workshop import workshop_problems
 

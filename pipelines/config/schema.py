@@ -12,7 +12,7 @@ from pydantic import Field, field_validator, model_validator
 from ...models.definitions import Count, NonNegative, Scenario, Share, State, Task
 from ...models.errors import TomlTable
 from ...models.workshop import Workshop
-from ..spelling import present_ids
+from ..text.spelling import present_ids
 from .sources import Odometers, Roster, Source
 from .values import Days, Id, Names, Text
 

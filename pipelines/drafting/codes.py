@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from . import words
 from .choices import Option
 from .columns import Column, Labels, share_of, successive_rows

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from . import words
 
 Labels = NDArray[np.intp]

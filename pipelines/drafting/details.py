@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...models.elimination import Flags, Floats
+from ...models.arrays import Flags, Floats
 from . import words
 from .choices import Option
 from .columns import Column, Labels, together

@@ -7,10 +7,10 @@ from pathlib import Path
 from ...models.errors import InputError
 from ..config import Source
 from ..ingest.discovery import find_files
-from ..outcome import labelled
-from ..report.numbers import plural
+from ..report.lines import labelled
 from ..report.reading import period
-from ..spelling import some
+from ..text.numbers import plural
+from ..text.spelling import some
 from .choices import Ask, terminal
 from .states import States
 from .survey import Survey, survey_tables

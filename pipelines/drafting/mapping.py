@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from . import words
 from .choices import Chooser, Option
 from .codes import cancelling_column, has_even_steps, state_options, work_of_codes, work_options

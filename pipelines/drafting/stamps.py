@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ...models.errors import InputError
 from ..ingest.clocks import read_clock, read_clocks
 from ..ingest.dates import EXCEL_EPOCH, decide_order, readings

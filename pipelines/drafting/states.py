@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..config.schema import IGNORE
-from ..spelling import fold
+from ..text.spelling import fold
 from . import words
 from .choices import Chooser
 

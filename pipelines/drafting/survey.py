@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..spelling import fold, some
+from ..text.spelling import fold, some
 from .choices import Ask, Chooser
 from .columns import Column
 from .mapping import LogMapping, guess_mapping

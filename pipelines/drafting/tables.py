@@ -16,7 +16,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from ...models.errors import InputError
 from ..ingest.names import BLANKS
 from ..readers import ChunkParser, FileDetails, Request, preview_file, read_file
-from ..spelling import fold, some, tidy
+from ..text.spelling import fold, some, tidy
 from ..warehouse.connection import connect
 from . import words
 from .columns import Column, Labels

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.elimination import Floats
+from ...models.arrays import Floats
 from ..ingest.durations import UNIT_SECONDS, read_duration
 from . import words
 from .choices import Option

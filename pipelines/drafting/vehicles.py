@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
-from ...models.elimination import Floats
-from ..spelling import fold
+from ...models.arrays import Floats
+from ..text.spelling import fold
 from . import words
 from .choices import Option
 from .columns import Column, Labels, share_of, successive_rows, together

@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 
 from ..config.schema import IGNORE
 from ..ingest.discovery import find_files
-from ..report.numbers import plural
-from ..spelling import some
+from ..text.numbers import plural
+from ..text.spelling import some
 from . import words
 from .choices import one_line
 from .columns import Column

@@ -24,8 +24,9 @@ from prefect.runtime import deployment
 from prefect.states import Cancelled
 
 from ...models.serialising import to_json
-from ..outcome import finding_lines, headline
 from ..readers import DatabaseUnavailableError
+from ..report.headline import headline
+from ..report.lines import finding_lines
 from ..warehouse.folder import OutputFolder
 from .cluster import spread_over
 from .pipeline import run_pipeline

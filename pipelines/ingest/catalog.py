@@ -13,7 +13,7 @@ from ..hashes import content_hash, fingerprint
 from ..readers import DatabaseUnavailableError
 from ..readers.parquet import partition_values
 from ..run import Run, Withdrawal
-from ..spelling import some
+from ..text.spelling import some
 from ..warehouse.connection import Connection, records, registered
 from .bad_files import BadFile, FileError
 from .databases import fetch_source, query_name

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ...models.findings import Finding
 from ..config import Source
-from ..report.numbers import plural
-from ..spelling import some
+from ..text.numbers import plural
+from ..text.spelling import some
 from ..warehouse.connection import Connection, run_sql, value
 from .deliveries import History
 

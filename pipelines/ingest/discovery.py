@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
-from ..spelling import natural_key
+from ..text.spelling import natural_key
 
 # Office's lock files, hidden files, the markers that Spark leaves beside Parquet parts, what Windows, macOS and
 # storage boxes put into folders, shortcuts, and files that a browser or a copier has not finished.

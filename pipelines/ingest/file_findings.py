@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 
 from ...models.errors import InputError
 from ...models.findings import Finding
-from ..report.numbers import plural
-from ..spelling import some
+from ..text.numbers import plural
+from ..text.spelling import some
 from ..warehouse.connection import Connection
 from .bad_files import BadFile
 from .catalog import BAD

@@ -6,7 +6,7 @@ from ...models.definitions import State
 from ...models.errors import InputError
 from ..config import Log, Odometers, Source
 from ..config.schema import IGNORE
-from ..spelling import fold, matches, present_ids, tidy
+from ..text.spelling import fold, matches, present_ids, tidy
 from ..warehouse.connection import Connection, look_up
 from ..warehouse.declarations import Table
 from ..warehouse.store.cells import READING

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from ...models.errors import InputError
 from ..config import Source
-from ..spelling import some
+from ..text.spelling import some
 from ..warehouse.connection import Connection, value
 from .bad_files import BadFile, stop_for
 from .databases import is_incremental

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from ..config import Config, Source
-from ..spelling import fold
+from ..text.spelling import fold
 from ..warehouse.connection import Connection, records
 from ..warehouse.store.files import SOURCES
 from .discovery import could_match

@@ -17,7 +17,7 @@ from ...models.errors import InputError
 from ...models.findings import Finding
 from ..config import Log, Source
 from ..readers import Block, ChunkParser, FileDetails, read_file
-from ..spelling import some
+from ..text.spelling import some
 from ..warehouse.bulk import in_row_groups, streamed
 from ..warehouse.connection import Connection, file_reader
 from .bad_files import BadFile

@@ -10,10 +10,10 @@ from ..analysis.forecast.findings import staleness
 from ..analysis.order import ANALYSES, Analysed, Figures
 from ..hashes import content_hash
 from ..ingest import Ingested
-from ..report.numbers import plural
 from ..report.page import render
 from ..run import Run
 from ..summary import Changes, Provenance, Summary
+from ..text.numbers import plural
 from ..warehouse.connection import Connection, recall, remember, value
 from .changes import change_findings, compare_with_earlier
 from .tables import forget_run, store_failed_runs, store_results

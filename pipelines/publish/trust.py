@@ -6,8 +6,8 @@ from ...models.findings import Finding, Severity, by_severity
 from ..analysis.order import Figures
 from ..analysis.quality.findings import thin_spans
 from ..config import Config
-from ..report.numbers import number, percent, plural
 from ..summary import Trust, TrustLevel
+from ..text.numbers import number, percent, plural
 
 _LEVELS: dict[Severity, TrustLevel] = {"note": "sound", "warning": "care", "serious": "doubtful"}
 # These tell of the fleet or of the night, and cast no doubt on a figure.

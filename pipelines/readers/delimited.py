@@ -12,7 +12,7 @@ import pyarrow.compute
 from numpy.typing import NDArray
 
 from ...models.findings import Finding
-from ..report.numbers import plural
+from ..text.numbers import plural
 from .chunk_parser import ChunkParser, Layout
 from .limits import MAX_HEADER_LINE, MAX_LINE_BYTES, MAX_QUOTED_LINES
 from .request import Block, FileDetails, Request

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from ...models.errors import InputError
 from ...models.findings import Finding
-from ..spelling import some
+from ..text.spelling import some
 from .request import Block, FileDetails, Request
 from .typed_cells import as_text
 

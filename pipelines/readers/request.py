@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from ...models.errors import InputError, suggest
 from ...models.findings import Finding
-from ..spelling import fold, some
+from ..text.spelling import fold, some
 from .limits import MAX_COLUMNS
 
 

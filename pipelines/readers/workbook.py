@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from ...models.errors import InputError
 from ...models.findings import Finding
-from ..spelling import fold, some
+from ..text.spelling import fold, some
 from . import hidden_cells
 from .limits import MAX_HEADER_LINE, MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
 from .request import Block, FileDetails, Request

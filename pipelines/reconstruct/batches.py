@@ -6,7 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...estimators.arrays import Columns, Ints, in_parts
+from ...estimators.arrays import Columns, in_parts
+from ...models.arrays import Ints
 from ..warehouse.connection import Connection, in_batches, joins_as_written
 
 # Vehicles are fetched in batches of about this many rows. Each batch is a pass over all stored rows.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ...estimators.arrays import Ints, differs_from_previous, expand_ranges, latest, rows_where
-from ...models.elimination import Flags
+from ...estimators.arrays import differs_from_previous, expand_ranges, latest, rows_where
+from ...models.arrays import Flags, Ints
 from ...models.instants import EARLIEST_US, LATEST_US
 from .steps import NO_STATE, Steps
 

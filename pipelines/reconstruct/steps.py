@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...estimators.arrays import Ints, differs_from_previous, in_order, latest, rows_where
-from ...models.elimination import Flags
+from ...estimators.arrays import differs_from_previous, in_order, latest, rows_where
+from ...models.arrays import Flags, Ints
 from .batches import OfVehicles
 
 NO_STATE = -1

@@ -14,7 +14,7 @@ def render_report(summary: Mapping[str, Any]) -> str:
     summary
         A run's summary.json, or a solved model's `to_dict()`, of this release or an earlier one.
     """
-    # Imported here so that the command line can use `numbers` without loading Jinja and the analyses.
+    # Imported here so that the command line can use `lines` without loading Jinja and the analyses.
     from ..summary import read_summary
     from .page import render
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
 from ...models.estimate import Estimate
-from . import numbers
+from ..text import numbers
 from .badges import Badge, Tone
 from .charts.bars import Bar, BarScale
 from .charts.graph import Graph

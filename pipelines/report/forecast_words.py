@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Mapping
 
 from ...estimators.forecast.results import DownVehicle, Forecast, Method, PullOut
-from .numbers import MISSING, plural
+from ..text.numbers import MISSING, plural
 
 METHODS: Mapping[Method, str] = {
     "model": "the fleet model",

@@ -7,11 +7,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...models.figures import ModelSummary
 from ...models.findings import by_severity
-from ..outcome import findings_told
 from ..summary import Summary
+from ..text.numbers import plural
 from .answers import answers
 from .answers.trust import trust
-from .numbers import plural
+from .lines import findings_told
 from .reading import Reading, local, period
 from .sections import sections
 

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from ...models.figures import ModelSummary, StateFigures
 from ..analysis.chain.figures import MonthFigures
 from ..summary import Summary
-from . import numbers
+from ..text import numbers
 from .charts import colours
 
 HOURS_PER_YEAR = 8760

@@ -15,7 +15,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...estimators.arrays import Ints, differs_from_previous, packed, rows_where
+from ...estimators.arrays import differs_from_previous, packed, rows_where
+from ...models.arrays import Ints
 from ...models.instants import EARLIEST_US, LATEST_US, WEEK_US
 from ..hashes import fingerprint
 from .connection import Connection

@@ -21,7 +21,7 @@ from ...config import Config
 from ...process import release_memory
 from ...reconstruct import Window
 from ...run import Run
-from ...spelling import some
+from ...text.spelling import some
 from ...warehouse.closed_sums import closed_before
 from ...warehouse.connection import Connection
 from ..base import Analysis, Context, Outcome

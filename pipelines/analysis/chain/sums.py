@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ....estimators.arrays import Columns, Ints, expand_ranges, packed, rows_where
-from ....models.elimination import Flags, Floats
+from ....estimators.arrays import Columns, expand_ranges, packed, rows_where
+from ....models.arrays import Flags, Floats, Ints
 from ....models.instants import HOUR_US
 from ...reconstruct.steps import NO_STATE
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ....estimators.distance import in_smaller_numbers
-from ....models.elimination import Flags
+from ....models.arrays import Flags
 from ....models.findings import Finding
 from ...config import Config
-from ...spelling import some
+from ...text.spelling import some
 from ...warehouse.connection import Connection
 from .figures import DistanceFigures
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ....estimators.arrays import Ints, expand_ranges
-from ....models.elimination import Flags, Floats
+from ....estimators.arrays import expand_ranges
+from ....models.arrays import Flags, Floats, Ints
 from ....models.instants import DAY_US, HOUR_US, LATEST_US
 from ...warehouse.connection import Connection, arrays, joins_as_written, look_up, run_sql
 from .fleet import Fleet

@@ -11,7 +11,7 @@ from ....estimators.arrays import stays_in_order
 from ....estimators.secondary.activity import ActivityClock, Spans, fit_activity
 from ....estimators.secondary.arrays import Integers, run_lengths
 from ....estimators.secondary.classify import FEWEST_FAILURES
-from ....models.elimination import Floats
+from ....models.arrays import Floats
 from ....models.instants import HOUR_US
 from ...reconstruct.batches import VehicleBatch
 from ...warehouse.connection import Connection, run_sql, value

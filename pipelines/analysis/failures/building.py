@@ -15,7 +15,7 @@ from ....estimators.arrays import (
     rows_where,
     stays_in_order,
 )
-from ....models.elimination import Flags, Floats
+from ....models.arrays import Flags, Floats
 from ...process import release_memory
 from ...reconstruct.batches import VehicleBatch, cut_by_count
 from ...run import Run

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....estimators.arrays import Ints, differs_from_previous, in_order, rows_where
-from ....models.elimination import Flags, Floats
+from ....estimators.arrays import differs_from_previous, in_order, rows_where
+from ....models.arrays import Flags, Floats, Ints
 from ....models.instants import DAY_US
 from ...config import Config
-from ...spelling import fold, matches
+from ...text.spelling import fold, matches
 from ...warehouse.connection import Connection, look_up
 from .episodes import NO_EPISODE, ORDER_COST_PARTS, Episodes, Records
 from .tables import SPELLINGS

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....estimators.arrays import Columns, Ints, differs_from_previous, latest
-from ....models.elimination import Flags, Floats
+from ....estimators.arrays import Columns, differs_from_previous, latest
+from ....models.arrays import Flags, Floats, Ints
 from ....models.instants import HOUR_US
 from ...reconstruct.steps import NO_STATE
 

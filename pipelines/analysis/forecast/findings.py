@@ -9,8 +9,8 @@ from ....estimators.forecast import Forecast, Forecasted, History
 from ....models.findings import Finding
 from ....models.instants import DAY_US
 from ...config import Config
-from ...report.numbers import plural
-from ...spelling import some
+from ...text.numbers import plural
+from ...text.spelling import some
 
 _FRESH = dt.timedelta(days=1)
 # The share of nights with no vehicle down, under which such a night is worth a note, and a warning.

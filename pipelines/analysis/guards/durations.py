@@ -9,8 +9,8 @@ from ....models.instants import HOUR_US
 from ...config import Config
 from ...reconstruct import Window
 from ...reconstruct.stage import has_available_row
-from ...report.numbers import duration, percent
-from ...spelling import line_of, some
+from ...text.numbers import duration, percent
+from ...text.spelling import line_of, some
 from ...warehouse.connection import Connection, run_sql
 
 # Up to so many of a state's records are outliers if each lasts this many times as long as any of the rest.

@@ -8,8 +8,8 @@ from ....estimators.turnover import silent_at_edge
 from ....models.findings import Finding
 from ...config import Config
 from ...reconstruct import Window
-from ...report.numbers import percent
-from ...spelling import some
+from ...text.numbers import percent
+from ...text.spelling import some
 from ...warehouse.connection import Connection, run_sql
 
 # The share of the fleet's time that is counted wrongly from which turnover is serious.

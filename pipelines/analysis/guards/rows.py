@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ....models.findings import Finding
 from ...config import Config
 from ...ingest.names import code_reader
-from ...spelling import line_of
+from ...text.spelling import line_of
 from ...warehouse.connection import Connection, value
 
 _MOST_CODES_TOLD = 5

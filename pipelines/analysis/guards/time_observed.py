@@ -6,7 +6,7 @@ from ....models.findings import Finding
 from ....models.instants import from_us
 from ...config import Config
 from ...reconstruct import Window
-from ...report.numbers import percent
+from ...text.numbers import percent
 from ...warehouse.connection import Connection, value
 
 # The share of unobserved time from which its finding is a warning, and serious.

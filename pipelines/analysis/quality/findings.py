@@ -8,8 +8,8 @@ from ....models.instants import DAY_US
 from ...config import Config
 from ...reconstruct import Window
 from ...reconstruct.window import SURPRISING_ROWS
-from ...report.numbers import plural
-from ...spelling import some
+from ...text.numbers import plural
+from ...text.spelling import some
 from ...warehouse.connection import Connection, value
 from .figures import Data, Quality, ThinDay
 from .thin_days import WHOLE_HISTORY

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ....estimators.arrays import Ints, differs_from_previous, in_order
+from ....estimators.arrays import differs_from_previous, in_order
+from ....models.arrays import Ints
 from ....models.instants import LATEST_US
 from ...reconstruct.batches import OfVehicles, vehicle_batches
 from ...warehouse.connection import Connection

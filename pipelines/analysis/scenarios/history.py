@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ....estimators.arrays import Ints
 from ....estimators.cover import DownCounts
 from ....estimators.replay import History, Prices, Service, count_at, sampling_times
 from ....estimators.replay.history import among
+from ....models.arrays import Ints
 from ....models.definitions import operating_states
 from ....models.week import WEEKDAYS
 from ...config import Config

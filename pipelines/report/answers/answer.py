@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ....models.estimate import Estimate
 from ...summary import Change
-from .. import numbers
+from ...text import numbers
 from ..badges import Badge
 from ..charts.bars import Bar, BarScale
 from ..charts.colours import GREY

@@ -2,7 +2,7 @@
 
 from ...analysis.scenarios.figures import RankedChange
 from ...summary import Summary
-from ..numbers import money, points, rough, rough_money, signed
+from ...text.numbers import money, points, rough, rough_money, signed
 from ..reading import HOURS_PER_YEAR, Reading, quoted
 from ..sections.model import gain, lever_name, ranked_levers
 from .answer import Answer, Figure, figure

@@ -1,8 +1,8 @@
 """What does disruption cost? In money where costs are given, and else in hours."""
 
 from ...summary import Summary
+from ...text.numbers import money, plural, rough, rough_money, rough_percent
 from ..charts.colours import BLUE
-from ..numbers import money, plural, rough, rough_money, rough_percent
 from ..reading import Reading, days_estimated
 from .answer import Answer, Figure, figure, largest_parts, since_last_run
 

@@ -2,12 +2,12 @@
 
 from ....models.tasks import TaskFigures
 from ...analysis.tasks.figures import ObservedTask
-from ...outcome import task_line
+from ...text.numbers import against_target, number, rough_percent
 from ..badges import TASK_BADGES, Badge
 from ..charts.axes import linear
 from ..charts.colours import BLUE, INK
 from ..charts.plot import Plot, Series, plot
-from ..numbers import against_target, number, rough_percent
+from ..lines import task_line
 from ..reading import Reading, quoted
 from ..sections.tasks import DOUBTS, target_line
 from .answer import Answer, figure

@@ -1,9 +1,9 @@
 """Will there be enough vehicles at the next pull-out?"""
 
 from ....estimators.forecast import Forecast, PullOut
+from ...text.numbers import number
 from .. import forecast_words as words
 from ..badges import Badge
-from ..numbers import number
 from ..reading import Reading, quoted
 from ..sections.forecast import forecast_chart
 from .answer import Answer, Figure

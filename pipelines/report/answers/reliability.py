@@ -5,8 +5,8 @@ from functools import partial
 
 from ....models.estimate import Estimate
 from ...summary import Summary
+from ...text.numbers import Formatter, interval_parts, percent, plural, rough, rough_duration, with_interval
 from ..charts.trend import trend
-from ..numbers import Formatter, interval_parts, percent, plural, rough, rough_duration, with_interval
 from ..reading import HOURS_PER_YEAR, Reading, days_estimated, full_months, month_name
 from .answer import Answer, Figure, Measure, Measures, figure, since_last_run
 

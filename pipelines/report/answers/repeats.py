@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from ....models.repairs import RepairFigures
 from ...analysis.failures.figures import Evidence
 from ...summary import Summary
+from ...text.numbers import percent, plural, rough, rough_duration, rough_money, rough_percent
 from ..badges import Badge
-from ..numbers import percent, plural, rough, rough_duration, rough_money, rough_percent
 from ..reading import Reading, days_estimated
 from .answer import Answer, Figure, figure, since_last_run
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ...text.numbers import plural
 from ..badges import TRUST_BADGES, Badge
-from ..numbers import plural
 from ..reading import Reading
 
 

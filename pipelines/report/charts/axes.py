@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..numbers import MINUS, known
+from ...text.numbers import MINUS, known
 
 _MOST_STEPS = 5
 _NEARLY_ZERO = 1e-9

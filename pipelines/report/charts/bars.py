@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ....models.estimate import Estimate
-from ..numbers import known
+from ...text.numbers import known
 
 
 @dataclass(frozen=True)

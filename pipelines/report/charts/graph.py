@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from ..numbers import percent
+from ...text.numbers import percent
 
 BOX_WIDTH = 156
 _PORT, _GAP, _LEAST_HEIGHT = 19, 16, 44

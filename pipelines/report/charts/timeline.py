@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from ....models.figures import StateFigures
 from ...analysis.headcount import figures
-from ..numbers import duration
+from ...text.numbers import duration
 from .colours import kind_of
 
 _MOST_STAYS = 400

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from ....estimators.distance import FailureRate
 from ...analysis.distance.figures import DistanceFigures
 from ...summary import Summary
+from ...text.numbers import MISSING, money, number, percent
 from ..blocks import Cell, Column, Panel, Section, Table, estimate, table
 from ..charts.axes import Axis, linear
 from ..charts.colours import BLUE, GREY
 from ..charts.plot import Series, level, plot
-from ..numbers import MISSING, money, number, percent
 from ..reading import Reading, month_name
 
 # With fewer failures a month, a monthly MDBF is noise.

@@ -6,12 +6,12 @@ from ....estimators.factors import RateRatio, Wear
 from ....estimators.factors.wear import Trend
 from ...analysis.factors.figures import Curve
 from ...summary import Summary
+from ...text.numbers import number, plural
 from ..badges import Badge
 from ..blocks import Cell, Column, Panel, Section, badge, compared, table
 from ..charts.axes import linear
 from ..charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED
 from ..charts.plot import Plot, Point, Series, plot
-from ..numbers import number, plural
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, RED, INK)
 _TRENDS: Mapping[Trend, Badge] = {

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from ....estimators.secondary.result import FailureFigures
 from ...analysis.failures.figures import FleetFailures
 from ...summary import Summary
+from ...text.numbers import MISSING, duration, money, number, p_value, percent
 from ..blocks import Cell, Column, Panel, Section, estimate, table
 from ..charts.axes import linear, logarithmic
 from ..charts.bars import BarScale
 from ..charts.colours import BLUE, GREY, ORANGE, RED
 from ..charts.plot import Series, plot
-from ..numbers import MISSING, duration, money, number, p_value, percent
 from ..reading import period
 
 _HOURS = {"operating": "operating hours", "activity": "hours of fleet activity"}

@@ -6,12 +6,12 @@ from ....estimators.fitting.results import FitFigures, Verdict
 from ....models.figures import ModelSummary, TransitionFigures
 from ...analysis.chain.figures import CheckFigures, FittedTransition
 from ...summary import Summary
+from ...text.numbers import duration, number, p_value, percent
 from ..badges import Badge, Tone
 from ..blocks import Cell, Column, Panel, Section, Table, badge, estimate, table
 from ..charts.axes import for_durations, linear
 from ..charts.colours import BLUE, GREY, INK
 from ..charts.plot import Plot, Series, plot
-from ..numbers import duration, number, p_value, percent
 from ..reading import Reading
 
 _SHOWN, _MOST_DRAWN = 2, 40

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from ....estimators.forecast import Forecast, TaskRecord
 from ...analysis.forecast.figures import KeptScore
 from ...summary import Summary
+from ...text.numbers import MISSING, number, plural
 from .. import forecast_words as words
 from ..blocks import Cell, Column, Panel, Section, table
 from ..charts.axes import Axis, linear
 from ..charts.colours import BLUE, INK, RED
 from ..charts.plot import Plot, Series, level, plot
-from ..numbers import MISSING, number, plural
 from ..reading import Reading, quoted
 
 

@@ -5,8 +5,8 @@ from functools import partial
 from ....models.estimate import Estimate
 from ...analysis.chain.figures import GroupFigures
 from ...summary import Summary
+from ...text.numbers import money, number, percent, rough_duration
 from ..blocks import Cell, Column, Panel, Section, compared, estimate, table
-from ..numbers import money, number, percent, rough_duration
 from ..reading import Reading
 
 

@@ -3,13 +3,13 @@
 from ....models.figures import LeverEffect, ModelSummary, TransitionFigures
 from ...analysis.chain.figures import FittedTransition
 from ...summary import Summary
+from ...text.numbers import duration, money, percent, points, signed, with_interval
 from ..blocks import Cell, Column, Panel, Section, table
 from ..charts.axes import linear, logarithmic
 from ..charts.bars import BarScale
 from ..charts.colours import BLUE, GREY, RED
 from ..charts.graph import graph
 from ..charts.plot import Plot, Series, level, plot
-from ..numbers import duration, money, percent, points, signed, with_interval
 from ..reading import Reading, quoted
 from .time_use import largest_first
 

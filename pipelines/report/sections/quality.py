@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from ...analysis.quality.figures import FileFacts, RejectedRow
 from ...summary import Summary
+from ...text.numbers import number, percent, plural
 from ..blocks import Cell, Column, Listing, Panel, Section, table
-from ..numbers import number, percent, plural
 from ..reading import Reading, local
 
 _EXAMPLES = 8

@@ -6,10 +6,10 @@ from ....estimators.replay import DownTimePart, WorkshopUse
 from ....models.figures import ModelSummary
 from ...analysis.scenarios.figures import RankedChange, Replayed
 from ...summary import Summary
+from ...text.numbers import duration, money, number, percent, rough_percent, signed
 from ..badges import TASK_BADGES, Badge
 from ..blocks import Cell, Column, Panel, Section, badge, compared, estimate, table
 from ..charts.bars import BarScale
-from ..numbers import duration, money, number, percent, rough_percent, signed
 from ..reading import Reading, local, quoted
 
 _DOWN_TIME = {

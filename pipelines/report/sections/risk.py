@@ -2,10 +2,10 @@
 
 from ....models.figures import ModelSummary
 from ...summary import Summary
+from ...text.numbers import money, plural
 from ..blocks import Cell, Column, Panel, Section, estimate, table
 from ..charts.bars import BarScale
 from ..charts.colours import BLUE, RED
-from ..numbers import money, plural
 from ..reading import Reading
 
 

@@ -7,8 +7,8 @@ from ....models.definitions import Scenario
 from ....models.figures import ModelScenario, ModelSummary
 from ...analysis.scenarios.figures import Replayed, ScenarioFigures
 from ...summary import Summary
+from ...text.numbers import money, number, percent, plural, points, signed
 from ..blocks import Cell, Column, Panel, Section, compared, estimate, table
-from ..numbers import money, number, percent, plural, points, signed
 from ..reading import Reading, quoted
 from .replays import cautions, cover_columns, largest_task, rough_column
 from .tasks import probability_of, size_of

@@ -1,8 +1,8 @@
 """A model file's spends on better first repairs."""
 
 from ....models.figures import ModelSummary
+from ...text.numbers import duration, money, number
 from ..blocks import Cell, Column, Panel, Section, table
-from ..numbers import duration, money, number
 
 
 def spends(summary: ModelSummary) -> Section:

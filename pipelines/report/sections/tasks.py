@@ -10,12 +10,12 @@ from ....models.tasks import TaskFigures, cover_probability, required_availabili
 from ....models.week import WEEKDAYS
 from ...analysis.tasks.figures import ObservedTask
 from ...summary import Summary
+from ...text.numbers import percent, plural
 from ..badges import TASK_BADGES
 from ..blocks import Cell, Column, Panel, Section, Table, badge, compared, estimate, table
 from ..charts.axes import Axis, linear
 from ..charts.colours import BLUE, GREY, INK, RED
 from ..charts.plot import Plot, Series, level, plot
-from ..numbers import percent, plural
 from ..reading import quoted
 
 DOUBTS: Mapping[Doubt, str] = {

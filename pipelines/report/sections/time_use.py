@@ -5,13 +5,13 @@ import math
 from ....models.figures import ModelSummary, StateFigures
 from ...analysis.model.figures import ObservedState
 from ...summary import Summary
+from ...text.numbers import duration, number, percent
 from ..blocks import Cell, Column, Panel, Section, estimate, table
 from ..charts.axes import Axis, linear
 from ..charts.bars import BarScale
 from ..charts.colours import BLUE, GREY, INK, kind_of
 from ..charts.plot import Series, level, plot
 from ..charts.timeline import timeline
-from ..numbers import duration, number, percent
 from ..reading import Reading, full_months, local, month_name
 
 _MOST_MONTH_DOTS, _MONTH_LABELS = 36, 4

@@ -7,7 +7,6 @@ import pytest
 from roadcall.models import load_model, solve
 from roadcall.pipelines.analysis.chain.analysis import about_delays
 from roadcall.pipelines.analysis.failures.figures import evidence_of
-from roadcall.pipelines.outcome import headline
 from roadcall.pipelines.report import render_report
 from roadcall.pipelines.report.answers import answers
 from roadcall.pipelines.report.answers.best_change import best_change
@@ -17,6 +16,7 @@ from roadcall.pipelines.report.answers.pull_out import pull_out
 from roadcall.pipelines.report.answers.reliability import reliability
 from roadcall.pipelines.report.answers.repeats import repeats
 from roadcall.pipelines.report.answers.trust import trust
+from roadcall.pipelines.report.headline import headline
 from roadcall.pipelines.report.reading import Reading
 from roadcall.pipelines.summary import read_summary
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from roadcall.models import Task, load_model, published_models, solve
-from roadcall.pipelines.outcome import finding_lines
 from roadcall.pipelines.report import render_report
+from roadcall.pipelines.report.lines import finding_lines
 from roadcall.pipelines.summary import read_summary
 
 LEAKS = re.compile(r"\b(nan|NaN|None(?! of )|inf)\b")

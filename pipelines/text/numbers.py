@@ -1,4 +1,4 @@
-"""Figures as text, for the report and the command line. Imports nothing heavy."""
+"""Figures as text, for findings, the report and the command line. Imports nothing heavy."""
 
 import math
 from collections.abc import Callable

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from .declarations import Relation
-from .schema import declared
+from ..warehouse.declarations import Relation
+from ..warehouse.schema import declared
+from .tables import RELATIONS
 
 
 def data_dictionary(relations: Sequence[Relation]) -> str:
@@ -29,6 +30,4 @@ def data_dictionary(relations: Sequence[Relation]) -> str:
 
 
 if __name__ == "__main__":
-    from ..publish.tables import RELATIONS
-
     print(data_dictionary(RELATIONS))

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from roadcall.models.estimate import Estimate
-from roadcall.pipelines.report.numbers import (
+from roadcall.pipelines.text.numbers import (
     against_target,
     money,
     number,
@@ -91,5 +91,5 @@ def test_intervals_without_both_bounds():
 
 
 def test_the_command_line_can_import_it_cheaply():
-    code = "import sys, roadcall.pipelines.report.numbers; print({'jinja2', 'numpy'} & set(sys.modules))"
+    code = "import sys, roadcall.pipelines.text.numbers; print({'jinja2', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -1,0 +1,1 @@
+"""Names and figures as text, for every stage."""
