@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...models.errors import InputError
 from ..config import Source
-from ..ingest.discovery import find_files
+from ..ingest.fetching.discovery import find_files
 from ..report.lines import labelled
 from ..report.reading import period
 from ..text.numbers import plural

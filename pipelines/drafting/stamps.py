@@ -10,8 +10,8 @@ import numpy as np
 
 from ...models.arrays import Floats
 from ...models.errors import InputError
-from ..ingest.clocks import read_clock, read_clocks
-from ..ingest.dates import EXCEL_EPOCH, decide_order, readings
+from ..ingest.meaning.clocks import read_clock, read_clocks
+from ..ingest.meaning.dates import EXCEL_EPOCH, decide_order, readings
 from . import words
 from .columns import Column, share_of
 

@@ -14,7 +14,7 @@ import pyarrow as pa
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from ...models.errors import InputError
-from ..ingest.names import BLANKS
+from ..ingest.meaning.names import BLANKS
 from ..readers import ChunkParser, FileDetails, Request, preview_file, read_file
 from ..text.spelling import fold, some, tidy
 from ..warehouse.connection import connect

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Floats
-from ..ingest.durations import UNIT_SECONDS, read_duration
+from ..ingest.meaning.durations import UNIT_SECONDS, read_duration
 from . import words
 from .choices import Option
 from .columns import Column, share_of

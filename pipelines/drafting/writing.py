@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 
 from ..config.schema import IGNORE
-from ..ingest.discovery import find_files
+from ..ingest.fetching.discovery import find_files
 from ..text.numbers import plural
 from ..text.spelling import some
 from . import words

@@ -13,17 +13,17 @@ from ..run import Run
 from ..warehouse.connection import Connection, recall, value
 from ..warehouse.store.stays import ROSTER, STATES
 from .bad_files import stop_for
-from .counting import count_rows
-from .databases import fetch_roster
-from .delivery_findings import delivery_findings, moved_record_findings
-from .discovery import find_files
-from .file_findings import file_findings, overwritten_findings, skipped_files
-from .interpret import unit_findings
+from .fetching.databases import fetch_roster
+from .fetching.discovery import find_files
+from .fetching.file_findings import file_findings, overwritten_findings, skipped_files
+from .fetching.sources import identify_sources
+from .judging.counting import count_rows
+from .judging.delivery_findings import delivery_findings, moved_record_findings
+from .judging.refusals import empty_logs, refuse_unused_logs
 from .liveness import is_live
-from .receiving import receive
-from .refusals import empty_logs, refuse_unused_logs
-from .roster import load_roster
-from .sources import identify_sources
+from .meaning.interpret import unit_findings
+from .meaning.roster import load_roster
+from .storing.receiving import receive
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def _shared_database() -> Connection:
 
 
 def _statements(con: Connection, name: str) -> list[duckdb.Statement]:
-    """A file such as "ingest/interpret", from that subpackage's `sql` folder."""
+    """A file such as "reconstruct/records", from that subpackage's `sql` folder."""
     if name not in _parsed:
         package, _, stem = name.rpartition("/")
         text = (_PIPELINES / package / "sql" / f"{stem}.sql").read_text(encoding="utf-8")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ....models.findings import Finding
 from ...config import Config
-from ...ingest.names import code_reader
+from ...ingest.meaning.names import code_reader
 from ...text.spelling import line_of
 from ...warehouse.connection import Connection, value
 

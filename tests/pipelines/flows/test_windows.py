@@ -19,7 +19,7 @@ from roadcall.models import InputError
 from roadcall.pipelines import cli
 from roadcall.pipelines.cli.rows import print_rows
 from roadcall.pipelines.flows import server
-from roadcall.pipelines.ingest import discovery
+from roadcall.pipelines.ingest.fetching import discovery
 from roadcall.pipelines.readers.drivers import _read_only_uri
 from roadcall.pipelines.warehouse import folder
 from roadcall.pipelines.warehouse.connection import connect

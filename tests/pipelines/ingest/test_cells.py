@@ -4,7 +4,7 @@ import pytest
 from fleets import ORDERS, STATES, Fleet, at
 
 from roadcall.models import InputError
-from roadcall.pipelines.ingest.durations import read_duration
+from roadcall.pipelines.ingest.meaning.durations import read_duration
 
 BASE = '[fleet]\nbase_state = "service"\n' + STATES
 MINUTES = ORDERS.replace('end = "end"', 'duration = "minutes"\nduration_unit = "minutes"')

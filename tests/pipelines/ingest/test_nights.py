@@ -8,7 +8,7 @@ import pytest
 from fleets import CHANGES, ORDERS, STATES, Fleet, figures, long_version, random_changes, random_orders
 
 from roadcall.models import InputError
-from roadcall.pipelines.ingest import staging
+from roadcall.pipelines.ingest.fetching import staging
 from roadcall.pipelines.run import Withdrawal
 
 DAY_ONE = [("A", 0, "service"), ("A", 5, "breakdown"), ("A", 7, "depot"), ("A", 20, "service")]

@@ -5,7 +5,7 @@ import random
 import pyarrow as pa
 from fleets import ORDERS, STATES
 
-from roadcall.pipelines.ingest import iso_times, staging
+from roadcall.pipelines.ingest.fetching import iso_times, staging
 from roadcall.pipelines.readers import chunk_parser
 from roadcall.pipelines.warehouse.connection import file_reader
 

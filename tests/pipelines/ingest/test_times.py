@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roadcall.models import InputError
-from roadcall.pipelines.ingest.clocks import read_clocks
-from roadcall.pipelines.ingest.dates import decide_order, read_date
-from roadcall.pipelines.ingest.stray_years import plausible_days
+from roadcall.pipelines.ingest.judging.stray_years import plausible_days
+from roadcall.pipelines.ingest.meaning.clocks import read_clocks
+from roadcall.pipelines.ingest.meaning.dates import decide_order, read_date
 
 WARSAW = '[fleet]\ntimezone = "Europe/Warsaw"\nbase_state = "service"\n' + STATES
 DURATIONS = WARSAW + ORDERS.replace('end = "end"', 'duration = "end"\nduration_unit = "minutes"')

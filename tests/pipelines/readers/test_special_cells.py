@@ -14,7 +14,7 @@ from fleets import ORDERS, STATES, at
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
 from roadcall.pipelines.cli.rows import print_rows
-from roadcall.pipelines.ingest.discovery import find_files
+from roadcall.pipelines.ingest.fetching.discovery import find_files
 from roadcall.pipelines.readers import ChunkParser, FileDetails, Request, preview_file, read_file
 from roadcall.pipelines.warehouse.connection import connect
 

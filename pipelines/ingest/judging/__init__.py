@@ -1,0 +1,1 @@
+"""Which rows count, given the other rows and the other versions of their file."""

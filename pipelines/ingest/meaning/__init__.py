@@ -1,0 +1,1 @@
+"""What cells mean by today's config: vehicles, states, times and readings."""

@@ -1,0 +1,1 @@
+"""Keep the rows that were read, each of them once."""
