@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from itertools import chain, zip_longest
 from pathlib import Path
+from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
@@ -14,11 +15,11 @@ from ...models.errors import InputError
 from ...models.findings import Finding
 from ..text.spelling import fold, some
 from . import hidden_cells
-from .limits import MAX_HEADER_LINE, MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES
+from .limits import MAX_HEADER_LINE, MAX_SHEET_CELLS, MAX_SPARSITY, MAX_WORKBOOK_BYTES, SPARSE_GRACE_CELLS
 from .request import Block, FileDetails, Request
 from .rows import RowCollector
 
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>/]*>')
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>/]*>(?!\s*</)""")
 _LONGEST_CELL_BYTES = 2**16
 
 Cells = Sequence[Sequence[object]]
@@ -65,7 +66,7 @@ def preview_workbook(path: Path, name: str, most: int) -> list[list[list[str]]]:
 
 def _sheets(path: Path, name: str, wanted: tuple[str, ...] | None) -> Iterator[tuple[str, list[list[str]]]]:
     try:
-        has_errors, is_xlsx = _scan(path, name), _is_xlsx(path)
+        has_errors, is_xlsx = _scan(path, name, wanted), _is_xlsx(path)
         plain = None
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
@@ -85,6 +86,7 @@ def _sheets(path: Path, name: str, wanted: tuple[str, ...] | None) -> Iterator[t
         raise
     except (
         CalamineError,
+        ElementTree.ParseError,
         zipfile.BadZipFile,
         zlib.error,
         EOFError,
@@ -110,7 +112,7 @@ def _is_xlsx(path: Path) -> bool:
         return any(member.endswith("workbook.xml") for member in archive.namelist())
 
 
-def _scan(path: Path, name: str) -> bool:
+def _scan(path: Path, name: str, wanted: tuple[str, ...] | None) -> bool:
     """Whether a cell holds an error. What would not fit in memory is refused: a sheet is loaded as a full grid."""
     if not zipfile.is_zipfile(path):
         return False
@@ -121,20 +123,35 @@ def _scan(path: Path, name: str) -> bool:
                 f"{name}: unpacks to more than the limit of {MAX_WORKBOOK_BYTES // 2**30} GB. Save it as CSV."
             )
         for member in (n for n in archive.namelist() if "worksheets/" in n):
-            width, height, last = 0, 0, b""
+            lowest = rightmost = (b"A", b"1")
+            filled, last = 0, b""
             with archive.open(member) as file:
                 while chunk := file.read(2**24):
                     chunk, last = last + chunk, chunk[-_LONGEST_CELL_BYTES:]
                     has_errors = has_errors or hidden_cells.has_errors(chunk)
                     cells = _FILLED_CELL.findall(chunk)
-                    width = max([width, *map(_column_number, {letters for letters, _ in cells})])
-                    height = max([height, *map(int, {row for _, row in cells})])
-            if width * height > MAX_SHEET_CELLS:
-                raise InputError(
-                    f"{name}: a sheet spans {height:,} rows by {width:,} columns, and the limit is "
-                    f"{MAX_SHEET_CELLS:,} cells. Delete stray cells far from the table, or save it as CSV."
-                )
+                    filled += len(cells)
+                    lowest = max([lowest, *cells], key=lambda cell: int(cell[1]))
+                    rightmost = max([rightmost, *dict(cells).items()], key=lambda c: _column_number(c[0]))
+            limit = min(MAX_SHEET_CELLS, max(SPARSE_GRACE_CELLS, MAX_SPARSITY * filled))
+            if int(lowest[1]) * _column_number(rightmost[0]) > limit:
+                sheet = _sheet_name(archive, member)
+                if wanted is None or sheet is None or fold(sheet) in map(fold, wanted):
+                    raise InputError(
+                        f"{name}, sheet '{sheet or member}': reaches down to cell {b''.join(lowest).decode()} and "
+                        f"right to cell {b''.join(rightmost).decode()}. For a sheet with its content, the limit is "
+                        f"{limit:,} cells, empty ones included. Delete stray cells far from the table, or save the "
+                        "table as CSV."
+                    )
     return has_errors
+
+
+def _sheet_name(archive: zipfile.ZipFile, member: str) -> str | None:
+    """The name on a sheet's tab. The workbook gives each name an id, and its relations give each id a file."""
+    parts = [archive.read(n) for n in archive.namelist() if n.endswith(("workbook.xml", "workbook.xml.rels"))]
+    tags = [tag.attrib for part in parts for tag in ElementTree.fromstring(part).iter()]
+    ids = {tag.get("Id") for tag in tags if Path(tag.get("Target", "")).name == Path(member).name}
+    return next((t.get("name") for t in tags for key in t if key.endswith("}id") and t[key] in ids), None)
 
 
 def _column_number(letters: bytes) -> int:

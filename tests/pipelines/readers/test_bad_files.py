@@ -3,12 +3,13 @@
 import gzip
 import io
 import random
+import re
 import zipfile
 
 import openpyxl
 import pandas as pd
 import pytest
-from fleets import CHANGES, STATES, at, long_version, random_changes
+from fleets import CHANGES, STATES, at, cli, long_version, random_changes
 
 from roadcall.models import InputError
 from roadcall.pipelines.readers import delimited, text, workbook
@@ -26,6 +27,17 @@ def as_workbook(frame=FRAME, **cells):
     for place, content in cells.items():
         book.active[place] = content
     book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def with_sheets_edited(content, pattern, replacement):
+    with zipfile.ZipFile(io.BytesIO(content)) as book, zipfile.ZipFile(buffer := io.BytesIO(), "w") as edited:
+        for name in book.namelist():
+            part = book.read(name)
+            if "worksheets/" in name:
+                part, count = re.subn(pattern, replacement, part)
+                assert count
+            edited.writestr(name, part)
     return buffer.getvalue()
 
 
@@ -90,7 +102,7 @@ def test_a_clean_file_is_never_walked_row_by_row(fleet, monkeypatch):
         (lambda: CSV + b"x" * 2**21, f"line {len(ROWS) + 2}: is longer than the limit"),
         (lambda: CSV + b"x" * 2**21 + b"\n", f"line {len(ROWS) + 2}: is longer than the limit"),
         (lambda: CSV.replace(b"state", b"state" + b",x" * 2000), "2,003 columns, and the limit is 2,000"),
-        (lambda: as_workbook(XFD1048576="stray"), "the limit is 100,000,000 cells"),
+        (lambda: as_workbook(XFD1048576="stray"), "cell XFD1048576.* the limit is 10,000,000 cells"),
     ],
 )
 def test_a_file_is_refused_with_its_cause(fleet, content, expected):
@@ -106,6 +118,66 @@ def test_unpacked_sizes_are_limited(fleet, monkeypatch):
         (fleet.folder / "log.csv").write_bytes(content)
         with pytest.raises(InputError, match="unpacks to"):
             fleet.load()
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        (b"<dimension", b"<dimension"),
+        (b"<dimension[^>]*>", b""),
+        (b"<dimension[^>]*>", b'<dimension ref="A1:C9"/>'),
+        (b'<c r="CP1048576"', b"<c\nr='CP1048576'"),
+    ],
+    ids=["as saved", "no dimension", "wrong dimension", "other quotes"],
+)
+def test_a_stray_cell_is_named_before_the_sheet_is_loaded(capsys, fleet, monkeypatch, edit):
+    monkeypatch.delattr(workbook, "CalamineWorkbook")
+    log = fleet.folder / "log.xlsx"
+    log.write_bytes(with_sheets_edited(as_workbook(FRAME[:24], CP1048576="x"), *edit))
+    expected = "log.xlsx, sheet 'Sheet1': reaches down to cell CP1048576 and right to cell CP1048576"
+    with pytest.raises(InputError, match=f"{expected}.* Delete stray cells"):
+        fleet.run()
+    assert expected in (fleet.out / "FAILED.txt").read_text(encoding="utf-8")
+    status, _, errors = cli(capsys, "init", log, "--out", fleet.folder / "draft.toml")
+    assert status == 2
+    assert expected in errors
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        (b"<dimension[^>]*>", b'<dimension ref="A1:CP1048576"/>'),
+        (b"</sheetData>", b'<row r="1048576"><c r="CP1048576" s="0"/></row></sheetData>'),
+        (b"</sheetData>", b'<row r="1048576"><c r="CP1048576" s="0"></c></row></sheetData>'),
+    ],
+    ids=["wrong dimension", "a format alone", "a format and an end tag"],
+)
+def test_a_sheet_that_only_looks_vast_is_read(fleet, edit):
+    (fleet.folder / "log.xlsx").write_bytes(with_sheets_edited(as_workbook(), *edit))
+    fleet.load()
+    assert fleet.counts()["used"] == len(ROWS)
+
+
+def test_a_stray_cell_in_a_sheet_that_is_left_out_does_no_harm(fleet):
+    book = openpyxl.load_workbook(io.BytesIO(as_workbook()))
+    notes = book.create_sheet("R&D", 0)
+    notes["B1048576"] = notes["CP2"] = "x"
+    book.save(fleet.folder / "log.xlsx")
+    with pytest.raises(InputError, match="sheet 'R&D': reaches down to cell B1048576 and right to cell CP2"):
+        fleet.load()
+    fleet.configure(STATES + CHANGES + 'sheets = ["Sheet1"]')
+    fleet.load()
+    assert fleet.counts()["used"] == len(ROWS)
+
+
+def test_a_full_sheet_is_held_to_the_upper_limit_alone(fleet, monkeypatch):
+    monkeypatch.setattr(workbook, "SPARSE_GRACE_CELLS", 10)
+    (fleet.folder / "log.xlsx").write_bytes(as_workbook())
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="the limit is 100 cells"):
+        patch.setattr(workbook, "MAX_SHEET_CELLS", 100)
+        fleet.load()
+    fleet.load()
+    assert fleet.counts()["used"] == len(ROWS)
 
 
 def test_a_sheet_with_a_renamed_column_is_not_passed_over(fleet):
