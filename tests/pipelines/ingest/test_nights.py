@@ -4,10 +4,12 @@ import itertools
 import random
 import shutil
 
+import pandas as pd
 import pytest
-from fleets import CHANGES, ORDERS, STATES, Fleet, figures, long_version, random_changes, random_orders
+from fleets import CHANGES, ORDERS, STATES, Fleet, at, figures, long_version, random_changes, random_orders
 
 from roadcall.models import InputError
+from roadcall.pipelines import query
 from roadcall.pipelines.ingest.fetching import staging
 from roadcall.pipelines.run import Withdrawal
 
@@ -23,6 +25,42 @@ BOTH_DAYS = [
     ("depot+", 0),
 ]
 BASE = '[fleet]\nbase_state = "service"\nstart = 2026-01-01\nend = 2026-01-03\n'
+EVERY_ANALYSIS = f"""
+[fleet]
+base_state = "service"
+{STATES}{ORDERS}delivery = "add"
+id = "no"
+component = "part"
+cost = "cost"
+[[odometers]]
+path = "km.csv"
+delivery = "add"
+vehicle = "bus"
+time = "time"
+reading = "km"
+[roster]
+path = "buses.csv"
+vehicle = "bus"
+group = "type"
+[tasks.peak]
+required = 10
+at = "07:30"
+[scenarios.quicker]
+scale_mean = {{ breakdown = 0.8 }}
+[scenarios.later]
+since = 2026-02-10
+"""
+
+
+def assert_same_figures(nightly, whole):
+    """In the summaries of their last runs, and in the views of stays and of failures."""
+    summary = whole.summary()
+    assert 0 < summary["availability"]["estimate"] < 1
+    assert figures(nightly.summary()) == figures(summary)
+    for view in ("sojourns", "failures"):
+        of_nights, of_one_load = (query(f"FROM {view} ORDER BY ALL", one.out) for one in (nightly, whole))
+        assert len(of_one_load) > 100
+        pd.testing.assert_frame_equal(of_nights, of_one_load, check_exact=True, obj=view)
 
 
 @pytest.mark.parametrize("seed", [0, long_version(1), long_version(2), 3])
@@ -56,11 +94,57 @@ def test_any_nightly_overlapping_repeated_delivery_gives_one_load(tmp_path, seed
         if rng.random() < 0.5:
             (nightly.folder / name).unlink()
     if seed == 2:
-        assert figures(nightly.run()) == figures(whole.run())
+        nightly.run()
+        whole.run()
+        assert_same_figures(nightly, whole)
     else:
         whole.load()
     assert nightly.history() == whole.history()
     assert nightly.counts()["used"] == whole.counts()["used"]
+
+
+def simulate_orders(rng, buses, hours):
+    """(bus, start, end, state, component, cost, number), in order of time. Some overlap, and some repeat."""
+    orders = []
+    for bus in buses:
+        start, part = rng.randrange(100), "doors"
+        while start < hours:
+            part = rng.choice([part, "doors", "engine", "brakes"])
+            state, length = rng.choice(["breakdown", "breakdown", "repair"]), rng.choice([1, 3, 8, 30, 90])
+            orders.append((bus, start, start + length, state, part, rng.randrange(50, 900), len(orders)))
+            start += rng.choice([2, 20, 100, 200, 300]) + rng.randrange(24)
+    return sorted(orders, key=lambda order: order[1])
+
+
+@pytest.mark.parametrize("seed", [0, long_version(1), long_version(2)])
+def test_a_whole_run_each_night_gives_the_figures_of_one_load(tmp_path, seed):
+    """Every night is analysed, so nothing that a run leaves for the next may show in the last one's figures."""
+    rng, buses, nights = random.Random(seed), [f"B{n}" for n in range(12)], [24 * 70, 24 * 72, 24 * 80]
+    orders = simulate_orders(rng, buses, nights[-1])
+    readings = [(buses[h // 8 % len(buses)], h, 9 * h + rng.randrange(200)) for h in range(0, nights[-1], 8)]
+    whole, nightly = Fleet(tmp_path / "whole", EVERY_ANALYSIS), Fleet(tmp_path / "nightly", EVERY_ANALYSIS)
+
+    def export_and_run(fleet, rows, since, now):
+        # A file whose order in time does not show would have all stays built anew, which hides what was kept.
+        rows = sorted(rows, key=lambda order: order[1])
+        rows = [(b, s, e if e < now else None, *rest) for b, s, e, *rest in rows if s < now]
+        fleet.orders(rows, extra=",part,cost,no")
+        fleet.write("km.csv", "bus,time,km", [(b, at(h), km) for b, h, km in readings if since <= h < now])
+        fleet.write("buses.csv", "bus,type", [(bus, "ab"[n % 2]) for n, bus in enumerate(buses)])
+        return fleet.run()
+
+    # Of the first weeks' orders, one is typed in on the second night, and one has a wrong end until then.
+    late, corrected = rng.sample([order for order in orders[:40] if order[3] == "breakdown"], 2)
+    mistyped = (*corrected[:2], corrected[2] + 50, *corrected[3:])
+    at_first = [mistyped if order == corrected else order for order in orders if order != late]
+    for since, now in itertools.pairwise([0, *nights]):
+        changed = [order for order in (orders if since else at_first) if order[2] >= since]
+        export_and_run(nightly, changed + [late, corrected] * (now == nights[1]), since, now)
+    summary = export_and_run(whole, orders, 0, nights[-1])
+    assert summary["forecast"]["tasks"]["peak"]
+    assert summary["distance"]["between_failures"]["estimate"] > 0
+    assert summary["scenarios"]["quicker"]["replayed"]["availability_change"]["estimate"] > 0
+    assert_same_figures(nightly, whole)
 
 
 def test_only_new_content_is_parsed(fleet, monkeypatch):
