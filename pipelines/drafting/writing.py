@@ -73,6 +73,11 @@ def config_text(survey: Survey, root: Path, rejected: Mapping[str, float]) -> tu
             failure = "repair" if states.named("failure", True) else failure
         else:
             body += _stops(draft, survey, states, failure)
+    # Stops that follow each other, such as a wait and then a repair, look like a log of every state.
+    has_changes = any(draft.mapping.kind == "changes" for draft in survey.logs)
+    if not has_changes and states.named("available", False) == list(states.settings):
+        has_base = True
+        states.add(BASE_STATE)
     for draft in survey.odometers:
         body += _source(draft, next(names), root, unit, rejected)
     if survey.roster:

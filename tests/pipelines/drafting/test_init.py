@@ -47,6 +47,19 @@ def test_on_a_terminal_a_doubtful_guess_is_asked_once(capsys, monkeypatch, tmp_p
     assert "20 failures and 600.0 hours of down time" in told
 
 
+def test_stops_that_follow_each_other_get_a_base_state(capsys, tmp_path):
+    rows = [
+        (f"B{visit % 4}", at(300 + 24 * visit + step), at(301 + 24 * visit + step), state)
+        for visit in range(20)
+        for step, state in enumerate(["breakdown", "queue", "repair"])
+    ]
+    Fleet(tmp_path).write("log.csv", "Bus,Start,End,State", rows)
+    status, told = init(capsys, tmp_path)
+    assert status == 0, told
+    assert config(tmp_path)["fleet"]["base_state"] == "service"
+    assert "20 failures and 60.0 hours of down time" in told
+
+
 def test_many_rejects_and_a_bad_roster_still_give_a_config_that_runs(capsys, tmp_path):
     fleet = Fleet(tmp_path)
     fleet.write("log.csv", "Bus,Start,Duration", ORDERS + [("", at(400 + n), 30) for n in range(8)])
