@@ -39,6 +39,9 @@ def check_summary(fleet, summary):
     assert [finding for finding in summary["findings"] if finding["code"] == "analysis_failed"] == []
     assert (fleet.out / "report.html").read_text(encoding="utf-8").rstrip().endswith("</html>")
     check_ranges(summary)
+    if not summary["down_time_known"]:
+        for name, figures in {"the fleet": summary, **summary["scenarios"]}.items():
+            assert figures["availability"]["estimate"] is None, name
     data = summary["data"]
     assert data["rows_read"] == sum(data[f"rows_{k}"] for k in ("used", "duplicate", "ignored", "rejected"))
     start, since, end = (dt.datetime.fromisoformat(data[key]) for key in ("start", "estimated_from", "end"))
@@ -52,13 +55,23 @@ def check_summary(fleet, summary):
 
 
 def check_later_questions(odd, out, summary):
+    """A question may be refused, but not the forecast at the data's end, nor a scenario that the run answered."""
     start, end = (dt.datetime.fromisoformat(summary["data"][key]) for key in ("start", "end"))
+    assert forecast(out, as_of=end) == summary["forecast"]
     for as_of in (start + (end - start) / 2, odd.last):
         with suppress(InputError):
             check_ranges(forecast(out, as_of=as_of))
-    for levers in (*odd.config["scenarios"].values(), {"scale_mean": {"breakdown": 0.5}}):
-        with suppress(InputError):
-            check_ranges(what_if(Scenario(**levers), out))
+    for name, levers in (odd.config["scenarios"] | {"new": {"scale_mean": {"breakdown": 0.5}}}).items():
+        in_run = summary["scenarios"].get(name, {})
+        try:
+            answer = what_if(Scenario(**levers), out)
+        except InputError:
+            assert not in_run or in_run["availability_change"]["estimate"] is None, name
+        else:
+            check_ranges(answer)
+            # A run tells the workshop's findings apart from its scenarios.
+            for key in sorted(in_run.keys() - {"findings", "warnings"}):
+                assert answer[key] == in_run[key], (name, key)
 
 
 def check_init(capsys, odd, folder):
