@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 # pip compiles a package that it installs, but not an editable one, and Python may be set never to.
 COMPILE := $(BIN)/python -m compileall -q models estimators pipelines sample_data
 
-.PHONY: demo test lint bench studies generated
+.PHONY: demo test long-tests lint bench studies generated
 
 demo: .venv/.product
 	$(COMPILE)
@@ -13,6 +13,10 @@ demo: .venv/.product
 test: .venv/.dev
 	$(COMPILE)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+long-tests: .venv/.dev
+	$(COMPILE)
+	$(BIN)/pytest --numprocesses 2 -m study
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -23,8 +27,7 @@ bench: .venv/.bench
 	$(COMPILE)
 	$(BIN)/python -m benchmarks $(BENCH)
 
-studies: .venv/.dev
-	$(BIN)/pytest --numprocesses 2 -m study
+studies: long-tests
 	for study in benchmarks/study_*.py; do $(BIN)/python $$study || exit 1; done
 
 generated: .venv/.dev
