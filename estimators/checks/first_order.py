@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ...models.arrays import Floats
+from ..poisson import poisson_regression
 from .check import Check, LocalTest, combine
 from .panel import Panel, ratio
 
@@ -82,8 +83,6 @@ def _by_vehicle(entries: Floats, exits: Floats) -> tuple[Floats, float]:
 
 def _pearson(observed: Floats, pattern: Floats) -> float:
     """χ² against the table with the odds ratios of `pattern` and the margins of `observed`."""
-    expected = pattern.copy()
-    for _ in range(50):
-        expected *= observed.sum(1, keepdims=True) / expected.sum(1, keepdims=True)
-        expected *= observed.sum(0) / expected.sum(0)
-    return float(((observed - expected) ** 2 / expected).sum())
+    row, column = np.indices(observed.shape).reshape(2, -1)
+    margins = np.column_stack([np.eye(observed.shape[0])[row], np.eye(observed.shape[1])[column, 1:]])
+    return float(poisson_regression(observed.ravel(), margins, pattern.ravel()).pearson_chi2)

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import kl_div, ndtri, stdtrit
+from scipy.special import ndtri, stdtrit
 
 from ...models.arrays import Floats
 from ...models.estimate import Estimate, known
 from ..arrays import differs_from_previous
+from ..poisson import poisson_regression
 from .design import Confounding, Design, Factor, design
 
 LEAST_FLEET = 5
 LEAST_FLEET_FAILURES = 30
-_MOST_ROUNDS = 100
 
 
 @dataclass(frozen=True)
@@ -98,30 +98,15 @@ def _enough(rows: pd.DataFrame) -> bool:
 def _fit(plan: Design) -> tuple[Floats, Floats]:
     """The coefficients, and the half-widths of their 95% intervals."""
     matrix, vehicle = plan.matrix(), pd.factorize(plan.rows["vehicle"])[0]
-    counts = plan.rows["failures"].to_numpy(float)
+    counts, exposure = (plan.rows[name].to_numpy(float) for name in ("failures", "exposure"))
+    # The sandwich estimate (Liang and Zeger, 1986). `_few_vehicles` takes the place of its usual correction.
+    by_vehicle = {"groups": vehicle, "use_correction": False}
+    fit = poisson_regression(counts, matrix, exposure, cov_type="cluster", cov_kwds=by_vehicle)
+    inverse = np.linalg.pinv(-fit.model.hessian(fit.params), hermitian=True).astype(float)
     starts = np.flatnonzero(differs_from_previous(vehicle))
-    logs, fitted = _poisson_regression(matrix, counts, plan.rows["exposure"].to_numpy())
-    inverse = np.linalg.pinv(matrix.T @ (matrix * fitted[:, None]), hermitian=True).astype(float)
-    # The sandwich estimate (Liang and Zeger, 1986): each vehicle's own pull on the coefficients, squared.
-    pulls = np.add.reduceat(matrix * (counts - fitted)[:, None], starts) @ inverse
-    understated, freedom = _few_vehicles(matrix, fitted, inverse, starts)
-    clustered = np.sqrt((pulls**2).sum(axis=0) / understated) * stdtrit(freedom, 0.975)
-    return logs, np.fmax(clustered, np.sqrt(np.diag(inverse)) * ndtri(0.975))
-
-
-def _poisson_regression(matrix: Floats, counts: Floats, exposure: Floats) -> tuple[Floats, Floats]:
-    """The coefficients and the fitted counts, by iteratively reweighted least squares."""
-    fitted, deviance = (counts + counts.mean()) / 2, np.inf
-    logs, log_rates = np.zeros(matrix.shape[1]), np.log(fitted / exposure)
-    for _ in range(_MOST_ROUNDS):
-        information = matrix.T @ (matrix * fitted[:, None])
-        logs = np.linalg.solve(information, (fitted * log_rates + counts - fitted) @ matrix)
-        log_rates = matrix @ logs
-        fitted = exposure * np.exp(log_rates)
-        previous, deviance = deviance, 2 * kl_div(counts, fitted).sum()
-        if abs(previous - deviance) <= 1e-6:
-            break
-    return logs, fitted
+    understated, freedom = _few_vehicles(matrix, fit.mu, inverse, starts)
+    clustered = np.sqrt(np.maximum(np.diag(fit.cov_params()), 0) / understated) * stdtrit(freedom, 0.975)
+    return fit.params, np.fmax(clustered, np.sqrt(np.diag(inverse)) * ndtri(0.975))
 
 
 def _few_vehicles(

@@ -94,6 +94,7 @@ def _expected(cells: pd.DataFrame, per_year: float) -> Floats:
     expected = (cells["exposure"] * per_year ** (age - age.mean()).fillna(0)).to_numpy(float)
     counts = cells["failures"].to_numpy(float)
     month, group = (pd.factorize(cells[name], sort=True)[0] for name in ("month", "group"))
+    # This is a Poisson regression. With a column for each of 500 groups, statsmodels needs 5 s and 0.4 GB for it.
     for level in [group, month] * 10 + [group]:
         due = np.bincount(level, expected)
         expected = expected * (np.bincount(level, counts) / np.where(due > 0, due, 1))[level]

@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 import study_factors
 from ageing_fleet import AgeingFleet
 from pytest import approx
+from scipy import stats
 
 from roadcall.estimators.factors import Confounding, problem_vehicles, rate_ratios, wear_out
-from roadcall.estimators.factors.design import design
 
 SMALL = AgeingFleet(vehicles=40)
 
@@ -101,20 +102,46 @@ def test_a_log_with_no_failures_or_no_exposure_gives_nothing():
         assert problem_vehicles(empty, failures[:0]).found == 0
 
 
-def test_the_regression_and_its_clustered_errors_match_statsmodels(monkeypatch):
-    from statsmodels.genmod.families import Poisson
-    from statsmodels.genmod.generalized_linear_model import GLM
+def cells_of(groups, failures, months=(6,)):
+    """Vehicles of unknown age and equal exposure, with the same `failures` in each of the months."""
+    fleet = pd.DataFrame({"vehicle": range(len(groups)), "group": list(groups), "failures": failures})
+    cells = fleet.merge(pd.DataFrame({"month": months}), how="cross")
+    return cells.assign(vehicle=cells["vehicle"].astype(str), exposure=100.0, age=np.nan, built=np.nan)
 
-    # Without the correction for few vehicles, which statsmodels lacks.
-    monkeypatch.setattr("roadcall.estimators.factors.ratios._few_vehicles", lambda *_: (1.0, np.inf))
-    cells, _ = replace(SMALL, unlike=0.35, repeats=0.2).simulate(0)
-    plan = design(cells, southern=False)
-    model = GLM(plan.rows["failures"].to_numpy(), plan.matrix(), Poisson(), exposure=plan.rows["exposure"])
-    by_vehicle = {"groups": pd.factorize(plan.rows["vehicle"])[0], "use_correction": False}
-    fits = model.fit(), model.fit(cov_type="cluster", cov_kwds=by_vehicle)
-    upper = np.maximum(*(fit.conf_int()[:, 1] for fit in fits))
-    ours = {(one.factor, one.level): one.rate_ratio for one in rate_ratios(cells).ratios}
-    assert len(plan.terms) >= 5
-    for column, term in enumerate(plan.terms, 1):
-        ratio = ours[term.factor, term.level]
-        assert np.log([ratio.estimate, ratio.upper]) == approx([fits[0].params[column], upper[column]])
+
+@pytest.mark.parametrize("unlike", [False, True])
+def test_two_groups_get_the_ratio_and_the_error_of_the_closed_form(unlike):
+    counts = (
+        [[5, 30, 10, 50, 2, 23], [60, 10, 45, 5]] if unlike else [[20, 21, 19, 20, 20, 20], [30, 31, 29, 30]]
+    )
+    a, b = map(np.array, counts)
+    ratio = rate_ratios(cells_of("aaaaaabbbb", [*a, *b])).ratios[1].rate_ratio
+    if unlike:
+        # Of the variance of a mean of n vehicles, their own spread shows (n - 1) / n.
+        sandwich = sum(((x - x.mean()) ** 2).sum() / x.sum() ** 2 for x in (a, b))
+        shown = np.repeat([5 / 6 / a.sum() / 6, 3 / 4 / b.sum() / 4], [6, 4])
+        share = shown.sum() / (1 / a.sum() + 1 / b.sum())
+        margin = np.sqrt(sandwich / share) * stats.t.ppf(0.975, share * shown.sum() ** 2 / (shown**2).sum())
+    else:
+        margin = 1.959964 * np.sqrt(1 / a.sum() + 1 / b.sum())
+    assert np.log([ratio.lower, ratio.estimate, ratio.upper]) == approx(
+        np.log(b.mean() / a.mean()) + margin * np.array([-1, 0, 1])
+    )
+
+
+@pytest.mark.parametrize(
+    ("cells", "ratio"),
+    [
+        pytest.param(cells_of("aaaabbb", [10] * 4 + [20] * 3), 2, id="an exact fit"),
+        pytest.param(
+            cells_of("aaaabbbccc", [9, 11, 8, 12, 20, 25, 15, 0, 0, 0]), 2, id="a group never fails"
+        ),
+        pytest.param(cells_of("aaaabbb", [40, 0, 0, 0, 60, 0, 0], (0, 6)), 2, id="one of each group fails"),
+        pytest.param(cells_of("aaaabbb", [9] * 7).assign(month=[6] * 4 + [0] * 3), None, id="singular"),
+        pytest.param(cells_of("aaaabbb", [0] * 7), None, id="no failures"),
+        pytest.param(cells_of("a", [50], range(24)), None, id="one vehicle"),
+    ],
+)
+def test_degenerate_logs_give_their_ratio_or_none_and_no_warning(cells, ratio, recwarn):
+    assert estimates(rate_ratios(cells)).get(("group", "b")) == approx(ratio)
+    assert not recwarn.list
