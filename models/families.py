@@ -130,14 +130,18 @@ class Mixture(Family):
         return np.sum([w * part.cdf(x / m) for w, m, part in self.parts], axis=0)
 
     def quantile(self, p: Floats) -> Floats:
-        # The mixture's quantile lies between those of its parts.
-        bounds = np.log([m * part.quantile(p) for _, m, part in self.parts])
-        low, high = bounds.min(axis=0), bounds.max(axis=0)
-        for _ in range(60):
-            middle = (low + high) / 2
-            below = self.cdf(np.exp(middle)) < p
-            low, high = np.where(below, middle, low), np.where(below, high, middle)
-        return np.exp(high)
+        from scipy.optimize.elementwise import find_root  # slow to import
+
+        def excess(log_x: Floats, p: Floats) -> Floats:
+            return self.cdf(np.exp(log_x)) - p
+
+        # The mixture's quantile lies between those of its parts. The margin is against rounding.
+        of_parts = np.log([m * part.quantile(p) for _, m, part in self.parts])
+        low, high = of_parts.min(axis=0) - 1, of_parts.max(axis=0) + 1
+        # At p = 0 and 1 there is nothing to search: both ends are the same infinity.
+        with np.errstate(invalid="ignore"):
+            root = find_root(excess, (low, high), args=(p,))
+        return np.exp(np.where(root.success & np.isfinite(high), root.x, high))
 
     def limited_mean(self, x: Floats) -> Floats:
         return np.sum([w * m * part.limited_mean(x / m) for w, m, part in self.parts], axis=0)

@@ -4,6 +4,7 @@ The count is binomial, which assumes that vehicles are alike and independent, wi
 """
 
 import math
+from bisect import bisect_left
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .arrays import Flags, Floats
+from .arrays import Floats
 from .definitions import Task
 from .estimate import Estimate
 
@@ -38,18 +39,17 @@ def required_availability(required: int, fleet_size: int, target: ArrayLike | No
 
 def required_fleet_size(required: int, availability: ArrayLike, target: float | None = None) -> Floats:
     """The least N that meets the target; NaN if none does. The default target, k / N, moves with N."""
+    sizes = range(required, _LARGEST_FLEET + 1)
 
-    def enough(size: Floats) -> Flags:
-        return cover_probability(required, size, availability) >= (target or required / size)
+    def least(available: float) -> float:
+        def is_enough(size: int) -> bool:
+            return bool(cover_probability(required, size, available) >= (target or required / size))
 
-    # Cover rises with N and the target never does, so bisection finds the first N that is enough.
-    low = np.full(np.shape(availability), required - 1.0)
-    high = np.full_like(low, _LARGEST_FLEET)
-    while (high - low > 1).any():
-        middle = np.ceil((low + high) / 2)
-        met = enough(middle)
-        low, high = np.where(met, low, middle), np.where(met, middle, high)
-    return np.where(enough(high), high, np.nan)
+        # Cover rises with N and the target never does, so all the sizes that are enough come last.
+        first = bisect_left(sizes, True, key=is_enough)
+        return sizes[first] if first < len(sizes) else math.nan
+
+    return np.array([least(one) for one in np.ravel(availability)], float).reshape(np.shape(availability))
 
 
 @dataclass(frozen=True)

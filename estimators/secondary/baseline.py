@@ -9,13 +9,13 @@ would raise the baseline that is to explain it.
 
 import math
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from ...models.arrays import Floats
 from .arrays import Integers, divide, in_pieces, pieces, sum_by
 from .history import STEPS_PER_PERIOD, History
-from .solvers import rising_root
 
 LOG_SHAPE_RANGE = (math.log(0.01), math.log(1e4))
 MOST_CELLS_FOR_SHAPE = 20_000
@@ -80,6 +80,8 @@ def _shape(total: Floats, own: Floats, expected: Floats, *, uncertain: bool = Tr
     For negative binomial counts E[(a + m) / (a + s')] = 1 over failures, so the equation is unbiased.
     It needs no sum over the empty cells, which are most of them, and no outlier can dominate it.
     """
+    from scipy.optimize import brentq  # slow to import
+
     used = np.flatnonzero(total != 0)
     used = used[:: len(used) // MOST_CELLS_FOR_SHAPE + 1]
     total, own, expected = total[used], own[used], expected[used]
@@ -90,7 +92,12 @@ def _shape(total: Floats, own: Floats, expected: Floats, *, uncertain: bool = Tr
         others = (shape + total) * _part_left(own, shape + sure)
         return shape * float(total @ (1 - (shape + expected) / others))
 
-    return math.exp(rising_root(balance, *LOG_SHAPE_RANGE, tolerance=1e-3))
+    least, most = LOG_SHAPE_RANGE
+    if balance(most) <= 0:
+        return math.exp(most)
+    if balance(least) >= 0:
+        return math.exp(least)
+    return math.exp(cast(float, brentq(balance, least, most, xtol=1e-3)))
 
 
 def estimate_baseline(history: History, primary: Floats) -> tuple[Baseline, Floats]:

@@ -15,7 +15,6 @@ import numpy as np
 from ...models.arrays import Floats
 from .arrays import Integers, cell_codes, divide, pieces, sum_by
 from .lags import BINS, HATS
-from .solvers import nonnegative_minimum
 
 RATIO_BINS_PER_E = 3
 # Twice the gain in log-likelihood that longer delays must bring. The bar is high, since each doubling of the
@@ -66,6 +65,7 @@ class ExcessLikelihood:
 
     def _solve(self, hats: int) -> tuple[Floats, float]:
         """Newton steps under z ≥ 0, each after an EM step, which mends a weight of the wrong magnitude."""
+        # SciPy's L-BFGS-B takes five times as long to reach the top, which adds up to a tenth to a small run.
         design, counts = np.ascontiguousarray(self.design[:, : hats + 1]), self.counts
 
         def log_likelihood(z: Floats) -> float:
@@ -79,7 +79,7 @@ class ExcessLikelihood:
             scaled = design / (design @ z)[:, None]
             hessian = (scaled.T * counts) @ scaled
             hessian += np.diag(1e-8 * hessian.diagonal() + 1e-6 / counts.sum())
-            step = nonnegative_minimum(hessian, hessian @ z + counts @ scaled - 1, z > 0) - z
+            step = _nonnegative_minimum(hessian, hessian @ z + counts @ scaled - 1) - z
             previous, start = value, log_likelihood(z)
             while (value := log_likelihood(z + step)) < start - 1e-6:
                 step /= 2
@@ -87,3 +87,11 @@ class ExcessLikelihood:
             if value - previous < 1e-3:
                 break
         return z, value
+
+
+def _nonnegative_minimum(hessian: Floats, linear: Floats) -> Floats:
+    """The z ≥ 0 that minimises z'Hz / 2 − linear'z. With H = LL', that is the least |L'z − L⁻¹ linear|."""
+    from scipy.optimize import nnls  # slow to import
+
+    lower = np.linalg.cholesky(hessian)
+    return nnls(lower.T, np.linalg.solve(lower, linear), maxiter=100 * len(linear))[0]

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import brentq, minimize, nnls
+from scipy.optimize import minimize
 
+from roadcall.estimators.secondary.baseline import LOG_SHAPE_RANGE, _shape
 from roadcall.estimators.secondary.chance import excess_p_values, flags_by_chance
-from roadcall.estimators.secondary.excess import ExcessLikelihood
+from roadcall.estimators.secondary.excess import ExcessLikelihood, _nonnegative_minimum
 from roadcall.estimators.secondary.frames import read_frames
 from roadcall.estimators.secondary.lags import BINS, EDGES, HATS, hours_at_risk, lag_bins
-from roadcall.estimators.secondary.solvers import nonnegative_minimum, rising_root
 
 
 def uniform_history(counts, rng, hours=4000.0):
@@ -69,21 +69,26 @@ def test_binned_maximum_matches_a_general_optimiser_on_the_rows():
     assert excess @ at_risk == pytest.approx(best[1:].sum(), rel=0.01)
 
 
-def test_the_root_is_the_one_that_scipy_stops_at():
-    for scale, bend, root in np.random.default_rng(0).uniform([0.1, 0, -4], [3, 2, 9], (300, 3)):
+def test_the_shape_of_gamma_factors_is_recovered_and_stops_at_its_limits():
+    rng = np.random.default_rng(0)
+    ones, expected = np.ones(20_000), np.full(20_000, 5.0)
 
-        def function(x, scale=scale, bend=bend, root=root):
-            return np.tanh(scale * (x - root)) + bend * np.expm1((x - root) / 3) ** 3
+    def shape(counts):
+        return _shape(counts.astype(float), ones, expected, uncertain=False)
 
-        assert rising_root(function, -5, 10, 1e-3) == pytest.approx(
-            brentq(function, -5, 10, xtol=1e-3), abs=1e-10
+    for true in (0.5, 4):
+        assert shape(rng.poisson(expected * rng.gamma(true, 1 / true, 20_000))) == pytest.approx(
+            true, rel=0.05
         )
-    assert (rising_root(np.tanh, 1, 2, 1e-3), rising_root(np.tanh, -2, -1, 1e-3)) == (1, -1)
+    least, most = np.exp(LOG_SHAPE_RANGE)
+    assert shape(expected) == pytest.approx(most)
+    assert shape(np.append(1e5, np.zeros(19_999))) == pytest.approx(least)
 
 
-def test_the_nonnegative_minimum_matches_scipy_from_any_guess():
+def test_the_nonnegative_minimum_is_the_one_that_was_planted():
     rng = np.random.default_rng(0)
     for _ in range(100):
-        matrix, target = rng.random((20, 12)), rng.normal(1, 1, 20)
-        found = nonnegative_minimum(matrix.T @ matrix, target @ matrix, rng.random(12) < 0.5)
-        assert found == pytest.approx(nnls(matrix, target)[0], abs=1e-9)
+        matrix, free = rng.random((20, 12)), rng.random(12) < 0.5
+        # At the minimum the slope is 0 in each positive entry, and positive in each other one.
+        hessian, z, slope = matrix.T @ matrix, rng.random(12) * free, rng.random(12) * ~free
+        assert _nonnegative_minimum(hessian, hessian @ z - slope) == pytest.approx(z, abs=1e-9)
