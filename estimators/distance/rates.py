@@ -9,10 +9,13 @@ from scipy.special import gammaincinv, ndtri, stdtrit
 from ...models.arrays import Floats
 from ...models.estimate import Estimate, known
 
+# An upper bound further above the estimate than this is left open. One failure of one vehicle gives 39.5.
+MOST_TIMES_THE_ESTIMATE = 100
+
 
 @dataclass(frozen=True)
 class FailureRate:
-    """The failures in some distance. With none, `between_failures` has only a lower bound."""
+    """The failures in some distance. `between_failures` may have no upper bound, and with no failure no estimate."""
 
     name: str
     vehicles: int
@@ -28,6 +31,9 @@ def failure_rates(rows: pd.DataFrame, fleet: Floats | None = None) -> tuple[Fail
     The interval is Garwood's (1936) exact one for a Poisson count, on the count divided by a dispersion.
     That is the variance between vehicles over the Poisson variance, widened by Student's t where vehicles are
     few, and at least 1. So unlike vehicles and repeat repairs both widen it. One vehicle gets the plain interval.
+
+    An upper bound of over 100 times the estimate is left open. The divided count is then less than one failure,
+    and the data cannot tell the rate from zero.
 
     Parameters
     ----------
@@ -53,7 +59,8 @@ def failure_rates(rows: pd.DataFrame, fleet: Floats | None = None) -> tuple[Fail
     dispersion = np.maximum(variance * widening / np.maximum(count, 1), 1)
     fewest = dispersion * gammaincinv(count / dispersion, 0.025)
     most = dispersion * gammaincinv(count / dispersion + 1, 0.975)
-    with np.errstate(divide="ignore", over="ignore"):
+    fewest[fewest < count / MOST_TIMES_THE_ESTIMATE] = 0
+    with np.errstate(divide="ignore"):
         between = np.column_stack([total / count, total / most, total / fewest])
     return tuple(
         FailureRate(

@@ -19,6 +19,30 @@ def test_one_vehicle_gets_the_exact_poisson_interval():
     assert (ten.cost_per_distance, none.cost_per_distance) == (0.05, None)
 
 
+def test_an_upper_bound_that_two_unlike_vehicles_cannot_give_is_left_open():
+    names = ["May", "May", "June", "June"]
+    june, may = failure_rates(rows([500.0, 1500.0, 1000.0, 1000.0], [3, 0, 5, 5], names))
+    assert may.between_failures.estimate == approx(2000 / 3)
+    assert 0 < may.between_failures.lower < 2000 / 3
+    assert may.between_failures.upper is None
+    assert june.between_failures.upper == approx(2000 / 4.795, rel=1e-3)
+
+
+def test_one_failure_keeps_its_upper_bound_alone_or_in_a_large_fleet():
+    (alone,) = failure_rates(rows([1000.0], [1]))
+    assert alone.between_failures.upper == approx(1000 / -np.log(0.975))
+    (in_fleet,) = failure_rates(rows([10.0], [1]), np.full(100, 10.0))
+    assert in_fleet.between_failures.upper == approx(alone.between_failures.upper, rel=0.15)
+
+
+def test_no_upper_bound_is_over_a_hundred_times_its_estimate():
+    rng = np.random.default_rng(0)
+    small_fleets = rows(rng.lognormal(7, 1, 6000), rng.poisson(1.5, 6000), rng.integers(1500, size=6000))
+    found = [rate.between_failures for rate in failure_rates(small_fleets) if rate.failures]
+    assert 90 < max(one.upper / one.estimate for one in found if one.upper is not None) <= 100
+    assert all(0 < one.lower < one.estimate for one in found)
+
+
 def test_the_interval_covers_fleets_of_unlike_vehicles():
     rng = np.random.default_rng(0)
     distance = rng.uniform(2e4, 8e4, 30 * 1000)
