@@ -10,9 +10,10 @@ from scipy.special import ndtri
 
 from ...models.arrays import Floats
 from ...models.estimate import Estimate
-from ..secondary.arrays import pieces
 
 _MOST_FAILURE_POINTS, _EVEN_POINTS = 50, 25
+# Taking 7 million failures at once needs 0.25 GB more, just when a run is nearest to its memory limit.
+_FAILURES_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -69,20 +70,21 @@ def mean_cumulative_failures(
     # Within a step neither Y nor the points that a failure counts in change, so the failures need no sorting.
     steps = np.unique(np.concatenate([[-np.inf], starts, np.nextafter(np.append(ends, at), np.inf)]))
     watched, point_of = _observed(starts, ends, steps), np.searchsorted(at, steps)
-    observed, columns = np.maximum(watched, 1), len(at) + 1
-    counts, residuals = np.zeros(len(steps)), np.zeros(len(vehicles) * columns)
-    for rows in pieces(len(failed_at)):
+    observed = np.maximum(watched, 1)
+    counts, own = np.zeros(len(steps)), np.zeros((len(vehicles), len(at) + 1))
+    for start in range(0, len(failed_at), _FAILURES_AT_ONCE):
+        rows = slice(start, start + _FAILURES_AT_ONCE)
         failed = vehicles.get_indexer(failed_vehicle[rows])
         step_of = np.searchsorted(steps[1:], failed_at[rows], side="right")
         if (failed < 0).any() or not watched[step_of].all():
             raise ValueError("A failure lies outside the periods in which its vehicle was observed.")
         np.add.at(counts, step_of, 1.0)
-        np.add.at(residuals, failed * columns + point_of[step_of], 1 / observed[step_of])
+        np.add.at(own, (failed, point_of[step_of]), 1 / observed[step_of])
     reached = np.searchsorted(steps, at, side="right")
     mean = _running(counts / observed)[reached]
 
     # Each vehicle's own failures, less those that the fleet's rate gives it over its own periods.
-    residuals = residuals.reshape(-1, columns).cumsum(axis=1, dtype=float)[:, :-1]
+    residuals = own.cumsum(axis=1)[:, :-1]
     due = _running(counts / observed**2)
     first, last = np.searchsorted(steps, starts)[:, None], np.searchsorted(steps, ends, side="right")[:, None]
     periods_of = csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))

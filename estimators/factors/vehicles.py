@@ -124,8 +124,9 @@ def _listed(found: pd.DataFrame, cells: pd.DataFrame, failures: pd.DataFrame) ->
         """The failures of each of these vehicles or groups (rows) by component."""
         owner = names.get_indexer(pd.Index(cells[column]))[cell]
         rows = np.flatnonzero(owner >= 0)
-        place, size = owner[rows] * len(components) + component_of[rows], len(names) * len(components)
-        return np.bincount(place, counts[rows], size).astype(float).reshape(len(names), len(components))
+        table = np.zeros((len(names), len(components)))
+        np.add.at(table, (owner[rows], component_of[rows]), counts[rows])
+        return table
 
     group_of, groups = pd.factorize(found["group"])
     of_group = cells.groupby("group")["failures"].sum()[groups].to_numpy()

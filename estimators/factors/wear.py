@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 from scipy.special import ndtr, stdtr
 
 from ..false_discoveries import q_values
@@ -49,12 +50,10 @@ def wear_out(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
     share = exposure / np.maximum(np.bincount(stratum, exposure), 1e-300)[stratum]
     older = np.asarray(age - np.bincount(stratum, share * age)[stratum], float)
 
-    # One entry a vehicle and stratum, so that a component costs no pass over all cells.
-    strata = int(stratum.max(initial=0)) + 1
-    entry, keys = pd.factorize(vehicle * strata + stratum)
-    of_vehicle, of_stratum = np.divmod(keys, strata)
-    mean, square = np.bincount(entry, share * older), np.bincount(entry, share * older**2)
-    vehicles = int(vehicle.max(initial=0)) + 1
+    # By vehicle and stratum: what one failure in the stratum adds to the expected score, and to its variance.
+    vehicles, strata = int(vehicle.max(initial=0)) + 1, int(stratum.max(initial=0)) + 1
+    mean = csr_array((share * older, (vehicle, stratum)), shape=(vehicles, strata))
+    square = csr_array((share * older**2, (vehicle, stratum)), shape=(vehicles, strata))
 
     tested: list[tuple[str, int, float, float]] = []
     for component, rows in failures.groupby("component").indices.items():
@@ -62,12 +61,10 @@ def wear_out(cells: pd.DataFrame, failures: pd.DataFrame) -> tuple[Wear, ...]:
         if not (seen := usable[cell]).any():
             continue
         counts = failures["failures"].to_numpy()[rows].astype(float) * seen
-        due = np.bincount(stratum[cell], counts, strata)[of_stratum]
-        scores = np.bincount(vehicle[cell], counts * older[cell], vehicles) - np.bincount(
-            of_vehicle, due * mean
-        )
+        due = np.bincount(stratum[cell], counts, strata)
+        scores = np.bincount(vehicle[cell], counts * older[cell], vehicles) - mean @ due
         count = int(counts.sum())
-        tested.append((str(component), count, *_score(count, scores, np.bincount(of_vehicle, due * square))))
+        tested.append((str(component), count, *_score(count, scores, square @ due)))
     p_values = np.array([p for *_, p in tested])
     found = np.zeros(len(tested), bool)
     found[~np.isnan(p_values)] = q_values(p_values[~np.isnan(p_values)]) <= FALSE_DISCOVERY_RATE

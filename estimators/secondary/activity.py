@@ -16,8 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.arrays import Floats
-from ..arrays import differs_from_previous
-from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths, sum_by
+from .arrays import Integers, cell_codes, divide, narrow, sum_by
 
 SLOT_HOURS = 0.5
 _SLOTS_A_DAY = 48
@@ -43,13 +42,9 @@ class ActivityClock:
     elapsed: Floats
 
     def at(self, hours: Floats) -> Floats:
-        def formula(hours: Floats) -> Floats:
-            hours = np.clip(hours, self.edges[0], self.edges[-1])
-            slot = _slot(hours, self.edges)
-            return self.elapsed[slot] + pace[slot] * (hours - self.edges[slot])
-
-        pace = np.diff(self.elapsed) / SLOT_HOURS
-        return in_pieces(formula, hours)
+        hours = np.clip(hours, self.edges[0], self.edges[-1])
+        slot, pace = _slot(hours, self.edges), np.diff(self.elapsed) / SLOT_HOURS
+        return self.elapsed[slot] + pace[slot] * (hours - self.edges[slot])
 
     def measure(
         self, spans: Spans, vehicle: Integers, hours: Floats, draws: Floats, vehicles: int
@@ -134,10 +129,8 @@ def _hours_after(times: Floats, edges: Floats) -> Floats:
 
 def _clustering(vehicle: Integers, day: Integers) -> float:
     """The mean number of failures that a failure's vehicle has on its day. Those count as one piece of evidence."""
-    keys = cell_codes(vehicle, day, int(day.max()) + 1)
-    keys.sort(kind="stable")
-    sizes = run_lengths(differs_from_previous(keys))
-    return float(sizes @ sizes / len(keys))
+    _, sizes = np.unique(cell_codes(vehicle, day, int(day.max()) + 1), return_counts=True)
+    return float(sizes @ sizes / len(vehicle))
 
 
 def _shrunk_ratios(observed: Floats, expected: Floats) -> Floats:

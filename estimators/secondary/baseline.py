@@ -14,7 +14,7 @@ from typing import cast
 import numpy as np
 
 from ...models.arrays import Floats
-from .arrays import Integers, divide, in_pieces, pieces, sum_by
+from .arrays import Integers, divide, sum_by
 from .history import STEPS_PER_PERIOD, History
 
 LOG_SHAPE_RANGE = (math.log(0.01), math.log(1e4))
@@ -49,8 +49,7 @@ class _Factor:
 
     def without_each(self, cell: Integers, primary: Floats) -> Floats:
         """The factor at each failure, had that failure not been seen."""
-        cell = cell.astype(np.intp)
-        return self.mean[cell] * _part_left(primary, self.sure[cell] + primary * (1 - primary))
+        return _part_left(primary, primary * (1 - primary) + self.sure[cell]) * self.mean[cell]
 
 
 def _part_left(own: Floats, sure: Floats) -> Floats:
@@ -59,17 +58,12 @@ def _part_left(own: Floats, sure: Floats) -> Floats:
     Beside its own part, it raised the baseline and so made the others look more primary. Leaving that in
     would bias the secondary share down.
     """
-    return 1 - own / sure
+    return (sure - own) / sure
 
 
 def _count(cell: Integers, primary: Floats, size: int) -> tuple[Floats, Floats]:
     """By cell, Σ q and Σ q² over the failures' probabilities of being primary."""
-    total, squared = np.zeros(size), np.zeros(size)
-    for piece in pieces(len(cell)):
-        cells = cell[piece].astype(np.intp)
-        np.add.at(total, cells, primary[piece])
-        np.add.at(squared, cells, primary[piece] ** 2)
-    return total, squared
+    return sum_by(cell, primary, size), sum_by(cell, primary**2, size)
 
 
 def _shape(total: Floats, own: Floats, expected: Floats, *, uncertain: bool = True) -> float:
@@ -121,14 +115,9 @@ def estimate_baseline(history: History, primary: Floats) -> tuple[Baseline, Floa
 
     unit = prior_rate / (shape + expected) / _mean_drift(history, component_drift, vehicle_drift)
     of_pair = _Factor(unit * (shape + total), shape + squared)
-    # A piece's rates take the place of its `whole`, to save memory.
-    left_out = whole
-    for rows in pieces(len(history)):
-        left_out[rows] = (
-            of_pair.without_each(history.pair[rows], primary[rows])
-            * of_component.without_each(history.component_step[rows], primary[rows])
-            * of_vehicle.without_each(history.vehicle_period[rows], whole[rows])
-        )
+    left_out = of_pair.without_each(history.pair, primary)
+    left_out *= of_component.without_each(history.component_step, primary)
+    left_out *= of_vehicle.without_each(history.vehicle_period, whole)
     return Baseline(of_pair.mean, component_drift, vehicle_drift), left_out
 
 
@@ -164,8 +153,7 @@ def _drift(total: Floats, squared: Floats, usual: Floats) -> tuple[Floats, _Fact
 def _mean_drift(history: History, component_drift: Floats, vehicle_drift: Floats) -> Floats:
     """Each pair's mean drift, which exceeds 1 where its component and its vehicle peak together."""
     by_period = component_drift.reshape(-1, history.periods, STEPS_PER_PERIOD).mean(axis=2) / history.periods
-    return in_pieces(
-        lambda component, vehicle: np.einsum("ij,ij->i", by_period[component], vehicle_drift[vehicle]),
-        history.pair_component,
-        history.pair_vehicle,
-    )
+    drift = np.zeros(len(history.pair_vehicle))
+    for of_component, of_vehicle in zip(by_period.T, vehicle_drift.T, strict=True):
+        drift += of_component[history.pair_component] * of_vehicle[history.pair_vehicle]
+    return drift

@@ -10,7 +10,7 @@ from scipy.special import betainc
 
 from ...models.arrays import Floats
 from ..arrays import differs_from_previous
-from .arrays import cell_codes, divide, run_lengths, sum_by
+from .arrays import divide, run_lengths, sum_by
 from .history import STEPS_PER_PERIOD, History
 
 TESTED_LAGS_HOURS = (1.0, 6.0, 36.0, 216.0)
@@ -44,12 +44,8 @@ def excess_p_values(history: History) -> Floats:
     """
     opens = differs_from_previous(history.pair, history.step // STEPS_PER_PERIOD)
     gaps, gap_component = history.gaps_before()[~opens], history.rows.component[~opens]
-    # The chances depend on a period only through its pair and its count, so each of those is worked out once.
     count = run_lengths(opens)
-    stride = int(count.max()) + 1
-    kinds = cell_codes(history.pair[opens][count > 1], count[count > 1], stride)
-    kinds, periods = np.unique(kinds, return_counts=True)
-    pair, count = np.divmod(kinds, stride)
+    pair, count = history.pair[opens][count > 1], count[count > 1]
     component = history.pair_component[pair]
     length = history.vehicle_hours[history.pair_vehicle[pair]] / history.periods
 
@@ -61,8 +57,8 @@ def excess_p_values(history: History) -> Floats:
         part = lag / np.maximum(length, lag)
         one, two = (1 - part) ** count, np.maximum(1 - 2 * part, 0) ** count
         spread = (count - 1) * (one * (1 - one) + (count - 2) * (two - one**2))
-        mean = totals(sum_by(component, periods * (count - 1) * (1 - one), history.components))
-        variance = totals(sum_by(component, periods * spread, history.components))
+        mean = totals(sum_by(component, (count - 1) * (1 - one), history.components))
+        variance = totals(sum_by(component, spread, history.components))
         observed = totals(sum_by(gap_component, gaps <= lag, history.components))
         tails.append(_binomial_tail(observed, mean, variance))
     testable = totals(sum_by(component, None, history.components)) > 0

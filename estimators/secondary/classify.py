@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...models.arrays import Floats
 from ...models.errors import InputError
+from ...models.estimate import known
 from ...models.findings import Finding, messages
 from .arrays import divide
 from .chance import excess_p_values, flags_by_chance
@@ -19,7 +20,6 @@ from .intervals import (
     Allowance,
     Evidence,
     estimates,
-    number,
     positive_bounds,
     reaching_zero,
     share_bounds,
@@ -194,7 +194,7 @@ def _describe(
     delay = positive_bounds(figures.delay_hours, samples.delay_hours, delay_error, spread)
     columns = {
         "expected_by_chance": np.append(chance, chance.sum()).tolist(),
-        "excess_p_value": [number(value) for value in p_values],
+        "excess_p_value": [known(value) for value in p_values],
         "secondary_share": estimates(share),
         "secondary_per_primary": estimates(divide(share, 1 - share)),
         "typical_delay_hours": estimates(delay, proven & (secondary >= FEWEST_FOR_A_MEAN)),

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Floats
-from .arrays import Integers, cell_codes, divide, pieces, sum_by
-from .lags import BINS, HATS
+from .arrays import Integers, cell_codes, divide, sum_by
+from .lags import HATS
 
 RATIO_BINS_PER_E = 3
 # Twice the gain in log-likelihood that longer delays must bring. The bar is high, since each doubling of the
@@ -35,15 +35,10 @@ class ExcessLikelihood:
         cls, bins: Integers, ratio: Floats, at_risk: Floats, primary: float
     ) -> "ExcessLikelihood":
         """`ratio` is m / λ for each failure, and `at_risk` the hours in each bin, weighted by m."""
-        least = ratio.min()
-        # One level to spare, against rounding.
-        levels = int(RATIO_BINS_PER_E * np.log(ratio.max() / least)) + 2
-        counts, ratios = np.zeros((2, (BINS + 1) * levels))
-        for piece in pieces(len(bins)):
-            level = (RATIO_BINS_PER_E * np.log(ratio[piece] / least)).astype(np.intp)
-            cell = cell_codes(bins[piece], level, levels)
-            counts += sum_by(cell, None, len(counts))
-            ratios += sum_by(cell, ratio[piece], len(counts))
+        level = (RATIO_BINS_PER_E * np.log(ratio / ratio.min())).astype(np.int16)
+        levels = int(level.max()) + 1
+        cell = cell_codes(bins, level, levels)
+        counts, ratios = sum_by(cell, None), sum_by(cell, ratio)
         used = np.flatnonzero(counts)
         mean_ratio = ratios[used] / counts[used]
         exposure = np.append(primary, HATS @ at_risk)

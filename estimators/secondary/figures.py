@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Flags, Floats
-from .arrays import divide, pieces, sum_by
+from .arrays import divide, sum_by
 from .fit import Fit
 from .history import History
 from .lags import quantile_hours
@@ -43,12 +43,10 @@ def secondary_by_lag(fit: Fit) -> Floats:
 
 def visit_sums(history: History, probability: Floats) -> Floats:
     """Rows of n, Σ p and Σ p (1 - p) over the visits, with one column a transition."""
-    rows, highest = history.rows, history.highest_in_visit(probability)
-    sums = np.zeros((3, history.transitions))
-    for piece in pieces(len(history)):
-        part, p = 1 / rows.visit_size[piece], highest[piece]
-        sums += [sum_by(rows.transition[piece], part * y, history.transitions) for y in (1, p, p * (1 - p))]
-    return sums
+    rows, p = history.rows, history.highest_in_visit(probability)
+    return np.array(
+        [sum_by(rows.transition, y / rows.visit_size, history.transitions) for y in (1, p, p * (1 - p))]
+    )
 
 
 def compute_figures(history: History, fit: Fit) -> Figures:

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Floats
-from .arrays import Integers, pieces
 from .baseline import Baseline, estimate_baseline
 from .excess import ExcessLikelihood
 from .history import History
@@ -67,10 +66,9 @@ def fit_history(history: History, hats: int | None = None, *, proven: bool = Tru
     secondary = np.full(history.components, np.inf)
     needed, rounds = fewest, 0
     while True:
-        # One array holds in turn the baseline's rates, the ratios of the modifier to them, and the probabilities.
-        baseline, ratio = estimate_baseline(history, primary)
-        for rows in pieces(len(history)):
-            ratio[rows] = modifier.ravel()[cell[rows]] / ratio[rows]
+        baseline, rate = estimate_baseline(history, primary)
+        ratio = modifier.ravel()[cell] / rate
+        del rate
         likelihood = ExcessLikelihood.from_failures(
             bins, ratio, (modifier * at_risk).sum(axis=0), primary.sum()
         )
@@ -79,7 +77,7 @@ def fit_history(history: History, hats: int | None = None, *, proven: bool = Tru
         # One hat more than the evidence asks for: a tail too thin to prove would be lost to the baseline.
         hats = min(needed + (needed > fewest), most)
         factor, excess = likelihood.maximise(hats)
-        probability = _to_probabilities(ratio, bins, excess / factor)
+        probability = _probability(odds=ratio * (excess / factor)[bins])
 
         found = tabulate(cell, probability, history.components)
         change, secondary = found.sum(axis=1) - secondary, found.sum(axis=1)
@@ -90,7 +88,8 @@ def fit_history(history: History, hats: int | None = None, *, proven: bool = Tru
             return Fit(
                 probability, baseline, failures, found, at_risk, hats, fewest < needed == most, converged
             )
-        primary = np.subtract(1, probability, out=probability)
+        primary = 1 - probability
+        del ratio, probability  # each has a number for every failure, and the next baseline needs the memory
         size = (SIZE_PRIOR + secondary) / (SIZE_PRIOR + at_risk @ excess)
         modifier = _with_own_delays(size, found, at_risk * excess) / size[present].mean()
 
@@ -102,12 +101,8 @@ def _time_after_repairs(history: History) -> tuple[Floats, float]:
     return hours_at_risk(ends), float(gaps.sum())
 
 
-def _to_probabilities(ratio: Floats, bins: Integers, excess: Floats) -> Floats:
-    """Overwrite each failure's ratio with its probability."""
-    for rows in pieces(len(bins)):
-        odds = ratio[rows] * excess[bins[rows]]
-        ratio[rows] = odds / (1 + odds)
-    return ratio
+def _probability(odds: Floats) -> Floats:
+    return odds / (1 + odds)
 
 
 def _with_own_delays(size: Floats, found: Floats, expected: Floats) -> Floats:

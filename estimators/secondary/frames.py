@@ -10,7 +10,7 @@ from ...models.arrays import Flags, Floats
 from ...models.errors import InputError
 from ...models.findings import Finding
 from ..arrays import differs_from_previous
-from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths
+from .arrays import Integers, cell_codes, narrow, run_lengths
 from .history import History, Rows
 from .lags import EDGES
 
@@ -46,12 +46,12 @@ def read_frames(
     _require(failures, "failures", "vehicle", "operating_hours")
     _require(exposure, "exposure", "vehicle", "operating_hours")
     exposure = exposure.iloc[np.argsort(exposure["vehicle"].astype(str).to_numpy())]
-    vehicle, as_listed = _vehicle_codes(failures, exposure)
-    visit, visit_size = _visits(as_listed, _optional(failures, "episode"))
+    vehicle = _vehicle_codes(failures, exposure)
+    visit, visit_size = _visits(vehicle, _optional(failures, "episode"))
     vehicle_hours = _hours(exposure, "exposure", "operating_hours")
     hours = _hours(failures, "failures", "operating_hours")
     _check_within(failures, hours, vehicle, vehicle_hours)
-    del as_listed, failures["vehicle"], failures["operating_hours"]
+    del failures["vehicle"], failures["operating_hours"]
     component, components = _codes(failures, "component", UNNAMED)
     transition, transitions = _transition_codes(failures)
     down, cost = _optional(failures, "down_hours"), _optional(failures, "cost")
@@ -162,8 +162,8 @@ def _check_within(failures: pd.DataFrame, hours: Floats, vehicle: Integers, tota
         )
 
 
-def _vehicle_codes(failures: pd.DataFrame, exposure: pd.DataFrame) -> tuple[Integers, Integers]:
-    """Each failure's row of `exposure`, and its vehicle's number in the order in which they first fail."""
+def _vehicle_codes(failures: pd.DataFrame, exposure: pd.DataFrame) -> Integers:
+    """Each failure's row of `exposure`."""
     known = pd.Index(exposure["vehicle"].to_numpy(dtype=object))
     if known.has_duplicates:
         raise InputError(
@@ -173,7 +173,7 @@ def _vehicle_codes(failures: pd.DataFrame, exposure: pd.DataFrame) -> tuple[Inte
     position = known.get_indexer(pd.Index(names.to_numpy(dtype=object)))
     if (position < 0).any():
         raise InputError(f"Vehicle {names[position < 0].tolist()[0]!r} has failures but no row in exposure.")
-    return narrow(position)[codes], narrow(codes)
+    return narrow(position)[codes]
 
 
 def _codes(frame: pd.DataFrame, column: str, null: str) -> tuple[Integers, tuple[str, ...]]:
@@ -196,10 +196,7 @@ def _transition_codes(failures: pd.DataFrame) -> tuple[Integers, tuple[tuple[str
 
 def _visits(vehicle: Integers, episode: Floats) -> tuple[Integers, Integers]:
     """Each failure's visit, and its size. Vehicles may share episode numbers; a failure with none is a visit."""
-    # Complex numbers are ordered by their real part first. A log that is in order already is sorted in one pass.
-    order = narrow(
-        np.argsort(in_pieces(lambda one, other: one + 1j * other, vehicle, episode), kind="stable")
-    )
+    order = narrow(np.lexsort((episode, vehicle)))
     starts = differs_from_previous(vehicle[order], episode[order])
     visit = np.empty_like(order)
     visit[order] = np.cumsum(starts) - 1
@@ -207,11 +204,9 @@ def _visits(vehicle: Integers, episode: Floats) -> tuple[Integers, Integers]:
 
 
 def _canonical_order(pair: Integers, hours: Floats, ties: Callable[[Integers], list[np.ndarray]]) -> Integers:
-    """Sort by pair, hours and then the `ties` of the rows. One key is many times faster than all, which few need."""
-    scale = 2 * hours.max(initial=1.0)
-    key = in_pieces(lambda pair, hours: pair + hours / scale, pair, hours)
-    order = narrow(np.argsort(key))
-    fresh = differs_from_previous(key[order])
+    """Sort by pair, hours and then the `ties` of the rows. Few rows need those, and so only they are looked up."""
+    order = narrow(np.lexsort((hours, pair)))
+    fresh = differs_from_previous(pair[order], hours[order])
     tied = ~(fresh & np.roll(fresh, -1))
     rows = order[tied]
     order[tied] = rows[np.lexsort([pair[rows], hours[rows], *ties(rows)][::-1])]
@@ -230,5 +225,5 @@ def _spread_over_resolution(history: History, rng: np.random.Generator) -> Histo
     rows, total = history.rows, history.vehicle_hours[history.rows.vehicle]
     start = np.clip(rows.hours - step / 2, 0, total)
     hours = start + rng.random(len(start)) * (np.minimum(rows.hours + step / 2, total) - start)
-    hours = hours[np.argsort(history.pair + divide(hours, 2 * total, 0.0), kind="stable")]
+    hours = hours[np.lexsort((hours, history.pair))]
     return replace(history, rows=replace(rows, hours=hours))

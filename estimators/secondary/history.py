@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models.arrays import Flags, Floats
 from ..arrays import Columns, differs_from_previous, expand_ranges
-from .arrays import Integers, cell_codes, divide, in_pieces, narrow, run_lengths
+from .arrays import Integers, cell_codes, divide, narrow, run_lengths
 
 # A vehicle's baseline may change from one period of its operating time to the next. A component's is
 # measured on the whole fleet, which can tell finer steps.
@@ -119,9 +119,8 @@ class History:
         """The rows that are not the first of their visit, and for each the row that is."""
         rows = np.flatnonzero(self.rows.visit_size > 1)
         # Blocks of time can cut a visit in two.
-        keys = cell_codes(self.rows.visit[rows], self.rows.vehicle[rows], len(self.vehicle_hours))
-        rows, keys = rows[order := np.argsort(keys, kind="stable")], keys[order]
-        is_head = differs_from_previous(keys)
+        rows = rows[np.lexsort((self.rows.vehicle[rows], self.rows.visit[rows]))]
+        is_head = differs_from_previous(self.rows.visit[rows], self.rows.vehicle[rows])
         heads = np.repeat(rows[is_head], run_lengths(is_head) - 1)
         return narrow(rows[~is_head]), narrow(heads)
 
@@ -162,9 +161,5 @@ class History:
 
     def part(self, parts: int, vehicle: Integers, hours: Floats) -> Integers:
         """In which of `parts` equal parts of its vehicle's time each of these hours falls."""
-
-        def formula(vehicle: Integers, hours: Floats) -> Integers:
-            position = divide(hours, self.vehicle_hours[vehicle], 0.0)
-            return np.minimum(position * parts, parts - 1).astype(np.int32)
-
-        return in_pieces(formula, vehicle, hours)
+        position = divide(hours, self.vehicle_hours[vehicle], 0.0)
+        return np.minimum(position * parts, parts - 1).astype(np.int32)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Flags, Floats
-from ...models.estimate import Estimate
+from ...models.estimate import Estimate, known
 from .arrays import divide
 from .subsampling import Spread
 
@@ -92,11 +92,6 @@ def share_draws(
     return np.clip(share + noise + rng.standard_normal(noise.shape) * np.sqrt(missing), 0, 1)
 
 
-def estimates(bounds: Floats, known: Flags | bool = True) -> list[Estimate]:
-    """One estimate a column, empty where it is not `known`."""
-    columns = np.where(known, bounds, np.nan).T
-    return [Estimate(*(number(value) for value in column)) for column in columns]
-
-
-def number(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
+def estimates(bounds: Floats, given: Flags | bool = True) -> list[Estimate]:
+    """One estimate a column, empty where it is not `given`."""
+    return [Estimate(*map(known, column)) for column in np.where(given, bounds, np.nan).T]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...models.arrays import Floats
-from .arrays import Integers, cell_codes, in_pieces, narrow, sum_by
+from .arrays import Integers, cell_codes, narrow, sum_by
 
 BINS_PER_DOUBLING = 4
 # One bin for gaps of about zero, then geometric ones from 1/8 to 8,192 hours. Bin `BINS` holds the rest.
@@ -17,11 +17,8 @@ HATS = np.array([np.interp(np.arange(BINS + 1), KNOTS, unit) for unit in np.eye(
 
 
 def lag_bins(hours: Floats) -> Integers:
-    def formula(hours: Floats) -> Integers:
-        position = BINS_PER_DOUBLING * np.log2(np.maximum(hours, EDGES[1] / 2) / EDGES[1]) + 1
-        return np.clip(position, 0, BINS).astype(np.int8)
-
-    return in_pieces(formula, hours)
+    position = BINS_PER_DOUBLING * np.log2(np.maximum(hours, EDGES[1] / 2) / EDGES[1]) + 1
+    return np.clip(position, 0, BINS).astype(np.int8)
 
 
 def lag_cells(component: Integers, bins: Integers) -> Integers:

@@ -80,7 +80,6 @@ def test_the_size_of_the_batches_changes_nothing(context, monkeypatch):
     whole = rows(context, stored)
     monkeypatch.setattr("roadcall.pipelines.analysis.failures.building._BATCH_DOWN_STAYS", 40)
     monkeypatch.setattr("roadcall.pipelines.analysis.failures.building.ROW_GROUP_ROWS", 50)
-    monkeypatch.setattr("roadcall.estimators.secondary.arrays.ROWS_AT_ONCE", 32)
     figures = classify(context).figures.failures
     assert figures.secondary_share.estimate > 0
     assert figures.clock == ("operating" if context.config.base_id is None else "activity")
