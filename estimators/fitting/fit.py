@@ -16,7 +16,7 @@ from .goodness import bootstrap
 from .observed import compare, empirical
 from .resolution import Resolution, detect_resolution
 from .results import Candidate, DurationFit, Evidence
-from .tally import Tally, checked, checked_flags, split
+from .tally import Tally, checked, checked_flags
 from .verdicts import FEWEST_TO_TEST, judged
 
 if TYPE_CHECKING:
@@ -66,7 +66,8 @@ def fit_durations(
         )
     _check_replicates(replicates)
     values, weights = checked(hours, counts)
-    ended, cut = split(values, weights, checked_flags(censored, values.size))
+    is_cut = checked_flags(censored, values.size)
+    ended, cut = Tally.of(values[~is_cut], weights[~is_cut]), Tally.of(values[is_cut], weights[is_cut])
     given = Resolution(float(resolution)) if resolution else None
     grid = detect_resolution(ended) if resolution is None else given
     return _fit_exit(ended, [], cut, grid, names, replicates, seed)
@@ -89,7 +90,6 @@ def fit_state(frame: "pd.DataFrame", *, replicates: int = 200, seed: int = 0) ->
         raise InputError(f"The frame needs the column '{missing[0]}'; it has {list(frame.columns)}.")
     _check_replicates(replicates)
     hours, counts = checked(frame["hours"], frame["count"] if "count" in frame.columns else None)
-    counts = np.ones(hours.size) if counts is None else counts
     codes, names = frame["next_state"].factorize()
     cut = Tally.of(hours[codes < 0], counts[codes < 0])
     tallies = {str(name): Tally.of(hours[codes == i], counts[codes == i]) for i, name in enumerate(names)}

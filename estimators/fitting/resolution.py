@@ -7,7 +7,7 @@ import numpy as np
 from ...models.arrays import Floats
 from .tally import Tally
 
-# Rounding matters most to the shortest stays, and they keep all their digits when long ones are pooled.
+# Rounding matters most to the shortest stays, so only this many distinct values are examined.
 VALUES_EXAMINED = 3000
 TOLERANCE = 0.01
 # Sparse data have no neighbouring values whose gap would show the step.

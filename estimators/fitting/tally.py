@@ -10,10 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from ...models.arrays import Floats
 from ...models.errors import InputError
 
-# Above this many rows a sort costs more than all the fitting, so near-equal values are pooled instead.
-MOST_ROWS_TO_SORT = 150_000
-POOL_BITS = 17
-
 
 @dataclass(frozen=True)
 class Tally:
@@ -24,11 +20,8 @@ class Tally:
 
     @classmethod
     def of(cls, hours: Floats, counts: Floats) -> Self:
-        order = np.argsort(hours)
-        hours, counts = hours[order], counts[order]
-        hours, counts = hours[counts > 0], counts[counts > 0]
-        first = np.flatnonzero(np.diff(hours, prepend=-1.0))
-        return cls(hours[first], np.add.reduceat(counts, first) if first.size else counts)
+        distinct, place = np.unique(hours[counts > 0], return_inverse=True)
+        return cls(distinct, np.bincount(place, counts[counts > 0]).astype(np.float64))
 
     @cached_property
     def running(self) -> Floats:
@@ -53,11 +46,11 @@ class Tally:
         return (self.running[below] + self.running[above]) / 2
 
 
-def checked(hours: ArrayLike, counts: ArrayLike | None) -> tuple[Floats, Floats | None]:
+def checked(hours: ArrayLike, counts: ArrayLike | None) -> tuple[Floats, Floats]:
     """The inputs as float arrays, or an InputError that names the first bad row."""
     values = _numbers("hours", hours)
     if counts is None:
-        return values, None
+        return values, np.ones(values.size)
     weights = _numbers("counts", counts)
     if weights.shape != values.shape:
         raise InputError(f"counts has {weights.size} rows and hours has {values.size}. Give one count a row.")
@@ -96,34 +89,3 @@ def _numbers(name: str, column: ArrayLike) -> Floats:
         row = np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[0]
         raise InputError(f"{name} must be finite and not negative, but row {row} is {values[row]}.")
     return values
-
-
-def split(hours: Floats, counts: Floats | None, censored: NDArray[np.bool_]) -> tuple[Tally, Tally]:
-    """The tallies of the ended and of the censored stays."""
-    if hours.size > MOST_ROWS_TO_SORT and hours.max() > 0:
-        return _pooled(hours, counts, censored)
-    counts = np.ones(hours.size) if counts is None else counts
-    return Tally.of(hours[~censored], counts[~censored]), Tally.of(hours[censored], counts[censored])
-
-
-def _pooled(hours: Floats, counts: Floats | None, censored: NDArray[np.bool_]) -> tuple[Tally, Tally]:
-    """Tally in one pass, pooling values that share their leading bits (about four significant digits).
-
-    Positive floats order like their bit patterns, which are spaced almost logarithmically. A pool is
-    represented by its largest member: unlike a mean, that stays on the clock's grid.
-    """
-    least = hours.min() or hours.min(where=hours > 0, initial=np.inf)
-    low, high = np.array([least, hours.max()]).view(np.int64).tolist()
-    shift = max((high - low).bit_length() - POOL_BITS, 0)
-    pool = hours.view(np.int64) >> shift
-    floor = (low >> shift) - 1
-    np.maximum(pool, floor, out=pool)  # zeros get the first pool to themselves
-    pool -= floor
-    pool <<= 1
-    pool += censored
-    size = 2 * ((high >> shift) - floor + 1)
-    totals = np.bincount(pool, counts, size).astype(np.float64)
-    largest = np.zeros(size)
-    np.maximum.at(largest, pool, hours)
-    ended, cut = (2 * np.flatnonzero(totals[flag::2]) + flag for flag in (0, 1))
-    return Tally(largest[ended], totals[ended]), Tally(largest[cut], totals[cut])
