@@ -25,9 +25,8 @@ class Chain:
     mean_hours: Floats
 
     def __post_init__(self) -> None:
-        # With the stack's axis innermost in memory, numpy loops over many chains and not over a few states.
-        p = np.array(self.probabilities, dtype=float, order="F")
-        means = np.asfortranarray(np.where(p > 0, self.mean_hours, 0.0))
+        p = np.array(self.probabilities, dtype=float)
+        means = np.where(p > 0, self.mean_hours, 0.0)
         means.flags.writeable = False
         object.__setattr__(self, "probabilities", np.broadcast_to(p, means.shape))
         object.__setattr__(self, "mean_hours", means)

@@ -13,8 +13,6 @@ from .arrays import Flags, Floats
 
 def reachable(edges: Flags) -> Flags:
     """[..., i, j]: whether j can be reached from i in zero or more steps."""
-    if edges.ndim == 3 and len(edges) > 1 and (edges == edges[0]).all():  # as in a bootstrap's replicates
-        return np.asfortranarray(np.broadcast_to(reachable(edges[0]), edges.shape))
     reach = edges | np.eye(edges.shape[-1], dtype=bool)
     while True:
         paths = reach.astype(np.float32)

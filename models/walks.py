@@ -1,6 +1,5 @@
 """Random walks of many vehicles through a model, a block of stays at a time."""
 
-from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -19,7 +18,6 @@ Indices: TypeAlias = NDArray[np.intp]
 
 MAX_STAYS = 50_000_000
 _BLOCK_STAYS = 1_000_000
-_NARROW = 24  # with fewer vehicles than this, numpy's overhead per step outweighs a plain loop
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,23 +75,13 @@ class Walker:
     def _moves(self, rng: np.random.Generator, state: Indices, steps: int) -> Indices:
         draws = rng.random((steps, len(state)))
         moves = np.empty(draws.shape, dtype=np.intp)
-        if len(state) >= _NARROW:
-            base, following = 2.0 * state, 2.0 * self.targets
-            for step, draw in enumerate(draws):
-                moves[step] = self.bounds.searchsorted(base + draw, side="right")
-                base = following[moves[step]]
-            return moves.T
-        bounds, bases = self.bounds.tolist(), (2.0 * self.targets).tolist()
-        for vehicle, at in enumerate((2.0 * state).tolist()):
-            path = []
-            for draw in draws[:, vehicle].tolist():
-                path.append(move := bisect_right(bounds, at + draw))
-                at = bases[move]
-            moves[:, vehicle] = path
+        for step, draw in enumerate(draws):
+            moves[step] = self.bounds.searchsorted(2 * state + draw, side="right")
+            state = self.targets[moves[step]]
         return moves.T
 
     def _durations(self, rng: np.random.Generator, moves: Indices) -> Floats:
-        flat = moves.ravel().astype(np.min_scalar_type(len(self.moves)))  # small integers sort by radix
+        flat = moves.ravel()
         counts = np.bincount(flat, minlength=len(self.moves))
         drawn = [
             move.distribution.sample(rng, count, move.mean_hours) if move else np.full(count, np.inf)

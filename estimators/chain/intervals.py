@@ -25,7 +25,8 @@ def intervals(
     if len(draws) == 1:
         return [_estimate(x, math.nan, math.nan) for x in point]
     with np.errstate(all="ignore"):
-        ends = _percentiles(draws[1:])
+        # At (R + 1) p, the expected coverage does not depend on the number R of replicates.
+        ends = np.quantile(draws[1:], _TAILS, axis=0, method="weibull")
         centre = _open(point, low, high)
         moved = _close(
             centre + stretch * _long_side(draws[1:]) * (_open(ends, low, high) - centre), low, high
@@ -59,18 +60,6 @@ def probability_intervals(draws: Floats, stretch: float, exits: Floats) -> list[
     lower = betaincinv(size * p, size * (1 - p) + 1, _TAILS[0])
     upper = np.where(p < 1, betaincinv(size * p + 1, size * (1 - p), _TAILS[1]), 1)
     return [_estimate(*row) for row in zip(p, lower, upper, strict=True)]
-
-
-def _percentiles(replicates: Floats) -> Floats:
-    """Both tails, at (R + 1) p, where the expected coverage does not depend on the number of replicates.
-
-    This is `np.quantile` with the method "weibull", whose fixed cost is too high for hundreds of groups.
-    """
-    ordered, last = np.sort(replicates, axis=0), len(replicates) - 1
-    places = [min(max((last + 2) * tail - 1, 0), last) for tail in _TAILS]
-    below, above = ordered[[math.floor(x) for x in places]], ordered[[math.ceil(x) for x in places]]
-    ends = below + (above - below) * (np.array(places) % 1)[:, None]
-    return np.where(np.isnan(ordered[-1]), np.nan, ends)
 
 
 def _long_side(replicates: Floats) -> Floats:

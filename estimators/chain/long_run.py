@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...models.arrays import Flags, Floats
 from ...models.chain import Chain, LimitFigures, flags, limit_figures
 from ...models.definitions import State, Task
-from ...models.estimate import Estimate
+from ...models.estimate import Estimate, known
 from ...models.tasks import assess_task, cover_probability, required_fleet_size, task_status
 from .figures import TaskEstimate
 from .intervals import interval, intervals
@@ -94,7 +94,7 @@ def share_intervals(
     embedded = np.where(left_out, np.nan, figures.embedded[0])
     return (
         intervals(np.where(left_out, np.nan, figures.shares), stretch, 0, 1),
-        [float(x) if np.isfinite(x) else None for x in embedded],
+        [known(x) for x in embedded],
     )
 
 

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import ndtri, stdtrit
 
 from ...models.arrays import Floats
-from .totals import Table, Totals
+from .totals import Totals
 
 _WEIGHTS_AT_ONCE = 2_000_000
 
@@ -81,13 +82,13 @@ def _weighted_sums(totals: Totals, replicates: int, seed: int) -> list[Floats]:
     return [np.vstack(parts) for parts in sums]
 
 
-def _effective_units(table: Table) -> Floats:
+def _effective_units(table: csr_array | Floats) -> Floats:
     """Kish's (Σ x)² / Σ x² for each row; 1 for a row of zeros."""
     squares = (table**2).sum(axis=1)
     return np.maximum(table.sum(axis=1) ** 2 / np.where(squares > 0, squares, 1), 1)
 
 
-def _unseen(table: Table) -> Floats:
+def _unseen(table: csr_array) -> Floats:
     return 2 / (_effective_units(table) + 1)
 
 

@@ -15,10 +15,6 @@ from ...models.errors import refuse, suggest
 
 _LABELS = ["unit", "state", "next_state"]
 _SUMS = ["count", "hours", "hours_squared"]
-# A larger table is sparse. A small one is not, as each operation on a sparse array has a high fixed cost.
-_MOST_DENSE_CELLS = 20_000
-
-Table = Floats | csr_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +23,11 @@ class Totals:
 
     source: NDArray[np.intp]
     target: NDArray[np.intp]
-    counts: Table  # K × units
-    completed_hours: Table  # K × units
-    state_hours: Table  # states × units, censored hours too
+    counts: csr_array  # K × units
+    completed_hours: csr_array  # K × units
+    state_hours: csr_array  # states × units, censored hours too
     squares: Floats  # K: Σ hours² of completed stays
-    order_costs: Table  # states × units
+    order_costs: csr_array  # states × units
     has_orders: Flags  # the states with any order that gives its cost
 
     @classmethod
@@ -39,24 +35,22 @@ class Totals:
         cls, totals: pd.DataFrame, states: Mapping[str, State], units: Sequence[str] | None = None
     ) -> "Totals":
         """Read a frame. `units` fixes the columns, so that two frames can be resampled in step."""
-        columns = _Columns.of(totals, states)
+        _check(totals, states)
         names = list(states)
-        units = sorted(set(columns.unit.names)) if units is None else units
-        unit, state, following = (
-            columns.unit.among(units),
-            columns.state.among(names),
-            columns.following.among(names),
-        )
-        count, hours, squares, costs = columns.sums
+        units = units_of(totals) if units is None else units
+        unit = _places(totals["unit"], units)
+        state, following = _places(totals["state"], names), _places(totals["next_state"], names)
+        count, hours, squares = (_numbers(totals[column]) for column in _SUMS)
+        costs = _numbers(totals["order_cost"]) if "order_cost" in totals else np.full(len(totals), np.nan)
         order = np.lexsort((squares, hours, unit, following, state))
         exits = order[((following >= 0) & (count > 0))[order]]
         edges, edge = np.unique(state[exits] * len(names) + following[exits], return_inverse=True)
 
-        def by_state(values: Floats) -> Table:
-            return _table(values[order], state[order], unit[order], (len(names), len(units)))
+        def by_state(values: Floats) -> csr_array:
+            return csr_array((values[order], (state[order], unit[order])), shape=(len(names), len(units)))
 
-        def by_edge(values: Floats) -> Table:
-            return _table(values[exits], edge, unit[exits], (len(edges), len(units)))
+        def by_edge(values: Floats) -> csr_array:
+            return csr_array((values[exits], (edge, unit[exits])), shape=(len(edges), len(units)))
 
         return cls(
             source=edges // len(names),
@@ -87,74 +81,34 @@ class Totals:
         return csr_array((np.ones(size), np.arange(size), firsts), shape=(states, size))
 
 
-def _table(values: Floats, row: NDArray[np.intp], column: NDArray[np.intp], shape: tuple[int, int]) -> Table:
-    """The values added up in their cells."""
-    cells = shape[0] * shape[1]
-    if cells > _MOST_DENSE_CELLS:
-        return csr_array((values, (row, column)), shape=shape)
-    return np.bincount(row * shape[1] + column, values, cells).astype(float).reshape(shape)
-
-
 def units_of(*frames: pd.DataFrame) -> list[str]:
     """The units of all the frames, as sorted text."""
-    return sorted({unit for frame in frames for unit in _Labels.of(frame["unit"]).names})
+    return sorted({unit for frame in frames for unit in _names(frame["unit"])})
 
 
-@dataclass(frozen=True, eq=False)
-class _Labels:
-    """A column's distinct values as text, and each row's index among them; -1 where it is null."""
-
-    names: list[str]
-    codes: NDArray[np.intp]
-
-    @classmethod
-    def of(cls, column: pd.Series) -> "_Labels":
-        if isinstance(
-            cells := column.array, pd.Categorical
-        ):  # its codes are far quicker to read than its text
-            is_used = (
-                np.bincount(cells.codes.astype(np.intp) + 1, minlength=len(cells.categories) + 1)[1:] > 0
-            )
-            names = cells.categories.to_numpy()[is_used]
-            codes = np.append(np.cumsum(is_used) - 1, -1)[cells.codes]
-        else:
-            codes, names = pd.factorize(column.to_numpy())
-        return cls([str(name) for name in names], codes)
-
-    def among(self, known: Sequence[str]) -> NDArray[np.intp]:
-        """Each row's index in `known`, or -1."""
-        index = {name: number for number, name in enumerate(known)}
-        return np.array([*(index.get(name, -1) for name in self.names), -1])[self.codes]
+def _names(column: pd.Series) -> set[str]:
+    return {str(name) for name in column.dropna().unique()}
 
 
-@dataclass(frozen=True, eq=False)
-class _Columns:
-    """A frame of totals as checked arrays. Each column is taken from pandas once, as hundreds of groups may come."""
+def _places(column: pd.Series, known: Sequence[str]) -> NDArray[np.intp]:
+    """Each row's index in `known`, as text; -1 where it is null."""
+    codes, names = pd.factorize(column)
+    index = {name: number for number, name in enumerate(known)}
+    return np.array([*(index[str(name)] for name in names), -1])[codes]
 
-    unit: _Labels
-    state: _Labels
-    following: _Labels
-    sums: list[Floats]  # those of _SUMS, and the orders' cost
 
-    @classmethod
-    def of(cls, totals: pd.DataFrame, states: Mapping[str, State]) -> "_Columns":
-        refuse("states", [] if states else ["is empty. Declare the states."])
-        needed = [*_LABELS, *_SUMS]
-        refuse("totals", [f"has no column '{c}'. Make it with tally()." for c in needed if c not in totals])
-        unit, state, following = (_Labels.of(totals[column]) for column in _LABELS)
-        sums = [totals[column].to_numpy(float, na_value=np.nan) for column in _SUMS]
-        problems = [
-            f"'{column}' has empty values. Drop those rows."
-            for column, labels in (("unit", unit), ("state", state))
-            if (labels.codes < 0).any()
-        ]
-        problems += [
-            f"'{column}' has negative, empty or infinite values. Drop those rows."
-            for column, values in zip(_SUMS, sums, strict=True)
-            if not (np.isfinite(values) & (values >= 0)).all()
-        ]
-        unknown = sorted({*state.names, *following.names} - set(states))
-        refuse("totals", problems + [f"unknown state '{name}'. {suggest(name, states)}" for name in unknown])
-        has_costs = "order_cost" in totals
-        costs = totals["order_cost"].to_numpy(float, na_value=np.nan) if has_costs else sums[0] * np.nan
-        return cls(unit, state, following, [*sums, costs])
+def _numbers(column: pd.Series) -> Floats:
+    return column.to_numpy(float, na_value=np.nan)
+
+
+def _check(totals: pd.DataFrame, states: Mapping[str, State]) -> None:
+    refuse("states", [] if states else ["is empty. Declare the states."])
+    needed = [*_LABELS, *_SUMS]
+    refuse("totals", [f"has no column '{c}'. Make it with tally()." for c in needed if c not in totals])
+    problems = [f"'{c}' has empty values. Drop those rows." for c in ("unit", "state") if totals[c].hasnans]
+    for column in _SUMS:
+        values = _numbers(totals[column])
+        if not (np.isfinite(values) & (values >= 0)).all():
+            problems.append(f"'{column}' has negative, empty or infinite values. Drop those rows.")
+    unknown = sorted((_names(totals["state"]) | _names(totals["next_state"])) - set(states))
+    refuse("totals", problems + [f"unknown state '{name}'. {suggest(name, states)}" for name in unknown])
