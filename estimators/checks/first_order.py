@@ -36,7 +36,8 @@ def check_first_order(panel: Panel, triples: pd.DataFrame) -> Check:
         entries = [panel.counts(*((str(a), str(state)) for a in table.index[m > 0])) for m in by_row]
         exits = [panel.counts(*((str(state), str(b)) for b in table.columns[m > 0])) for m in by_column]
         mixed, inflation = _by_vehicle(np.array(entries), np.array(exits))
-        statistic = _pearson(observed, np.ones_like(observed))
+        independent = np.outer(observed.sum(1), observed.sum(0)) / observed.sum()
+        statistic = ((observed - independent) ** 2 / independent).sum()
         if (mixed > 0).all():
             statistic = min(statistic, _pearson(observed, mixed) / inflation)
         freedom = (observed.shape[0] - 1) * (observed.shape[1] - 1)
@@ -82,7 +83,8 @@ def _by_vehicle(entries: Floats, exits: Floats) -> tuple[Floats, float]:
 
 
 def _pearson(observed: Floats, pattern: Floats) -> float:
-    """χ² against the table with the odds ratios of `pattern` and the margins of `observed`."""
+    """χ² against the table with the odds ratios of `pattern` and the margins of `observed`; infinite if none."""
     row, column = np.indices(observed.shape).reshape(2, -1)
     margins = np.column_stack([np.eye(observed.shape[0])[row], np.eye(observed.shape[1])[column, 1:]])
-    return float(poisson_regression(observed.ravel(), margins, pattern.ravel()).pearson_chi2)
+    fit = poisson_regression(observed.ravel(), margins, pattern.ravel())
+    return np.inf if fit is None else float(fit.pearson_chi2)

@@ -72,8 +72,8 @@ def rate_ratios(cells: pd.DataFrame, *, southern: bool = False) -> RateRatios:
     unclear = {name for pair in plan.confounded for name in (pair.factor, pair.other)}
     told = [n for n, term in enumerate(plan.terms, 1) if term.level and term.factor not in unclear]
     ratios: list[RateRatio] = []
-    if told and _enough(plan.rows):
-        logs, margins = _fit(plan)
+    if told and _enough(plan.rows) and (fit := _fit(plan)):
+        logs, margins = fit
         for column in told:
             term = plan.terms[column - 1]
             if term.reference and not any(one.factor == term.factor for one in ratios):
@@ -95,13 +95,15 @@ def _enough(rows: pd.DataFrame) -> bool:
     return rows["vehicle"].nunique() >= LEAST_FLEET and rows["failures"].sum() >= LEAST_FLEET_FAILURES
 
 
-def _fit(plan: Design) -> tuple[Floats, Floats]:
-    """The coefficients, and the half-widths of their 95% intervals."""
+def _fit(plan: Design) -> tuple[Floats, Floats] | None:
+    """The coefficients, and the half-widths of their 95% intervals; None if the regression does not settle."""
     matrix, vehicle = plan.matrix(), pd.factorize(plan.rows["vehicle"])[0]
     counts, exposure = (plan.rows[name].to_numpy(float) for name in ("failures", "exposure"))
     # The sandwich estimate (Liang and Zeger, 1986). `_few_vehicles` takes the place of its usual correction.
     by_vehicle = {"groups": vehicle, "use_correction": False}
     fit = poisson_regression(counts, matrix, exposure, cov_type="cluster", cov_kwds=by_vehicle)
+    if fit is None:
+        return None
     inverse = np.linalg.pinv(-fit.model.hessian(fit.params), hermitian=True).astype(float)
     starts = np.flatnonzero(differs_from_previous(vehicle))
     understated, freedom = _few_vehicles(matrix, fit.mu, inverse, starts)

@@ -16,3 +16,10 @@ def test_a_saturated_model_gives_the_rates_with_no_warning_and_leaves_the_filter
     assert warnings.filters == filters
     assert not [one for one in filters if one[0] == "ignore" and "statsmodels" in one[2].__module__]
     assert not recwarn.list
+
+
+def test_a_singular_design_gives_no_clustered_errors_and_no_warning(recwarn):
+    counts, matrix = np.array([3.0, 8, 5, 4]), np.column_stack([np.ones(4), np.zeros(4)])
+    clustered = {"cov_type": "cluster", "cov_kwds": {"groups": np.arange(4)}}
+    assert poisson_regression(counts, matrix, np.ones(4), **clustered) is None
+    assert not recwarn.list

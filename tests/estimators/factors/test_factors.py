@@ -145,3 +145,15 @@ def test_two_groups_get_the_ratio_and_the_error_of_the_closed_form(unlike):
 def test_degenerate_logs_give_their_ratio_or_none_and_no_warning(cells, ratio, recwarn):
     assert estimates(rate_ratios(cells)).get(("group", "b")) == approx(ratio)
     assert not recwarn.list
+
+
+def test_a_regression_that_runs_away_gives_no_ratio_and_no_warning(recwarn):
+    rng, without_ratios = np.random.default_rng(0), 0
+    for _ in range(200):
+        # Exposures that have nothing to do with the counts, and differ a trillionfold.
+        cells = cells_of("aaabbb", rng.poisson(30, 6))
+        built = rng.integers(0, 3, 6).astype(float)
+        result = rate_ratios(cells.assign(exposure=rng.lognormal(0, 12, 6), built=built, age=10 - built))
+        without_ratios += not result.ratios and not result.confounded
+    assert without_ratios > 0
+    assert not recwarn.list
