@@ -1,7 +1,6 @@
 """What the forecast and its backtest add to a run: `python -m benchmarks.forecast`."""
 
 import tempfile
-import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -17,17 +16,15 @@ Result = TypeVar("Result")
 
 
 class Stopwatch(Silent):
-    """Each stage's seconds on the clock, and of processor time. No two stages run at once."""
+    """Each stage's seconds on the clock, and of processor time."""
 
     def __init__(self) -> None:
         self.seconds: dict[str, tuple[float, float]] = {}
-        self._turn = threading.Lock()
 
     def stage(self, name: str, work: Callable[[], Result]) -> Result:
-        with self._turn:
-            clock, processor = time.perf_counter(), time.process_time()
-            result = work()
-            self.seconds[name] = (time.perf_counter() - clock, time.process_time() - processor)
+        clock, processor = time.perf_counter(), time.process_time()
+        result = work()
+        self.seconds[name] = (time.perf_counter() - clock, time.process_time() - processor)
         return result
 
 

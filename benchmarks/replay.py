@@ -29,6 +29,7 @@ def history() -> History:
         {"start_us": edges[:, :3].ravel(), "end_us": edges[:, 1:].ravel(), "censored": False}
     )
     stays["previous"] = np.tile([0, 1, 2], JOBS)
+    stays["opens_visit"] = stays["previous"] == 0
     stays["state"] = stays["previous"] + 1
     stays["secondary_probability"] = rng.beta(1, 4, len(stays)) * (stays["state"] == 1)
     stays["order_cost"] = 0.0

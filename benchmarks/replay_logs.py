@@ -73,12 +73,14 @@ def history_of(
         count(state >= 0),
         count(operating),
         count(available & ~operating),
-        required=[required] * 7,
+        required=lambda day: required,
         fleet_size=stays["vehicle"].nunique(),
         zone=zone,
     )
     blank = {name: 0.0 for name in ("secondary_probability", "order_cost") if name not in stays}
-    down = stays.assign(state=state, previous=previous, **blank)[~available | flags(states, "failure")[state]]
+    out_of_action = ~available | flags(states, "failure")[state]
+    opens_visit = (previous < 0) | ~np.roll(out_of_action, 1)
+    down = stays.assign(state=state, previous=previous, opens_visit=opens_visit, **blank)[out_of_action]
     return History.of(down, states, service, span_us=span, zone=zone, queue=["queue"])
 
 

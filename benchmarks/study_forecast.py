@@ -57,7 +57,9 @@ def history_of(log: pd.DataFrame, *, orders: bool) -> History:
     goes_on, down = np.append(vehicle[1:] == vehicle[:-1], False), log["state"].isin(DOWN).to_numpy()
     end, returned = np.where(goes_on, np.roll(start, -1), OPEN_US), goes_on & ~np.roll(down, -1)
     state = pd.Index(DOWN).get_indexer(log["state"])
-    stays = DownStays(*(column[down] for column in (vehicle, state, start, end, returned)))
+    stays = DownStays(
+        *(column[down] for column in (vehicle, state, start, end, returned, ~np.roll(down & goes_on, 1)))
+    )
     buses = vehicle.max() + 1
     fleet = Membership.constant(buses, START_US)
     names = {number: str(number) for number in range(buses)}
@@ -121,7 +123,11 @@ def main(seeds: int = 2) -> None:
                     found[name] += returns(history)
                     # The need is one that the depot misses now and then, so that there is something to calibrate.
                     down = history.down.count(START_US + np.arange(365) * DAY_US + 15 * HOUR_US // 2)
-                    need = Need(dt.time(7, 30), case.depot.buses - int(np.quantile(down, 0.8)), range(5))
+                    need = Need(
+                        dt.time(7, 30),
+                        case.depot.buses - int(np.quantile(down, 0.8)),
+                        lambda day: day.weekday() < 5,
+                    )
                     for days, kept in runs.items():
                         as_of_us = START_US + (days - 1) * DAY_US + 5 * HOUR_US
                         made = forecast_pull_outs(replace(history, as_of_us=as_of_us), {"peak": need})

@@ -8,8 +8,8 @@ from pathlib import Path
 from roadcall.pipelines.analysis.base import Context
 from roadcall.pipelines.analysis.guards.analysis import guard
 from roadcall.pipelines.config import load_config
+from roadcall.pipelines.history import write_history
 from roadcall.pipelines.ingest import ingest
-from roadcall.pipelines.reconstruct import reconstruct
 from roadcall.pipelines.run import Run
 from roadcall.pipelines.warehouse.folder import OutputFolder, new_run_id
 from roadcall.sample_data.depot import Depot, simulate
@@ -35,8 +35,11 @@ def codes_of(seed: int) -> set[str]:
         path.write_text(CONFIG, encoding="utf-8")
         orders[["bus", "time", "end"]].to_csv(path.with_name("orders.csv"), index=False)
         run = Run(path, load_config(path), OutputFolder.of(path, None), new_run_id())
-        window = reconstruct(run, ingest(run).changed_us)
-        return {finding.code for finding in guard(Context(run, window)).findings}
+        changed_us = ingest(run).changed_us
+        with run.connect() as con:
+            findings = guard(Context(write_history(con, run.config, changed_us))).findings
+        # These fleets have no roster, which is all that `no_roster` says.
+        return {finding.code for finding in findings} - {"no_roster"}
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ import pandas as pd
 from ageing_fleet import typed_readings
 
 from roadcall.pipelines import run_fleet
-from roadcall.pipelines.analysis.distance.cleaning import cleaned_batches
+from roadcall.pipelines.history.odometers import cleaned_batches
 from roadcall.pipelines.warehouse.connection import connect, literal, registered
 
 CASES = {
@@ -39,6 +39,7 @@ def clean(readings: pd.DataFrame) -> tuple[pd.DataFrame, ...]:
     with connect() as con:
         with registered(con, "given", readings.assign(file_id=1, position=np.arange(len(readings)))):
             con.execute("CREATE SCHEMA store; CREATE TABLE store.readings AS FROM given")
+        con.execute("CREATE TABLE store.vehicles AS SELECT DISTINCT vehicle_id FROM store.readings")
         queries = (
             "SELECT vehicle_id, max(distance) - min(distance) AS distance FROM mileage GROUP BY ALL ORDER BY ALL",
             "FROM set_aside ORDER BY position",

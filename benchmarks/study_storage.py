@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from roadcall.pipelines.config import load_config
+from roadcall.pipelines.history import write_history
 from roadcall.pipelines.ingest import ingest
-from roadcall.pipelines.reconstruct import reconstruct
 from roadcall.pipelines.run import Run
 from roadcall.pipelines.warehouse.connection import connect, value
 from roadcall.pipelines.warehouse.folder import OutputFolder, new_run_id
@@ -56,7 +56,9 @@ def load(folder: Path, orders: pd.DataFrame, day: int, order_by: str) -> None:
     (config := folder / "fleet.toml").write_text(CONFIG, encoding="utf-8")
     run = Run(config, load_config(config), OutputFolder(folder / "out"), new_run_id())
     with run.folder.claimed(run.run_id, print):
-        reconstruct(run, ingest(run).changed_us)
+        changed_us = ingest(run).changed_us
+        with run.connect() as con:
+            write_history(con, run.config, changed_us)
         run.folder.put_in_place(run.scratch, run.run_id)
 
 

@@ -8,7 +8,6 @@ Prints Markdown tables. Work orders do not say when buses run, and some are reop
 import argparse
 import tempfile
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,11 +15,10 @@ import pandas as pd
 
 from roadcall.pipelines.analysis.base import Context
 from roadcall.pipelines.analysis.failures.analysis import Classified, classify
-from roadcall.pipelines.analysis.guards.analysis import guard
 from roadcall.pipelines.config import load_config
+from roadcall.pipelines.history import write_history
 from roadcall.pipelines.ingest import ingest
 from roadcall.pipelines.publish.tables import RELATIONS
-from roadcall.pipelines.reconstruct import reconstruct
 from roadcall.pipelines.run import Run
 from roadcall.pipelines.warehouse.folder import OutputFolder, new_run_id
 
@@ -97,8 +95,9 @@ def classified(orders: pd.DataFrame, settings: str = "") -> Classified:
         path.write_text(f"{CONFIG}{component}\n[failures]\n{settings}\n", encoding="utf-8")
         orders.to_csv(Path(name, "orders.csv"), index=False)
         run = Run(path, load_config(path), OutputFolder(Path(name, "out")), new_run_id(), relations=RELATIONS)
-        context = Context(run, reconstruct(run, ingest(run).changed_us))
-        return classify(replace(context, outcomes=(guard(context),)))
+        changed_us = ingest(run).changed_us
+        with run.connect() as con:
+            return classify(Context(write_history(con, run.config, changed_us)))
 
 
 def raised(outcome: Classified, code: str) -> bool:

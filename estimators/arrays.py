@@ -49,17 +49,6 @@ def in_parts(
     return (kind.joined(dealt.pop(0)) for _ in range(parts))
 
 
-def packed(*keys: NDArray[np.integer]) -> tuple[Ints, list[range]]:
-    """One number from 0 for each row, which sorts as its keys do; and the range of each key. Together they must fit."""
-    ranges = [range(int(key.min()), int(key.max()) + 1) if len(key) else range(1) for key in keys]
-    code = np.subtract(keys[0], ranges[0].start, dtype=np.int64)
-    for key, own in zip(keys[1:], ranges[1:], strict=True):
-        if len(own) > 1:
-            code *= len(own)
-            code += key - own.start
-    return code, ranges
-
-
 def stays_in_order(vehicle: NDArray[np.integer], position: NDArray[np.integer]) -> Ints | slice:
     """The order by vehicle and position, for rows that are mostly in it already, as stored stays are.
 
@@ -68,7 +57,7 @@ def stays_in_order(vehicle: NDArray[np.integer], position: NDArray[np.integer]) 
     same = vehicle[1:] == vehicle[:-1]
     if np.where(same, position[1:] >= position[:-1], vehicle[1:] > vehicle[:-1]).all():
         return slice(None)
-    return np.argsort(packed(vehicle, position)[0], kind="stable")
+    return np.lexsort((position, vehicle))
 
 
 def differs_from_previous(*columns: NDArray[np.number]) -> Flags:

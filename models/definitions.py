@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from .errors import TomlTable, suggest
-from .week import DailyHours, Weekdays
+from .week import WEEKDAYS, DailyHours, Weekdays
 
 Number = Annotated[float, Field(strict=True)]
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]
@@ -62,6 +62,10 @@ class Task(TomlTable):
     at: dt.time | None = None
     days: Weekdays | None = None
     except_dates: tuple[dt.date, ...] = ()
+
+    def arises_on(self, day: dt.date) -> bool:
+        """Whether it is one of the task's days."""
+        return WEEKDAYS[day.weekday()] in (self.days or WEEKDAYS) and day not in self.except_dates
 
     @field_validator("at", mode="before")
     @classmethod

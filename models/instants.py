@@ -5,7 +5,7 @@ import datetime as dt
 HOUR_US = 3_600_000_000
 DAY_US = 24 * HOUR_US
 WEEK_US = 7 * DAY_US
-# Before and after all that a log can hold. The SQL files write them out.
+# Before and after all that a log can hold. The SQL files use the same names.
 EARLIEST_US, LATEST_US = -(2**61), 2**61
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 

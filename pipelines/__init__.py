@@ -61,7 +61,7 @@ def forecast(out: str | PathLike[str] = "out", as_of: "dt.datetime | str | None"
         A time with no offset is in the fleet's time zone.
     """
     from ..models.serialising import to_json
-    from .forecast_again import forecast_again
+    from .last_run import forecast_again
 
     return to_json(forecast_again(Path(out), as_of)[0])
 

@@ -12,13 +12,14 @@ from pydantic import JsonValue
 
 from ..models.estimate import Estimate
 from ..models.figures import SUMMARY_VERSION, ModelSummary
-from ..models.findings import Finding
+from ..models.findings import Finding, by_severity
 from ..models.serialising import Instant, adapter, from_json
 from ..models.tasks import TaskFigures, task_status
-from .analysis.chain.analysis import about_delays
+from .analysis.chain.findings import about_delays
 from .analysis.failures.figures import evidence_of
 from .analysis.forecast.figures import KeptScore
 from .analysis.order import Figures
+from .analysis.thresholds import Breach
 
 TrustLevel = Literal["sound", "care", "doubtful"]
 AnyTask = TypeVar("AnyTask", bound=TaskFigures)
@@ -91,11 +92,15 @@ class RunFacts:
     findings: tuple[Finding, ...] = ()
     warnings: tuple[str, ...]
     breaches: tuple[str, ...]
+    breached: tuple[Breach, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Summary(Figures, RunFacts):
-    """A run of roadcall. `findings` has the serious ones first, and `warnings` has their messages."""
+    """A run of roadcall. `findings` has the serious ones first.
+
+    `warnings` has the messages of `findings`, and `breaches` those of `breached`.
+    """
 
     changes: Changes | None
     provenance: Provenance
@@ -112,10 +117,13 @@ def read_summary(content: Mapping[str, Any]) -> Summary | ModelSummary:
 def read_run_summary(content: Mapping[str, Any]) -> Summary:
     summary = from_json(Summary, content)
     if "findings" in content:
-        return summary
+        # The second release had some of its doubts under `trust` alone.
+        return replace(summary, findings=by_severity([*summary.findings, *summary.trust.reasons]))
     checks = {name: replace(check, matters=check.passed is False) for name, check in summary.checks.items()}
     summary = _completed(summary)
-    failures = replace(summary.failures, secondary_evidence=evidence_of(summary.failures))
+    failures = summary.failures and replace(
+        summary.failures, secondary_evidence=evidence_of(summary.failures)
+    )
     findings = (*summary.findings, *about_delays(summary))
     return replace(summary, checks=checks, failures=failures, findings=findings)
 

@@ -5,6 +5,8 @@ from roadcall.pipelines.process import tune_process
 tune_process()
 # A developer's own server must never receive the tests' runs.
 os.environ.pop("PREFECT_API_URL", None)
+# A run would publish without an analysis that raises. Here that fails the test, in a child process too.
+os.environ["ROADCALL_STRICT"] = "1"
 
 import gc
 import shutil

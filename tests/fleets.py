@@ -5,8 +5,8 @@ import datetime as dt
 import json
 import shutil
 import sys
-from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pytest
@@ -16,15 +16,16 @@ from roadcall.models.findings import messages
 from roadcall.models.serialising import to_json
 from roadcall.pipelines import run_fleet
 from roadcall.pipelines.analysis.base import Context
-from roadcall.pipelines.analysis.order import ANALYSES
+from roadcall.pipelines.analysis.order import ANALYSES, context_for, gather
 from roadcall.pipelines.cli import main
 from roadcall.pipelines.config import load_config
+from roadcall.pipelines.history import History, write_history
 from roadcall.pipelines.ingest import ingest
-from roadcall.pipelines.publish.tables import RELATIONS
-from roadcall.pipelines.reconstruct import reconstruct
+from roadcall.pipelines.publish.tables import RELATIONS, store_newest
 from roadcall.pipelines.run import Run, in_turn
 from roadcall.pipelines.warehouse.connection import file_reader, literal
 from roadcall.pipelines.warehouse.folder import OutputFolder, new_run_id
+from roadcall.pipelines.warehouse.schema import open_published
 
 ROOT = Path(__file__).parent.parent
 SAMPLE = Path(roadcall.sample_data.__file__).parent
@@ -56,7 +57,7 @@ START = dt.datetime(2026, 1, 1)
 
 
 def long_version(*values):
-    """Parameters with which a test runs in `make studies` only."""
+    """Parameters with which a test runs in `make long-tests` only."""
     return pytest.param(*values, marks=pytest.mark.study)
 
 
@@ -116,23 +117,31 @@ class Fleet:
         return self._run_stages((), withdrawal)[0]
 
     def analyse(self, *names):
-        """Their part of the summary, from the first two stages and the named analyses alone."""
-        ingested, outcomes = self._run_stages(names)
-        found = [finding for stage in (ingested, *outcomes) for finding in stage.findings]
-        parts = {key: figure for outcome in outcomes for key, figure in to_json(outcome.figures).items()}
-        return parts | {"findings": list(map(vars, found)), "warnings": messages(found)}
+        """The summary's figures and findings, from the first two stages and the named analyses alone."""
+        ingested, analysed = self._run_stages(names)
+        found = [*ingested.findings, *analysed.findings]
+        return to_json(analysed.figures) | {"findings": list(map(vars, found)), "warnings": messages(found)}
 
     def _run_stages(self, names, withdrawal=None):
-        folder = OutputFolder(self.out)
+        folder, analysed = OutputFolder(self.out), None
         run = HeldRun(self.path, load_config(self.path), folder, new_run_id(), in_turn, withdrawal, RELATIONS)
         with folder.claimed(run.run_id, print):
             with run.held:
                 ingested = ingest(run)
-                context = Context(run, reconstruct(run, ingested.changed_us))
-                for name in names:
-                    context = replace(context, outcomes=(*context.outcomes, BY_NAME[name].analyse(context)))
+                history = write_history(
+                    run.held.enter_context(run.connect()), run.config, ingested.changed_us
+                )
+                if names:
+                    analysed = analyse(history, names)
+                    store_newest(run.held.enter_context(run.connect()), analysed.outcomes)
             folder.put_in_place(run.scratch, run.run_id)
-        return ingested, context.outcomes
+        return ingested, analysed
+
+    @contextmanager
+    def opened(self):
+        """The whole history that the last load or run wrote, read-only."""
+        with open_published(self.out / "fleet.duckdb") as con:
+            yield History.whole(con, load_config(self.path))
 
     def sql(self, query):
         # Attaching the file takes a quarter of the time of starting a database for it.
@@ -164,6 +173,14 @@ class Fleet:
 
     def summary(self):
         return json.loads((self.out / "summary.json").read_text(encoding="utf-8"))
+
+
+def analyse(history, names=BY_NAME):
+    """The named analyses, or all of them, on a scope."""
+    outcomes = {}
+    for analysis in map(BY_NAME.get, names):
+        outcomes[analysis] = analysis.analyse(context_for(analysis, Context(history), outcomes))
+    return gather(history, outcomes)
 
 
 def figures(summary):

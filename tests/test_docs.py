@@ -75,9 +75,9 @@ def test_the_examples_run(page, sample_run, tmp_path, monkeypatch, capsys):
             assert run_line(line, capsys)
 
 
-def test_the_ten_queries_give_rows(sample_run):
+def test_the_guides_queries_give_rows(sample_run):
     queries = blocks("docs/guides/warehouse.md", "sql")
-    assert len(queries) == 10
+    assert len(queries) == 11
     for _, text in queries:
         assert len(roadcall.pipelines.query(text, sample_run.out))
 

@@ -1,10 +1,12 @@
 """Imports run one way, the public names are deliberate, and a wheel holds all that the product reads."""
 
 import ast
+import re
 import shutil
 import subprocess
 import sys
 import zipfile
+from graphlib import TopologicalSorter
 
 import pytest
 from fleets import ROOT
@@ -33,6 +35,42 @@ def test_imports_run_one_way(package):
     found = {name for path in (ROOT / package).rglob("*.py") for name in imports(path)}
     assert "numpy" in found
     assert not found & (FORBIDDEN[package] | {"roadcall"})
+
+
+def modules_imported(path):
+    """The path of each of roadcall's modules that a file imports, even inside a function or for types alone."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            yield from [module] if node.module else (module / alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize("folder", ["pipelines", "pipelines/ingest"])
+def test_the_folders_of_pipelines_import_one_way(folder):
+    def room(path):
+        return path.relative_to(ROOT / folder).parts[0].removesuffix(".py")
+
+    uses = {}
+    for path in (ROOT / folder).rglob("*.py"):
+        inside = (module for module in modules_imported(path) if ROOT / folder in module.parents)
+        uses.setdefault(room(path), set()).update({room(module) for module in inside} - {room(path)})
+    order = list(TopologicalSorter(uses).static_order())  # raises CycleError, which names the circle
+    stages = ["warehouse", "readers", "ingest", "history", "analysis", "report", "publish", "flows", "cli"]
+    stages = stages if folder == "pipelines" else ["fetching", "meaning", "storing", "judging"]
+    assert [name for name in order if name in stages] == stages
+
+
+def test_no_analysis_names_the_store_or_writes():
+    """`test_scopes.py` also runs them all on a warehouse that is open read-only."""
+    sources = [
+        path for path in (ROOT / "pipelines" / "analysis").rglob("*") if path.suffix in (".py", ".sql")
+    ]
+    forbidden = re.compile(
+        r"\bstore\.|\bmain\.|\b(INSERT|UPDATE|DELETE|ALTER|DROP|COPY|ATTACH)\b|CREATE (?!OR REPLACE TEMP)"
+        r"|\.insert|\.clear\(|\b(remember|recall|connect|open)\(|write_"
+    )
+    assert len(sources) > 50
+    assert [(path.name, found[0]) for path in sources for found in forbidden.finditer(path.read_text())] == []
 
 
 def test_only_the_flows_import_prefect():

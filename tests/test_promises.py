@@ -86,9 +86,6 @@ def after_a_run(tmp_path_factory):
     @functools.cache
     def upgrade(release):
         fleet = unpacked(release, tmp_path_factory.mktemp("upgraded"))
-        if release != "format-1":
-            # This setting moves no figure. With none changed, a run may publish the stored figures again.
-            fleet.edit("keep_runs = 1", "keep_runs = 2")
         assert NOTHING_NEW not in said_by_a_run(fleet)
         return fleet
 
@@ -165,7 +162,7 @@ def test_a_released_warehouse_migrates_with_every_row_and_run(release, released,
 
 @every_release
 def test_the_migration_alone_keeps_every_code_and_component(release, released):
-    """A run makes these rows anew, but `what-if` and `forecast` read them as they were migrated."""
+    """The history is written anew from these rows, and the forecasts cannot be."""
     names = OFFERED[release]["tables"].keys() & {"events", "failures", "odometer_readings", "forecasts"}
     with open_current(released.out / "fleet.duckdb", RELATIONS) as con:
         migrated = {name: con.execute(f"FROM {name}").df() for name in names}

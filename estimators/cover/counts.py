@@ -11,7 +11,6 @@ from ...models.arrays import Ints
 from ...models.definitions import Task
 from ...models.errors import InputError
 from ...models.instants import from_us, to_us
-from ...models.week import WEEKDAYS
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +81,5 @@ def task_times(counts: DownCounts, task: Task, zone: dt.tzinfo) -> TaskTimes:
     else:
         day = np.flatnonzero((start <= daily) & (daily < end))
         times, weight = daily[day], np.ones_like(day)
-    days, except_dates = task.days or WEEKDAYS, set(task.except_dates)
-    wanted = np.array([WEEKDAYS[date.weekday()] in days and date not in except_dates for date in dates])
+    wanted = np.array([task.arises_on(date) for date in dates])
     return TaskTimes(np.datetime64(dates[0]) + day, counts.steps_at(times), weight).where(wanted[day])

@@ -1,7 +1,7 @@
 """The forecast of the next seven days, with its backtest."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,21 +23,17 @@ _RECENT_DAYS = 4 * WEEK
 
 @dataclass(frozen=True)
 class Need:
-    """So many vehicles at a local time of day, on these weekdays (Monday is 0) but not on these dates.
+    """So many vehicles at a local time of day, on the days that `arises_on` accepts.
 
     With `required` None, the count is forecast and no probability is given.
     """
 
     at: dt.time
     required: int | None = None
-    weekdays: Collection[int] = range(WEEK)
-    except_dates: Collection[dt.date] = ()
+    arises_on: Callable[[dt.date], bool] = lambda day: True
 
     def applies(self, dates: pd.DatetimeIndex) -> Flags:
-        excepted = np.isin(
-            dates.to_numpy().astype("datetime64[D]"), np.array(list(self.except_dates), "datetime64[D]")
-        )
-        return np.isin(dates.day_of_week, list(self.weekdays)) & ~excepted
+        return np.array([self.arises_on(day) for day in dates.date], dtype=bool)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...models.arrays import Flags, Ints
 from ...models.instants import LATEST_US
-from ..arrays import count_holding
+from ..arrays import count_holding, differs_from_previous
 
 # The end of whatever has not ended.
 OPEN_US = LATEST_US
@@ -36,6 +36,8 @@ class DownStays:
     returned
         Whether the stay ended with the vehicle available, and not in another down state,
         in retirement or in silence.
+    opens_visit
+        Whether it is the first stay of a visit.
     """
 
     vehicle: Ints
@@ -43,6 +45,7 @@ class DownStays:
     start_us: Ints
     end_us: Ints
     returned: Flags
+    opens_visit: Flags
 
     def until(self, time_us: int) -> Self:
         """The stays as they were known at that time."""
@@ -57,21 +60,25 @@ class DownStays:
             self.start_us[begun],
             np.where(ended, self.end_us[begun], OPEN_US),
             self.returned[begun] & ended,
+            self.opens_visit[begun],
         )
 
     def first(self, stays: Ints) -> Ints:
-        """For each of these stays, the first of its episode: the unbroken time down that it is a part of."""
-        return self._episodes[np.searchsorted(self._episodes, stays, side="right") - 1]
+        """For each of these stays, the first of its visit."""
+        return self._visits[np.searchsorted(self._visits, stays, side="right") - 1]
 
     def last(self, stays: Ints) -> Ints:
-        """For each of these stays, the last of its episode."""
-        return self._episodes[np.searchsorted(self._episodes, stays, side="right")] - 1
+        """For each of these stays, the last of its visit."""
+        return self._visits[np.searchsorted(self._visits, stays, side="right")] - 1
 
     @cached_property
-    def _episodes(self) -> Ints:
-        """Each episode's first stay and, last, the number of stays."""
-        begins = np.ones(len(self.vehicle) + 1, dtype=bool)
-        begins[1:-1] = (self.vehicle[1:] != self.vehicle[:-1]) | (self.start_us[1:] != self.end_us[:-1])
+    def _visits(self) -> Ints:
+        """Each visit's first stay and, last, the number of stays.
+
+        A visit may pass through a failure state that is available. The vehicle is back then, so it is split there.
+        """
+        begins = np.append(self.opens_visit, True)
+        begins[:-1] |= differs_from_previous(self.vehicle) | (self.start_us != np.roll(self.end_us, 1))
         return np.flatnonzero(begins)
 
     @cached_property

@@ -1,7 +1,7 @@
 """A fleet's down time as it was logged, cut into outages and jobs.
 
-An outage is an unbroken run of stays in which a vehicle is down or failed. A failure begins a new one, so that
-it can be taken out without the inspection that found it. A job is one turn in a bay, with the wait for it.
+An outage is a visit or, where a failure comes in the course of one, its part before or from that failure. So a
+failure can be taken out without the inspection that found it. A job is one turn in a bay, with the wait for it.
 """
 
 import datetime as dt
@@ -94,8 +94,9 @@ class History:
         stays
             One row for each stay in a state that is a failure or not available, within the span and in order
             of vehicle and time. `state` and `previous` are places among `states`; `previous` is -1 where the
-            start was not seen. `start_us` and `end_us` are microseconds in UTC. `censored` says that the end
-            was not seen. `secondary_probability` and `order_cost` are 0 except on the first stay of a failure;
+            start was not seen. `opens_visit` marks the first stay of each visit.
+            `start_us` and `end_us` are microseconds in UTC. `censored` says that the end was not seen.
+            `secondary_probability` and `order_cost` are 0 except on the first stay of a failure;
             that cost includes the `cost_per_visit` of the failure's stays.
         states
             The fleet's states.
@@ -113,7 +114,9 @@ class History:
         )
         censored = stays["censored"].to_numpy(bool)
         failure = flags(states, "failure")
-        begins = _outage_beginnings(state, previous, states, among(states, queue)[state])
+        begins = _outage_beginnings(
+            stays["opens_visit"].to_numpy(bool), failure[state], among(states, queue)[state]
+        )
         outage, first = np.cumsum(begins) - 1, np.flatnonzero(begins)
         count = np.bincount(outage, minlength=len(first))
         still_open, last = censored & (end >= span_us[1]), first + count - 1
@@ -151,11 +154,8 @@ def among(states: Mapping[str, State], names: Collection[str]) -> Flags:
     return np.array([name in names for name in states])
 
 
-def _outage_beginnings(state: Ints, previous: Ints, states: Mapping[str, State], waits: Flags) -> Flags:
-    failure = flags(states, "failure")
-    begins = (previous < 0) | (flags(states, "available") & ~failure)[previous]
-    begins[:1] = True
-    failing = np.flatnonzero(failure[state])
+def _outage_beginnings(opens_visit: Flags, fails: Flags, waits: Flags) -> Flags:
+    begins, failing = opens_visit.copy(), np.flatnonzero(fails)
     first_failures = failing[np.diff(np.cumsum(begins)[failing], prepend=0) > 0]
     # The wait for a bay goes with the repair that it leads to.
     follows_wait = np.roll(waits, 1) & ~begins

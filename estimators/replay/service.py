@@ -1,7 +1,7 @@
 """How many vehicles the timetable wanted on the road, from how many were there."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -55,7 +55,7 @@ class Service:
         operating: Ints,
         ready: Ints,
         *,
-        required: Sequence[int],
+        required: Callable[[dt.date], int],
         fleet_size: int,
         zone: dt.tzinfo,
     ) -> Self:
@@ -72,7 +72,7 @@ class Service:
         present, operating, ready
             At each time, the vehicles in the fleet, those on the road, and those available but not on the road.
         required
-            For each day from Monday on, the most vehicles that a task requires; 0 if there is no task.
+            Gives the most vehicles that a task requires on a local day; 0 if there is no task then.
         fleet_size
             Today's fleet. When the fleet was smaller, the tasks are taken to have required that many fewer.
         zone
@@ -83,7 +83,8 @@ class Service:
             (local.to_numpy().astype(np.int64) - _FIRST_MONDAY_US) // STEP_US, _STEPS_A_WEEK
         )
         week -= week.min()
-        of_day = np.asarray(required)[local.day_of_week]
+        days, day = np.unique(local.to_numpy().astype("datetime64[D]"), return_inverse=True)
+        of_day = np.array([required(one) for one in days.tolist()])[day]
         by_tasks = np.where(of_day > 0, np.maximum(of_day - (fleet_size - present), 0), 0)
         if not ready.any():
             return cls(times, present, by_tasks, timetabled=False)

@@ -1,1 +1,1 @@
-"""From stays to figures. An analysis is one folder, and `order.py` lists them."""
+"""From the history to figures. An analysis is one folder, and `order.py` lists them."""

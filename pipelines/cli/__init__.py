@@ -56,12 +56,12 @@ def _explain(error: Exception) -> str:
     """Errors of the machine get a sentence. Anything else is a bug, and keeps its traceback."""
     import duckdb
 
+    from ..warehouse.connection import is_interruption
     from ..warehouse.folder import SurroundingsError
 
     if isinstance(error, SurroundingsError):
         return str(error)
-    # What DuckDB makes of a signal that arrives during a query. It has no type, code or cause of its own.
-    if type(error) is RuntimeError and error.args == ("Query interrupted",):
+    if is_interruption(error):
         return "Stopped by a signal. The last published results are unchanged."
     if isinstance(error, duckdb.OutOfMemoryException):
         return "Out of memory. Raise memory_limit under [run] in the config, or free disk space for spilling."

@@ -197,7 +197,7 @@ def forecast(*, out: Path = Path("out"), as_of: str | None = None, json: Json = 
     json
         Print all its figures as JSON.
     """
-    from ..forecast_again import forecast_again
+    from ..last_run import forecast_again
     from .forecast import print_forecast
 
     print_forecast(*forecast_again(out, as_of), as_json=json)

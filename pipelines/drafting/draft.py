@@ -137,10 +137,8 @@ def _outcome(trial: Trial, states: States) -> Iterator[str]:
         yield f"Doubtful codes: {some(states.unexplained, 8)}"
     summary, data = trial.summary, trial.summary.data
     down = "no known down time" if trial.down_hours is None else f"{trial.down_hours:,.1f} hours of down time"
-    yield (
-        f"A trial run gives {plural(data.vehicles, 'vehicle')} from {period(summary)}, "
-        f"{plural(summary.failures.count, 'failure')} and {down}."
-    )
+    failures = plural(summary.failures.count, "failure") if summary.failures else "no count of failures"
+    yield f"A trial run gives {plural(data.vehicles, 'vehicle')} from {period(summary)}, {failures} and {down}."
     if data.rows_rejected:
         yield f"It uses {data.rows_used:,} rows and rejects {data.rows_rejected:,}, like {trial.commonest_reject}"
     doubts = [finding for finding in summary.findings if finding.severity != "note"]

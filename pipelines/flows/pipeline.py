@@ -3,23 +3,18 @@
 from functools import partial
 from pathlib import Path
 
-from ..analysis.base import Context
-from ..analysis.order import ANALYSES, Analysed, gather
+from ..analysis.order import Analysed
 from ..config import load_config
+from ..history import write_history
 from ..ingest import Ingested, ingest
 from ..publish import earlier_results, publish
 from ..publish.tables import RELATIONS
-from ..reconstruct import reconstruct
 from ..run import Run, Spread, Withdrawal, in_turn
 from ..summary import Summary
 from ..warehouse.bulk import suit_threads
-from ..warehouse.connection import value
-from ..warehouse.folder import OutputFolder, flushing, new_run_id
-from .lanes import in_one_lane, in_two_lanes
+from ..warehouse.folder import OutputFolder, new_run_id
+from .analysing import analyse
 from .runners import Runner
-
-# With fewer, nearly all the time goes to the interpreter, and threads only get in each other's way.
-_STAYS_FOR_TWO_LANES = 1_000_000
 
 
 def run_pipeline(
@@ -48,10 +43,6 @@ def run_pipeline(
 
 
 def _analyse(run: Run, ingested: Ingested, runner: Runner) -> Analysed:
-    context = Context(run, runner.stage("reconstruct", lambda: reconstruct(run, ingested.changed_us)))
     with run.connect() as con:
-        is_long = value(con, "SELECT count(*) FROM store.stays") >= _STAYS_FOR_TWO_LANES
-    if not is_long:
-        return gather(in_one_lane(ANALYSES, context, runner))
-    with flushing(run.warehouse):
-        return gather(in_two_lanes(ANALYSES, context, runner))
+        history = runner.stage("reconstruct", lambda: write_history(con, run.config, ingested.changed_us))
+        return analyse(run, history, runner)

@@ -1,7 +1,6 @@
 """Ways to carry out a stage without Prefect."""
 
 import sys
-import threading
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -37,12 +36,11 @@ class Progress:
         return result
 
     def say(self, text: str) -> None:
-        print(f"{text}\n", end="", file=sys.stderr, flush=True)  # in one write, as two threads may speak
+        print(text, file=sys.stderr, flush=True)
 
 
 def _spinner(name: str) -> AbstractContextManager[object]:
-    # A terminal has room for one.
-    if not sys.stderr.isatty() or threading.current_thread() is not threading.main_thread():
+    if not sys.stderr.isatty():
         return nullcontext()
     from rich.console import Console
 

@@ -11,7 +11,7 @@ from ..config import Config
 from ..hashes import content_hash, fingerprint
 from ..run import Run
 from ..warehouse.connection import Connection, recall, value
-from ..warehouse.store.stays import ROSTER, STATES
+from ..warehouse.store.fleet import ROSTER, STATES
 from .bad_files import stop_for
 from .fetching.databases import fetch_roster
 from .fetching.discovery import find_files

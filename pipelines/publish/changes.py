@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 from ...models.estimate import Estimate
 from ...models.findings import Finding
-from ..analysis.forecast.tables import kept_scores
 from ..analysis.order import Figures
 from ..summary import Change, Changes, EarlierEstimate
 from ..warehouse.connection import Connection, value
+from .forecasts import kept_scores
 
 _RECENT_RUNS = "FROM runs ORDER BY run_number DESC LIMIT 30"
 
@@ -39,7 +39,7 @@ def compare_with_earlier(con: Connection, figures: Figures) -> Changes | None:
         previous_run_id=previous_run_id,
         availability=headline("availability", figures.availability),
         risk_per_hour=headline("risk_per_hour", figures.risk_per_hour),
-        secondary_share=headline("secondary_share", figures.failures.secondary_share),
+        secondary_share=headline("secondary_share", figures.secondary_share),
         tasks={
             name: task(name, "probability", own.probability_interval) for name, own in figures.tasks.items()
         },

@@ -8,6 +8,8 @@ from ...models.findings import Finding, by_severity, messages
 from ...models.serialising import from_json, to_json
 from ..analysis.forecast.findings import staleness
 from ..analysis.order import ANALYSES, Analysed, Figures
+from ..analysis.thresholds import Breach
+from ..config import Config
 from ..hashes import content_hash
 from ..ingest import Ingested
 from ..report.page import render
@@ -16,7 +18,8 @@ from ..summary import Changes, Provenance, Summary
 from ..text.numbers import plural
 from ..warehouse.connection import Connection, recall, remember, value
 from .changes import change_findings, compare_with_earlier
-from .tables import forget_run, store_failed_runs, store_results
+from .forecasts import keep_forecast
+from .tables import forget_run, store_failed_runs, store_newest, store_results
 from .trust import judge_trust
 
 
@@ -35,7 +38,8 @@ def earlier_results(run: Run, ingested: Ingested) -> Analysed | None:
 def _keep_for_next_run(con: Connection, run: Run, ingested: Ingested, analysed: Analysed) -> None:
     """What `earlier_results` needs beside the figures, which are in the run's summary."""
     kept = {
-        "made_from": ingested.inputs,
+        # An analysis that failed is tried again, even if nothing is new.
+        "made_from": None if analysed.figures.missing_analyses else ingested.inputs,
         "run_id": run.run_id,
         "findings": [vars(finding) for finding in analysed.findings],
         "model_toml": analysed.model_toml,
@@ -48,6 +52,10 @@ def publish(run: Run, ingested: Ingested, analysed: Analysed, held: Connection) 
     failed = run.folder.failures()
     with run.connect() as con:
         forget_run(con, run.run_id)
+        if analysed.outcomes is not None:
+            store_newest(con, analysed.outcomes)
+            if analysed.figures.forecast:
+                keep_forecast(con, analysed.figures.forecast, run.run_id)
         summary = _summary(run, ingested, analysed, compare_with_earlier(con, analysed.figures), failed)
         content = to_json(summary)
         store_results(con, run, summary, json.dumps(content))
@@ -76,12 +84,12 @@ def _summary(
     run: Run, ingested: Ingested, analysed: Analysed, changes: Changes | None, failed: list[tuple[str, str]]
 ) -> Summary:
     config, figures = run.config, analysed.figures
-    breaches = tuple(breach for analysis in ANALYSES for breach in analysis.breaches(config, figures))
+    breaches = tuple(_breaches(config, figures))
     findings = by_severity(
         [
             *(
-                Finding("threshold_breached", "warning", None, f"Threshold breached: {text}")
-                for text in breaches
+                Finding("threshold_breached", "warning", None, f"Threshold breached: {breach.message}")
+                for breach in breaches
             ),
             *_about_the_night(run, ingested, changes, failed),
             *staleness(figures.forecast, run.started),
@@ -95,13 +103,24 @@ def _summary(
         name=config.fleet.name,
         currency=config.fleet.currency,
         timezone=config.fleet.timezone,
-        trust=judge_trust(config, figures, findings),
+        trust=judge_trust(findings),
         findings=findings,
         warnings=messages(findings),
-        breaches=breaches,
+        breaches=tuple(breach.message for breach in breaches),
+        breached=breaches,
         changes=changes,
         provenance=_provenance(run, ingested),
     )
+
+
+def _breaches(config: Config, figures: Figures) -> Iterator[Breach]:
+    for analysis in ANALYSES:
+        if figures.has(analysis.name):
+            yield from analysis.breaches(config, figures)
+            continue
+        for key in analysis.thresholds:
+            if (limit := getattr(config.thresholds, key)) is not None and limit is not False:
+                yield Breach(key, None, f"{key} cannot be judged without {analysis.gives}.")
 
 
 def _about_the_night(

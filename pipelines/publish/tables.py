@@ -3,7 +3,7 @@
 import json
 
 from ...models.estimate import Estimate
-from ..analysis.order import ANALYSES
+from ..analysis.order import ANALYSES, Outcomes
 from ..run import Run
 from ..summary import Summary
 from ..warehouse.connection import Connection, value
@@ -103,8 +103,23 @@ RELATIONS: tuple[Relation, ...] = (
 def forget_run(con: Connection, run_id: str) -> None:
     """Remove what an earlier try at publishing this run left."""
     for relation in RELATIONS:
-        if isinstance(relation, Table) and relation.columns[0].name == "run_id":
+        if isinstance(relation, Table) and _keeps_runs(relation):
             con.execute(f"DELETE FROM {relation.name} WHERE run_id = ?", [run_id])
+
+
+def _keeps_runs(table: Table) -> bool:
+    return table.columns[0].name == "run_id"
+
+
+def store_newest(con: Connection, outcomes: Outcomes) -> None:
+    """Renew the tables that hold only the newest run. Those of an analysis that failed are left empty."""
+    for relation in RELATIONS:
+        if isinstance(relation, Table) and not _keeps_runs(relation):
+            relation.clear(con)
+    for outcome in outcomes.values():
+        for table, rows in outcome.tables:
+            if len(rows):
+                table.insert_columns(con, {str(name): rows[name] for name in rows})
 
 
 def store_results(con: Connection, run: Run, summary: Summary, summary_json: str) -> None:
@@ -137,7 +152,7 @@ def _run_row(run: Run, summary: Summary, number: int, summary_json: str) -> Row:
         "observed_availability": summary.observed_availability,
         **estimate_cells("risk_per_hour", summary.risk_per_hour),
         "cost_per_hour": summary.cost_per_hour.estimate,
-        **estimate_cells("secondary_share", summary.failures.secondary_share),
+        **estimate_cells("secondary_share", summary.secondary_share),
         "warnings": list(summary.warnings),
         "summary": summary_json,
         "config": json.dumps(summary.provenance.config),

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ...models.findings import Finding, by_severity
+from ...models.findings import Finding
 from ..text.numbers import against_target, plural, rough_percent, with_interval
 from .badges import TASK_BADGES
 
@@ -24,14 +24,9 @@ def task_line(name: str, task: "TaskFigures") -> str:
     return line + (", which tends to be too low" if task.basis == "binomial" else "")
 
 
-def findings_told(summary: "Summary") -> tuple[Finding, ...]:
-    """A run's findings and its other reasons for doubt, the serious first."""
-    return by_severity([*summary.findings, *summary.trust.reasons])
-
-
 def finding_lines(summary: "Summary") -> list[str]:
     """Every serious finding, the first warnings, and a count of what is left to the report."""
-    findings = findings_told(summary)
+    findings = summary.findings
     serious, warnings, notes = (
         [one for one in findings if one.severity == severity] for severity in ("serious", "warning", "note")
     )

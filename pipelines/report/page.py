@@ -11,7 +11,6 @@ from ..summary import Summary
 from ..text.numbers import plural
 from .answers import answers
 from .answers.trust import trust
-from .lines import findings_told
 from .reading import Reading, local, period
 from .sections import sections
 
@@ -29,9 +28,8 @@ def _templates() -> Environment:
 
 def render(summary: Summary | ModelSummary) -> str:
     fleet, built = Reading(summary), sections(summary)
-    told = findings_told(fleet.run) if fleet.run else by_severity(summary.findings)
     # Breaches have their own place, at the top.
-    findings = [one for one in told if one.code != "threshold_breached"]
+    findings = [one for one in by_severity(summary.findings) if one.code != "threshold_breached"]
     return (
         _templates()
         .get_template("report.html")

@@ -7,7 +7,7 @@ from statistics import median
 from zoneinfo import ZoneInfo
 
 from ...models.figures import ModelSummary, StateFigures
-from ..analysis.chain.figures import MonthFigures
+from ..analysis.parts.figures import MonthFigures
 from ..summary import Summary
 from ..text import numbers
 from .charts import colours
@@ -44,7 +44,7 @@ class Reading:
         return any(finding.code == "delay_log" for finding in self.summary.findings)
 
     def label(self, state: str) -> str:
-        return self.states[state].label
+        return self.states[state].label if state in self.states else state
 
     @cached_property
     def edges(self) -> dict[str, tuple[str, str]]:

@@ -3,7 +3,6 @@
 import inspect
 import itertools
 import json
-import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -11,6 +10,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import duckdb
+
+from ...models.instants import EARLIEST_US, LATEST_US
 
 Connection = duckdb.DuckDBPyConnection
 Arrays = TypeVar("Arrays")
@@ -22,7 +23,6 @@ _SESSION = "SET TimeZone = 'UTC'; SET enable_progress_bar = false"
 _PIPELINES = Path(__file__).parent.parent
 # Many SQL files run for each source or batch, and take as long to parse as to run on a small one.
 _parsed: dict[str, list[duckdb.Statement]] = {}
-_choosing_joins = threading.Lock()
 
 
 def connect(
@@ -44,6 +44,17 @@ def connect(
     return con
 
 
+def beside(con: Connection) -> Connection:
+    """Another connection to the same database, with temporary tables and variables of its own."""
+    database = value(con, "SELECT current_database()")
+    return con.cursor().execute(f'USE "{database}"; {_SESSION}')
+
+
+def is_interruption(error: Exception) -> bool:
+    """What DuckDB makes of a signal that arrives during a query. It has no type, code or cause of its own."""
+    return type(error) is RuntimeError and error.args == ("Query interrupted",)
+
+
 def file_reader() -> Connection:
     """A connection for reading files, which makes no tables. They share a database, as one is slow to start."""
     return _shared_database().cursor().execute(_SESSION)
@@ -55,10 +66,11 @@ def _shared_database() -> Connection:
 
 
 def _statements(con: Connection, name: str) -> list[duckdb.Statement]:
-    """A file such as "reconstruct/records", from that subpackage's `sql` folder."""
+    """A file such as "history/scope", from that subpackage's `sql` folder."""
     if name not in _parsed:
         package, _, stem = name.rpartition("/")
         text = (_PIPELINES / package / "sql" / f"{stem}.sql").read_text(encoding="utf-8")
+        text = text.replace("EARLIEST_US", str(EARLIEST_US)).replace("LATEST_US", str(LATEST_US))
         _parsed[name] = con.extract_statements(text)
     return _parsed[name]
 
@@ -78,17 +90,12 @@ def run_sql(con: Connection, name: str, **variables: object) -> Connection:
 
 @contextmanager
 def joins_as_written(con: Connection) -> Iterator[None]:
-    """Put each join's right side in the hash table. The planner takes filtered rows for few, and would put those.
-
-    DuckDB has this setting only for a whole database. So it holds for other threads' queries too, and threads
-    that want it take turns.
-    """
-    with _choosing_joins:
-        con.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
-        try:
-            yield
-        finally:
-            con.execute("RESET disabled_optimizers")
+    """Put each join's right side in the hash table. The planner takes filtered rows for few, and would put those."""
+    con.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
+    try:
+        yield
+    finally:
+        con.execute("RESET disabled_optimizers")
 
 
 def value(con: Connection, query: str, *parameters: object) -> Any:

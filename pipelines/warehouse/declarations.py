@@ -27,11 +27,15 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`meaning` says what one row is. New columns go last, so that a stored table can be given them."""
+    """`meaning` says what one row is, and no two rows are alike in the columns of `key`.
+
+    New columns go last, so that a stored table can be given them.
+    """
 
     name: str
     meaning: str
     columns: Sequence[Column]
+    key: Sequence[str] = ()
 
     def create_sql(self) -> str:
         columns = ", ".join(column.create_sql() for column in self.columns)
@@ -56,6 +60,18 @@ class Table:
 
     def clear(self, con: Connection) -> None:
         con.execute(f"DELETE FROM {self.name}")
+
+    def check_key(self, con: Connection) -> None:
+        """Only rows with equal hashes are grouped. Grouping all takes a tenth of a long run, and too much memory."""
+        key = ", ".join(self.key)
+        hashes = con.execute(f"SELECT hash({key}) AS hash FROM {self.name}").fetchnumpy()["hash"]
+        hashes.sort()
+        for alike in set(hashes[1:][hashes[1:] == hashes[:-1]].tolist()):
+            doubled = f"SELECT {key} FROM {self.name} WHERE hash({key}) = ? GROUP BY ALL HAVING count(*) > 1"
+            if twice := con.execute(doubled, [alike]).fetchall():
+                raise RuntimeError(
+                    f"{self.name} has several rows with ({key}) = {twice[0]}: a fault in roadcall."
+                )
 
     def check_columns(self, names: Iterable[str]) -> None:
         given, declared = set(names), {column.name for column in self.columns}

@@ -10,7 +10,6 @@ import os
 import shutil
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -164,6 +163,12 @@ class OutputFolder:
         with suppress(OSError), self.failure_note.open("a", encoding="utf-8", errors="replace") as note:
             note.write(f"{run_id} failed: {' '.join(error.split())}\n")
 
+    def files_of(self, scratch: Path, run_id: str) -> Path:
+        """Where a run under way gathers what will be its folder under runs/."""
+        path = scratch / self.runs.name / run_id
+        path.mkdir(parents=True, exist_ok=True)
+        return path
+
     def put_in_place(self, scratch: Path, run_id: str) -> None:
         """Publish a finished run, whose files must all be closed. It may be called again after any error.
 
@@ -171,8 +176,7 @@ class OutputFolder:
         rename, so that is also how a full disk ends.
         """
         if scratch.exists():
-            copies = scratch / self.runs.name / run_id
-            copies.mkdir(parents=True, exist_ok=True)
+            copies = self.files_of(scratch, run_id)
             for name in RESULT_FILES:
                 if (scratch / name).exists():
                     shutil.copyfile(scratch / name, copies / name)
@@ -239,17 +243,6 @@ class OutputFolder:
         for path in self.runs.glob("[0-9]" * 8 + "T" + "[0-9]" * 6 + "Z-????"):
             if path.name not in kept:
                 shutil.rmtree(path, ignore_errors=True)
-
-
-@contextmanager
-def flushing(path: Path) -> Iterator[None]:
-    """Have the disk write a file meanwhile, so that publishing it has less to wait for."""
-    with ThreadPoolExecutor(1) as beside:
-        flushed = beside.submit(_flush, path)
-        yield
-    # Windows lets nobody else open a database. Any other error is told only once, so it must not be lost here.
-    with suppress(PermissionError):
-        flushed.result()
 
 
 def _flush(path: Path) -> None:

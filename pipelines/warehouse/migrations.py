@@ -75,5 +75,24 @@ def _copy_filled_columns(con: Connection, table: str, query: str) -> None:
         con.execute(f"CREATE TABLE {table} AS SELECT {filled} FROM ({query})")
 
 
+def _one_history(con: Connection) -> None:
+    """In format 2 the analyses made their own facts. These all follow from the rows, and are written anew."""
+    con.execute("""
+        CREATE SCHEMA results;
+        DROP VIEW IF EXISTS distance_by_vehicle_month;
+        CREATE TABLE results.repeat_probabilities AS
+        SELECT vehicle_id, episode, spelling_id, secondary_probability FROM store.failures
+        WHERE secondary_probability IS NOT NULL;
+        ALTER TABLE store.failures DROP COLUMN secondary_probability;
+        DELETE FROM store.memory
+        WHERE key IN ('stays', 'analysed', 'secondary_shares', 'first_end_of_week', 'down_time_known')""")
+    of_membership, of_distance = (
+        ("observed_periods", "groups"),
+        ("distances", "failure_distances", "distance_rates"),
+    )
+    for table in (*of_membership, *of_distance, "closed_sums", "totals", "period_totals"):
+        con.execute(f"DROP TABLE IF EXISTS store.{table}")
+
+
 # MIGRATIONS[n] turns format n into n + 1.
-MIGRATIONS: dict[int, Callable[[Connection], object]] = {1: _one_table_per_source}
+MIGRATIONS: dict[int, Callable[[Connection], object]] = {1: _one_table_per_source, 2: _one_history}

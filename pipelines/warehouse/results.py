@@ -7,6 +7,30 @@ from .declarations import Column, Table, View, columns_of
 
 Row = Mapping[str, object]
 
+# The view `failures` shows this result beside the facts.
+REPEAT_PROBABILITIES = Table(
+    "results.repeat_probabilities",
+    "One row is a failure in the newest run's estimation window.",
+    [
+        Column("vehicle_id", "INTEGER", "The vehicle.", compression="rle"),
+        Column("episode", "INTEGER", "The episode."),
+        Column("spelling_id", "INTEGER", "The component."),
+        Column("secondary_probability", "DOUBLE", "The model's probability that it is secondary."),
+    ],
+)
+FORECAST_COLUMNS = (
+    Column("task", "VARCHAR", "The task; `morning` if the config has none."),
+    Column("made_at", "TIMESTAMP", "The end of the data that the forecast was made from, in UTC."),
+    Column("time", "TIMESTAMP", "The time that it is for, in UTC."),
+    Column("lead_days", "INTEGER", "0 for a time within a day of made_at, 1 for the day after, and so on."),
+    Column("method", "VARCHAR", "What made it: model, same_weekday or usual_change."),
+    Column("available", "DOUBLE", "The vehicles expected to be available."),
+    Column("lower", "INTEGER", "The lower end of their 95% range."),
+    Column("upper", "INTEGER", "Its upper end."),
+    Column("required", "INTEGER", "The vehicles needed; null with no task."),
+    Column("probability", "DOUBLE", "The probability of having that many."),
+)
+
 
 def result_table(name: str, meaning: str, columns: Sequence[Column]) -> Table:
     """A table that keeps the rows of every run."""

@@ -16,13 +16,13 @@ from .ddl import create, stored_tables
 from .declarations import Relation
 from .migrations import MIGRATIONS
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def declared(further: Sequence[Relation] = ()) -> list[Relation]:
     """The store's tables and views and then the `further` ones, each after those that it reads."""
     per_source = [tables.view() for tables in store.TABLES_PER_SOURCE]
-    return [*store.TABLES, *per_source, *store.VIEWS, *further]
+    return list({one.name: one for one in (*store.TABLES, *per_source, *store.VIEWS, *further)}.values())
 
 
 def prepare(con: Connection, shown_as: Path, further: Sequence[Relation] = ()) -> None:
@@ -38,19 +38,24 @@ def prepare(con: Connection, shown_as: Path, further: Sequence[Relation] = ()) -
         The tables and views that are needed beside the store's own.
     """
     if not stored_tables(con):
-        con.execute("CREATE SCHEMA store")
+        con.execute("CREATE SCHEMA store; CREATE SCHEMA results")
         create(con, [store.FORMAT, store.MEMORY])
         store.FORMAT.insert(con, [{"format_version": FORMAT_VERSION}])
     for version in range(_check_format(con, shown_as), FORMAT_VERSION):
         MIGRATIONS[version](con)
         con.execute("UPDATE warehouse_format SET format_version = ?", [version + 1])
-    if recall(con, "declarations") != (checksum := _checksum(further)):
+    if not is_current(con, further):
         # The views of tables per source are made from the tables that this warehouse has.
         own = {tables.name: tables.relations(con) for tables in store.TABLES_PER_SOURCE}
         con.execute("BEGIN")
         create(con, [one for relation in declared(further) for one in own.get(relation.name, [relation])])
-        remember(con, "declarations", checksum)
+        remember(con, "declarations", _checksum(further))
         con.execute("COMMIT")
+
+
+def is_current(con: Connection, further: Sequence[Relation]) -> bool:
+    """Whether its format, tables and views are those that this roadcall would make."""
+    return recall(con, "declarations") == _checksum(further)
 
 
 def _checksum(further: Sequence[Relation]) -> int:
@@ -58,20 +63,14 @@ def _checksum(further: Sequence[Relation]) -> int:
 
 
 @contextmanager
-def open_current(path: Path, further: Sequence[Relation] = ()) -> Iterator[Connection]:
-    """A published warehouse as this roadcall would have written it, read-only. An older one is migrated on a copy.
-
-    `further` are the tables and views that a run declares beside the store's own.
-    """
-    with open_published(path) as con:
-        if recall(con, "declarations") == _checksum(further):
-            yield con
-            return
+def open_current(
+    path: Path, further: Sequence[Relation], memory_limit: str | None = None
+) -> Iterator[Connection]:
+    """A published warehouse, migrated, in a copy that can be written and is thrown away afterwards."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         copy = shutil.copyfile(path, Path(folder, path.name))
-        with connect(copy) as con:
+        with connect(copy, memory_limit=memory_limit) as con:
             prepare(con, path, further)
-        with connect(copy, read_only=True) as con:
             yield con
 
 

@@ -1,1 +1,1 @@
-"""The chain estimated from the stays, with its fits and checks; and again by group and by month."""
+"""The chain estimated from the stays, and its long-run figures."""

@@ -34,7 +34,7 @@ def about_distance(
 
 
 def _names(con: Connection, condition: str, *parameters: object) -> list[str]:
-    query = f"SELECT vehicle FROM store.vehicles WHERE {condition} ORDER BY vehicle"
+    query = f"SELECT vehicle FROM vehicles WHERE {condition} ORDER BY vehicle"
     return [name for (name,) in con.execute(query, parameters).fetchall()]
 
 
@@ -49,7 +49,7 @@ def _coverage(con: Connection, figures: DistanceFigures) -> Iterator[Finding]:
     elif figures.coverage < ENOUGH_COVERAGE:
         without = _names(
             con,
-            "vehicle_id IN (SELECT vehicle_id FROM periods EXCEPT SELECT vehicle_id FROM store.distances)",
+            "vehicle_id IN (SELECT vehicle_id FROM recent_periods EXCEPT SELECT vehicle_id FROM distance_months)",
         )
         message = (
             f"Odometer readings cover {figures.vehicles:,} of {figures.vehicles + len(without):,} vehicles, and "
@@ -64,7 +64,7 @@ def _unobserved(
     con: Connection, config: Config, figures: DistanceFigures, ran: list[int]
 ) -> Iterator[Finding]:
     strangers = _names(
-        con, "vehicle_id IN (SELECT unnest(?::INTEGER[]) EXCEPT SELECT vehicle_id FROM store.stays)", ran
+        con, "vehicle_id IN (SELECT unnest(?::INTEGER[]) EXCEPT SELECT vehicle_id FROM periods)", ran
     )
     if strangers:
         message = f"Some vehicles have odometer readings but are not in the fleet: {some(strangers)}. "
@@ -92,8 +92,8 @@ def _set_aside(con: Connection, figures: DistanceFigures) -> Iterator[Finding]:
     if not counts:
         return
     file, line = con.execute("""
-        SELECT file, line FROM odometer_readings WHERE set_aside IS NOT NULL
-        ORDER BY set_aside = 'repeated', file, line LIMIT 1""").fetchall()[0]
+        SELECT file, line FROM readings JOIN readings_set_aside USING (file_id, position) JOIN versions USING (file_id)
+        ORDER BY reason = 'repeated', file, line LIMIT 1""").fetchall()[0]
     message = (
         f"{sum(counts.values()):,} of {figures.readings.count:,} odometer readings "
         f"{'was' if sum(counts.values()) == 1 else 'were'} set aside "
@@ -120,13 +120,11 @@ def _meter_changes(figures: DistanceFigures) -> Iterator[Finding]:
 
 
 def _units_within_vehicles(con: Connection) -> Iterator[Finding]:
-    switched = _names(
-        con, "vehicle_id IN (SELECT vehicle_id FROM store.meter_changes WHERE change = 'other unit')"
-    )
+    switched = _names(con, "vehicle_id IN (SELECT vehicle_id FROM meter_changes WHERE change = 'other unit')")
     # Now and then a typing error has that ratio too, so it must be most of a vehicle's errors.
     mixed = _names(
         con,
-        """vehicle_id IN (SELECT vehicle_id FROM store.readings_set_aside WHERE reason NOT IN ('zero', 'repeated')
+        """vehicle_id IN (SELECT vehicle_id FROM readings_set_aside WHERE reason NOT IN ('zero', 'repeated')
         GROUP BY vehicle_id HAVING count(*) FILTER (reason = 'other unit') > greatest(count(*) / 2, 1))""",
     )
     if switched or mixed:
@@ -140,9 +138,9 @@ def _units_within_vehicles(con: Connection) -> Iterator[Finding]:
 def _units_between_vehicles(con: Connection) -> Iterator[Finding]:
     speeds = con.execute("""
         SELECT vehicle, any_value(last_file) AS file, coalesce(any_value(group_name), '') AS "group",
-            sum((end_distance - start_distance)::DECIMAL(18, 3))::DOUBLE / sum(operating_us) AS speed
-        FROM store.distances JOIN store.vehicles USING (vehicle_id) JOIN paces USING (vehicle_id)
-        LEFT JOIN store.groups USING (vehicle_id)
+            sum(distance)::DOUBLE / sum(operating_us) AS speed
+        FROM distance_months JOIN vehicles USING (vehicle_id)
+        JOIN (SELECT vehicle_id, max(file_id) AS last_file FROM readings GROUP BY vehicle_id) USING (vehicle_id)
         GROUP BY vehicle HAVING speed > 0 AND isfinite(speed) ORDER BY vehicle""").df()
     slow = in_smaller_numbers(speeds["speed"].to_numpy(), speeds["file"])
     if not slow.any():

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 
 import pandas as pd
@@ -10,17 +10,16 @@ import pandas as pd
 from ....estimators.factors import RateRatios, Wear, problem_vehicles, rate_ratios, wear_out
 from ....estimators.factors.design import has_ages
 from ....models.findings import Finding
-from ...warehouse.connection import Connection, value
+from ...history import History
+from ...warehouse.connection import value
 from ..base import Analysis, Context, Outcome
 from ..distance.analysis import DISTANCE, Measured
 from ..distance.findings import ENOUGH_COVERAGE
-from ..distance.timeframe import look_up_months
-from ..failures.analysis import FAILURES
 from . import tables
 from .cells import make_cells
 from .curves import curves_by_age, curves_by_distance
 from .figures import Ageing, Curve, FactorBasis, FactorsPart
-from .fleet import failures_by_distance, failures_in_time, read_fleet
+from .fleet import read_failures, read_fleet
 
 _CONFOUNDED = {
     ("group", "age"): (
@@ -35,14 +34,12 @@ _CONFOUNDED = {
 
 
 def explain(context: Context) -> Outcome[FactorsPart]:
-    config, window = context.config, context.window
-    distance = context.earlier(Measured).figures.distance
+    history, config, measured = context.history, context.config, context.earlier(Measured)
+    distance = measured.figures.distance
     by_distance = distance is not None and distance.observed > 0 and distance.coverage >= ENOUGH_COVERAGE
-    with context.run.connect() as con:
-        if not value(con, "SELECT EXISTS (FROM store.failures WHERE start_us >= ?)", window.estimate_from_us):
-            return Outcome(figures=FactorsPart())
-        cells, named, curves = _read(con, context, has_distance=distance is not None, by_distance=by_distance)
-
+    if not value(history.con, "SELECT EXISTS (FROM recent_failures)"):
+        return Outcome(figures=FactorsPart())
+    cells, named, curves = _read(history, measured.months, by_distance=by_distance)
     ratios = rate_ratios(cells, southern=_is_southern(config.fleet.timezone))
     ageing = Ageing(curves=curves)
     if has_ages(cells):
@@ -65,19 +62,17 @@ def explain(context: Context) -> Outcome[FactorsPart]:
 
 
 def _read(
-    con: Connection, context: Context, *, has_distance: bool, by_distance: bool
+    history: History, distances: pd.DataFrame | None, *, by_distance: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame, tuple[Curve, ...]]:
     """The cells, their failures by component, and the curves."""
-    window, fleet = context.window, read_fleet(con)
-    look_up_months(con, window, context.config.fleet.zone)
-    in_time = cache(lambda: failures_in_time(con, fleet, window.estimate_from_us))
-    on_distance = cache(lambda: failures_by_distance(con, fleet))
+    con, fleet = history.con, read_fleet(history.con)
+    failures = cache(partial(read_failures, con, fleet))
     cells, named = make_cells(
-        con, fleet, on_distance() if by_distance else in_time(), by_distance=by_distance
+        history, fleet, failures(by_distance=by_distance), distances if by_distance else None
     )
     curves = (
-        *(curves_by_age(con, window, fleet, in_time()) if has_ages(cells) else ()),
-        *(curves_by_distance(con, fleet, on_distance()) if has_distance else ()),
+        *(curves_by_age(con, fleet, failures(by_distance=False)) if has_ages(cells) else ()),
+        *(() if distances is None else curves_by_distance(distances, fleet, failures(by_distance=True))),
     )
     return cells, named, curves
 
@@ -117,4 +112,6 @@ def _findings(ratios: RateRatios, cells: pd.DataFrame) -> Iterator[Finding]:
         yield Finding("groups_pooled", "note", None, message)
 
 
-FACTORS = Analysis("factors", explain, tables.RELATIONS, tables.rows, needs=[FAILURES, DISTANCE], large=True)
+FACTORS = Analysis(
+    "factors", "what drives failures", explain, tables.RELATIONS, tables.rows, needs=[DISTANCE]
+)

@@ -7,9 +7,7 @@ import pandas as pd
 
 from ....estimators.arrays import rows_where
 from ....estimators.distance import mean_cumulative_failures
-from ...reconstruct import Window
 from ...warehouse.connection import Connection
-from ..distance.timeframe import find_periods
 from .cells import YEAR_US
 from .figures import Against, Curve
 from .fleet import Fleet
@@ -18,27 +16,26 @@ from .fleet import Fleet
 _MOST_CURVES = 10
 
 
-def curves_by_age(con: Connection, window: Window, fleet: Fleet, failures: pd.DataFrame) -> Iterator[Curve]:
+def curves_by_age(con: Connection, fleet: Fleet, failures: pd.DataFrame) -> Iterator[Curve]:
     def ages(vehicle: pd.Series, time_us: pd.Series) -> np.ndarray:
         return (time_us.to_numpy() - fleet.vehicles["built_us"].to_numpy()[vehicle]) / YEAR_US
 
-    find_periods(con, window)
-    periods = _periods(con, fleet, "SELECT vehicle_id, from_us AS start, end_us AS end FROM periods")
+    periods = _placed(
+        fleet, con.execute("SELECT vehicle_id, start_us AS start, end_us AS end FROM recent_periods").df()
+    )
     periods = periods.assign(**{edge: ages(periods["vehicle"], periods[edge]) for edge in ("start", "end")})
     failures = failures.drop(columns="start_us").assign(age=ages(failures["vehicle"], failures["start_us"]))
     return _curves("age", fleet, periods.dropna(), failures.dropna(subset="age"))
 
 
-def curves_by_distance(con: Connection, fleet: Fleet, failures: pd.DataFrame) -> Iterator[Curve]:
-    query = """SELECT vehicle_id, min(start_distance) AS start, max(end_distance) AS end
-        FROM store.distances GROUP BY vehicle_id, period"""
-    return _curves(
-        "distance", fleet, _periods(con, fleet, query), failures.rename(columns={"distance": "age"})
+def curves_by_distance(distances: pd.DataFrame, fleet: Fleet, failures: pd.DataFrame) -> Iterator[Curve]:
+    periods = distances.groupby(["vehicle_id", "period"], as_index=False).agg(
+        start=("start_distance", "min"), end=("end_distance", "max")
     )
+    return _curves("distance", fleet, _placed(fleet, periods), failures.rename(columns={"distance": "age"}))
 
 
-def _periods(con: Connection, fleet: Fleet, query: str) -> pd.DataFrame:
-    periods = con.execute(query).df()
+def _placed(fleet: Fleet, periods: pd.DataFrame) -> pd.DataFrame:
     vehicle = fleet.place[periods.pop("vehicle_id")]
     return periods.assign(vehicle=vehicle, group=fleet.column("group", vehicle)).sort_values(
         ["vehicle", "start", "end"]

@@ -7,12 +7,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ....estimators.arrays import differs_from_previous, stays_in_order
-from ...warehouse.connection import Connection, run_sql
+from ...warehouse.connection import Connection
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """`vehicles` has the rows of fleet.sql, and `place` gives the row of each vehicle's number."""
+    """`vehicles` is in order of name, with "" for no group. `place` gives the row of each vehicle's number."""
 
     vehicles: pd.DataFrame
     place: NDArray[np.int32]
@@ -22,32 +22,27 @@ class Fleet:
 
 
 def read_fleet(con: Connection) -> Fleet:
-    vehicles = (
-        run_sql(con, "analysis/factors/fleet").df().astype({"vehicle": "category", "group": "category"})
-    )
+    listed = con.execute("""
+        SELECT vehicle_id, vehicle, coalesce(group_name, '') AS "group", built_us::DOUBLE AS built_us FROM vehicles
+        LEFT JOIN (SELECT vehicle_id, min(built_us) AS built_us FROM roster GROUP BY vehicle_id) USING (vehicle_id)
+        ORDER BY vehicle""")
+    vehicles = listed.df().astype({"vehicle": "category", "group": "category"})
     place = np.zeros(vehicles["vehicle_id"].to_numpy().max() + 1, np.int32)
     place[vehicles["vehicle_id"]] = np.arange(len(vehicles))
     return Fleet(vehicles, place)
 
 
-def failures_in_time(con: Connection, fleet: Fleet, from_us: int) -> pd.DataFrame:
-    """The failures since then, with their `start_us`; see `_failures`."""
-    return _failures(con, fleet, "start_us", f"store.failures WHERE start_us >= {from_us}")
+def read_failures(con: Connection, fleet: Fleet, *, by_distance: bool) -> pd.DataFrame:
+    """One row a failure: the `vehicle`'s place, the `component`, and whether it is the `first` of its episode.
 
-
-def failures_by_distance(con: Connection, fleet: Fleet) -> pd.DataFrame:
-    """The failures that count in the rates by distance, with their month's `number` and their `distance`."""
-    source = (
-        "store.failures JOIN store.failure_distances USING (vehicle_id, episode) JOIN months USING (month)"
+    Each has its `start_us`. `by_distance` takes only those that count in the rates by distance, with their `distance`.
+    """
+    columns = (
+        "start_us, distance FROM failures_by_distance" if by_distance else "start_us FROM recent_failures"
     )
-    return _failures(con, fleet, "number, distance", source)
-
-
-def _failures(con: Connection, fleet: Fleet, columns: str, source: str) -> pd.DataFrame:
-    """One row a failure: the `vehicle`'s place, the `component`, and whether it is the `first` of its episode."""
-    spellings = con.execute("SELECT component FROM store.spellings ORDER BY spelling_id").df()
+    spellings = con.execute("SELECT component FROM spellings ORDER BY spelling_id").df()
     found = con.execute(
-        f"SELECT vehicle_id, episode, coalesce(spelling_id, -1) AS spelling, {columns} FROM {source}"
+        f"SELECT vehicle_id, episode, coalesce(spelling_id, -1) AS spelling, {columns}"
     ).fetchnumpy()
     order = stays_in_order(np.asarray(found["vehicle_id"]), np.asarray(found["episode"]))
     failures = {name: np.asarray(found.pop(name))[order] for name in list(found)}

@@ -1,9 +1,7 @@
-"""Failure episodes from the stays, and which of them are repairs that did not hold."""
+"""Which failures are repairs that did not hold."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -14,13 +12,17 @@ from ....estimators.secondary.frames import read_frames
 from ....estimators.secondary.result import secondary_figures
 from ....models.findings import Finding
 from ....models.instants import HOUR_US
-from ...warehouse.connection import Connection, records, remember, run_sql
+from ...history import History
+from ...history.components import Components
+from ...text.numbers import plural
+from ...warehouse.connection import Connection, records, registered
+from ...warehouse.results import REPEAT_PROBABILITIES
 from ..base import Analysis, Context, Outcome
-from ..guards.analysis import GUARDS, Guarded
+from ..chain.findings import FEWEST_STAYS
 from . import tables
-from .activity import measure_hours, read_vehicles
-from .building import Recent, build_failures, store_failures
+from .activity import measure_hours
 from .figures import FailuresPart, FleetFailures, VehicleFailures, evidence_of
+from .reading import Failures, Vehicles
 from .reopened import reopened_findings
 
 _WORST_VEHICLES = 25
@@ -28,55 +30,52 @@ _WORST_VEHICLES = 25
 
 @dataclass(frozen=True, kw_only=True)
 class Classified(Outcome[FailuresPart]):
-    """`hidden_records` counts the failure records that lie in no episode."""
+    """`probabilities` has the rows of REPEAT_PROBABILITIES."""
 
     secondary: SecondaryFailures
-    hidden_records: int
+    probabilities: pd.DataFrame
 
 
 def classify(context: Context) -> Classified:
-    run, window, config = context.run, context.window, context.config
-    with run.connect() as con, TemporaryDirectory(dir=run.scratch) as folder:
-        run_sql(con, "analysis/failures/exposure", from_us=window.estimate_from_us)
-        failures = build_failures(con, run, context.earlier(Guarded).figures.down_time_known, Path(folder))
-        recent = failures.since(window.estimate_from_us)
-        result, reopened, on_activity = _estimate(con, recent, context)
-        # A failure before the estimation window keeps a null.
-        probability = np.full(len(recent.inside), np.nan)
-        probability[recent.inside] = result.probability
-        store_failures(con, failures, probability)
-        shares = [[*edge, share, draws.tolist()] for edge, (share, draws) in result.transition_shares.items()]
-        remember(con, "secondary_shares", shares)
-        worst = records(run_sql(con, "analysis/failures/worst_vehicles", most=_WORST_VEHICLES))
+    history, config = context.history, context.config
+    failures, vehicles = Failures(history.con), Vehicles.read(history.con)
+    result, reopened, on_activity = _estimate(history, failures, vehicles)
+    probabilities = history.con.execute("SELECT vehicle_id, episode, spelling_id FROM recent_failures").df()
+    probabilities["secondary_probability"] = result.probability
     secondary = secondary_figures(result)
     figures = FleetFailures(
         **vars(secondary),
         secondary_evidence=evidence_of(secondary),
         window_days=config.failures.window_days,
-        worst_vehicles=tuple(VehicleFailures(**row) for row in worst),
+        worst_vehicles=_worst_vehicles(history.con, vehicles, probabilities),
         clock="activity" if on_activity else "operating",
     )
-    has_failure_state = any(state.failure for state in config.states.values())
-    # Reopened orders explain the repeats that come at once.
-    findings = (
-        *reopened,
-        *(one for one in result.findings if not (reopened and one.code == "repeats_at_once")),
-    )
+    findings = []
+    if not history.down_time_known and figures.count < FEWEST_STAYS:
+        message = f"The data are too thin: {plural(figures.count, 'failure')}."
+        findings.append(Finding("thin_data", "serious", None, message))
+    if any(state.failure for state in config.states.values()):
+        # Reopened orders explain the repeats that come at once.
+        findings += [
+            *reopened,
+            *(one for one in result.findings if not (reopened and one.code == "repeats_at_once")),
+        ]
     return Classified(
         figures=FailuresPart(failures=figures),
-        findings=findings if has_failure_state else (),
+        findings=tuple(findings),
+        tables=[(REPEAT_PROBABILITIES, probabilities)],
         secondary=result,
-        hidden_records=failures.hidden_records,
+        probabilities=probabilities,
     )
 
 
 def _estimate(
-    con: Connection, failures: Recent, context: Context
+    history: History, failures: Failures, vehicles: Vehicles
 ) -> tuple[SecondaryFailures, tuple[Finding, ...], bool]:
     """The classification, the findings on reopened orders, and whether time is measured by the fleet's activity."""
-    config, vehicles, components = context.config, read_vehicles(con), failures.whole.components
-    hours, totals, clock = measure_hours(con, failures, vehicles, context)
-    reopened = reopened_findings(con, failures, totals.sum(), clock, config)
+    config, components = history.config, Components.read(history.con)
+    hours, totals, clock = measure_hours(history, failures, vehicles)
+    reopened = reopened_findings(history.con, failures, totals.sum(), clock, config)
     exposure = vehicles.table.assign(operating_hours=totals, clock_hours=vehicles.table["clock_us"] / HOUR_US)
 
     def named(codes: np.ndarray, names: Iterable[str]) -> "pd.Categorical[str]":
@@ -85,12 +84,15 @@ def _estimate(
     frame = pd.DataFrame(
         {
             "vehicle": named(vehicles.place[failures.read("vehicle_id")], exposure["vehicle"]),
-            "component": named(components.counted_as[failures.read("spelling_id")], components.names),
+            "component": named(
+                components.counted_as[failures.read("coalesce(spelling_id, -1)")], components.names
+            ),
             "operating_hours": hours,
-            "from_state": named(failures.read("from_id"), config.states),
+            "from_state": named(failures.read("coalesce(from_id, -1)"), config.states),
             "to_state": named(failures.read("state_id"), config.states),
             "down_censored": failures.read("censored"),
-            **{name: failures.read(name) for name in ("episode", "down_hours", "cost", "secondary_by_rule")},
+            **{name: failures.read(name) for name in ("episode", "secondary_by_rule")},
+            **{name: failures.read(f"coalesce({name}, 'NaN')") for name in ("down_hours", "cost")},
         },
         copy=False,
     )
@@ -100,4 +102,23 @@ def _estimate(
     return classify_log(log, rng, estimated_hours=clock is not None), reopened, clock is not None
 
 
-FAILURES = Analysis("classify", classify, tables.RELATIONS, tables.rows, needs=[GUARDS], large=True)
+def _worst_vehicles(
+    con: Connection, vehicles: Vehicles, probabilities: pd.DataFrame
+) -> tuple[VehicleFailures, ...]:
+    """Those that lost most hours, or else had most failures."""
+    secondary = probabilities.groupby("vehicle_id")["secondary_probability"].sum(min_count=1)
+    with registered(con, "exposure", vehicles.table.join(secondary, on="vehicle_id")):
+        worst = records(
+            con.execute(f"""
+            WITH totals AS (
+                SELECT vehicle_id, count(*) AS failures, round(sum(down_hours), 4) AS down_hours
+                FROM recent_failures GROUP BY vehicle_id)
+            SELECT vehicle, group_name AS "group", failures, down_hours,
+                round(secondary_probability, 4) AS secondary_failures, operating_us / 3.6e9 AS operating_hours
+            FROM totals JOIN exposure USING (vehicle_id)
+            ORDER BY down_hours DESC, failures DESC, vehicle LIMIT {_WORST_VEHICLES}""")
+        )
+    return tuple(VehicleFailures(**row) for row in worst)
+
+
+FAILURES = Analysis("classify", "failures and repeat repairs", classify, tables.RELATIONS, tables.rows)

@@ -5,6 +5,7 @@ from typing import Literal
 
 from ....estimators.secondary.classify import SIGNIFICANCE
 from ....estimators.secondary.result import SecondaryFigures
+from ....models.estimate import Estimate
 
 Evidence = Literal["clear", "ambiguous", "none"]
 
@@ -51,4 +52,8 @@ def evidence_of(figures: SecondaryFigures) -> Evidence | None:
 
 @dataclass(frozen=True, kw_only=True)
 class FailuresPart:
-    failures: FleetFailures
+    failures: FleetFailures | None = None
+
+    @property
+    def secondary_share(self) -> Estimate:
+        return self.failures.secondary_share if self.failures else Estimate()

@@ -8,7 +8,7 @@ from ....models.findings import Finding
 from ....models.instants import HOUR_US
 from ...config import Config
 from ...warehouse.connection import Connection, value
-from .building import Recent
+from .reading import Failures
 
 # Fewer quick returns than this share of the visits cannot move the secondary share by more than its error.
 _LEAST_SHARE = 0.03
@@ -17,7 +17,7 @@ _TIMES_CHANCE, _SIGNIFICANCE = 3, 0.01
 
 def reopened_findings(
     con: Connection,
-    failures: Recent,
+    failures: Failures,
     operating_hours: float,
     clock: ActivityClock | None,
     config: Config,
@@ -50,5 +50,5 @@ def reopened_findings(
 
 def _has_failure_orders(con: Connection, config: Config) -> bool:
     return any(source.has_intervals for source in config.sources) and value(
-        con, "SELECT EXISTS (FROM records JOIN store.states USING (state_id) WHERE failure AND has_intervals)"
+        con, "SELECT EXISTS (FROM records JOIN states USING (state_id) WHERE failure AND has_intervals)"
     )

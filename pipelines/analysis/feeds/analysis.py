@@ -8,9 +8,9 @@ import numpy as np
 from ....models.findings import Finding
 from ....models.instants import from_us, to_us
 from ...config import Config
-from ...ingest.liveness import is_live
 from ...warehouse.connection import Connection, value
 from ..base import Analysis, Context, Outcome
+from ..thresholds import Breach
 from .feeds import Feed, earlier_waits, find_feeds, vehicles_of
 from .figures import FeedsPart, StoppedFeed
 from .rhythm import has_stopped
@@ -19,34 +19,34 @@ _SLACK = dt.timedelta(days=2)
 
 
 def watch_feeds(context: Context) -> Outcome[FeedsPart]:
-    config, stopped, findings = context.config, [], []
-    with context.run.connect() as con:
-        now_us = _present(con, context)
-        today = np.datetime64(from_us(now_us, config.fleet.zone).date())
-        positions = dict(con.execute("SELECT source_id, position FROM store.sources").fetchall())
-        for feed in _stopped(con, find_feeds(con, config, now_us), today, context.window.end_us):
-            position = positions[feed.source_id]
-            one = StoppedFeed(
-                source=config.logs[position].label(position + 1),
-                file=feed.files[0] if feed.pattern and len(feed.files) == 1 else feed.pattern,
-                last_day=feed.days[-1].item(),
-                silent_days=int((today - feed.days[-1]).astype(int)) - 1,
-            )
-            stopped.append(one)
-            # If all logs stop, the window ends with them: the figures are old, but not wrong.
-            is_counted = from_us(context.window.end_us, config.fleet.zone).date() > one.last_day + _SLACK
-            findings.append(_finding(one, moves_figures=is_counted and position < len(config.sources)))
+    con, config, end_us = context.history.con, context.config, context.history.window.end_us
+    now_us = _present(context)
+    today = np.datetime64(from_us(now_us, config.fleet.zone).date())
+    positions = dict(con.execute("SELECT source_id, position FROM sources").fetchall())
+    stopped, findings = [], []
+    for feed in _stopped(con, find_feeds(con, config, now_us), today, end_us):
+        position = positions[feed.source_id]
+        one = StoppedFeed(
+            source=config.logs[position].label(position + 1),
+            file=feed.files[0] if feed.pattern and len(feed.files) == 1 else feed.pattern,
+            last_day=feed.days[-1].item(),
+            silent_days=int((today - feed.days[-1]).astype(int)) - 1,
+        )
+        stopped.append(one)
+        # If all logs stop, the window ends with them: the figures are old, but not wrong.
+        is_counted = from_us(end_us, config.fleet.zone).date() > one.last_day + _SLACK
+        findings.append(_finding(one, moves_figures=is_counted and position < len(config.sources)))
     return Outcome(figures=FeedsPart(stopped_feeds=tuple(stopped)), findings=tuple(findings))
 
 
-def _present(con: Connection, context: Context) -> int:
+def _present(context: Context) -> int:
     """The time up to which rows are due: now, if logs come in nightly; otherwise as far as any log reaches."""
-    now_us = to_us(context.run.started, context.config.fleet.zone)
+    history, now_us = context.history, to_us(context.now)
     if context.config.fleet.end:
-        return min(now_us, context.window.end_us)
-    if is_live(con):
+        return min(now_us, history.window.end_us)
+    if history.is_live:
         return now_us
-    return value(con, "SELECT max(start_us) FROM store.used_rows WHERE start_us <= ?", now_us) or now_us
+    return value(history.con, "SELECT max(start_us) FROM used_rows WHERE start_us <= ?", now_us) or now_us
 
 
 def _stopped(con: Connection, feeds: Sequence[Feed], today: np.datetime64, end_us: int) -> Iterator[Feed]:
@@ -75,7 +75,7 @@ def _stopped(con: Connection, feeds: Sequence[Feed], today: np.datetime64, end_u
 
 def _any_in_fleet(con: Connection, vehicles: set[int], end_us: int) -> bool:
     """Only a roster can say that they have left. Without one, leaving looks just like a feed that stops."""
-    left = """SELECT count(*) FROM (SELECT vehicle_id FROM store.roster WHERE vehicle_id IN (SELECT unnest(?))
+    left = """SELECT count(*) FROM (SELECT vehicle_id FROM roster WHERE vehicle_id IN (SELECT unnest(?))
         GROUP BY vehicle_id HAVING bool_and(coalesce(end_us < ?, false)))"""
     return value(con, left, list(vehicles), end_us) < len(vehicles)
 
@@ -90,9 +90,12 @@ def _finding(feed: StoppedFeed, moves_figures: bool) -> Finding:
     return Finding("feed_stopped", "serious" if moves_figures else "warning", feed.name, message)
 
 
-def _breaches(config: Config, figures: FeedsPart) -> Iterator[str]:
+def _breaches(config: Config, figures: FeedsPart) -> Iterator[Breach]:
     for feed in figures.stopped_feeds if config.thresholds.feeds_running else ():
-        yield f"{feed.name} has had no row since {feed.last_day}, against feeds_running = true."
+        message = f"{feed.name} has had no row since {feed.last_day}, against feeds_running = true."
+        yield Breach("feeds_running", feed.name, message)
 
 
-FEEDS = Analysis("feeds", watch_feeds, breaches=_breaches)
+FEEDS = Analysis(
+    "feeds", "the watch on stopped feeds", watch_feeds, thresholds=["feeds_running"], breaches=_breaches
+)

@@ -44,7 +44,7 @@ def find_feeds(con: Connection, config: Config, until_us: int) -> list[Feed]:
 
 
 def vehicles_of(con: Connection, feed: Feed) -> set[int]:
-    listed = """SELECT DISTINCT vehicle_id FROM store.rows JOIN store.files USING (source_id, file_id)
+    listed = """SELECT DISTINCT vehicle_id FROM log_rows JOIN versions USING (source_id, file_id)
         WHERE source_id = ? AND file IN (SELECT unnest(?)) AND vehicle_id IS NOT NULL"""
     return {number for (number,) in con.execute(listed, [feed.source_id, list(feed.files)]).fetchall()}
 
@@ -54,7 +54,7 @@ def earlier_waits(con: Connection, feed: Feed) -> Sequence[float]:
     by_run = con.execute(
         """
         SELECT max(last_us), max(last_us) FILTER (source_id = ? AND file IN (SELECT unnest(?)))
-        FROM store.spans JOIN store.files USING (file_id) WHERE last_us IS NOT NULL
+        FROM spans JOIN versions USING (file_id) WHERE last_us IS NOT NULL
         GROUP BY run_id ORDER BY min(file_id)""",
         [feed.source_id, list(feed.files)],
     ).fetchall()

@@ -7,7 +7,7 @@ from ....estimators.forecast import Forecast
 
 @dataclass(frozen=True, kw_only=True)
 class ForecastPart:
-    """`forecast` is None only in a summary of the first release."""
+    """`forecast` is None in a summary of the first release, and where its analysis failed."""
 
     forecast: Forecast | None = None
 

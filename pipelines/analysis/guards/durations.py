@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from ....models.findings import Finding
 from ....models.instants import HOUR_US
 from ...config import Config
-from ...reconstruct import Window
-from ...reconstruct.stage import has_available_row
+from ...history import History, Window
+from ...history.lengths import count_unknown_lengths
+from ...history.stage import has_available_row
 from ...text.numbers import duration, percent
 from ...text.spelling import line_of, some
 from ...warehouse.connection import Connection, run_sql
@@ -20,38 +21,12 @@ _FEWEST_RECORDS = 10
 _MOVES_A_HEADLINE, _DECIDES_A_HEADLINE = 0.05, 0.25
 
 
-@dataclass(frozen=True)
-class UnknownLengths:
-    """Records of unavailable states in the estimation window, and how many of them have no duration."""
-
-    records: int = 0
-    unknown: int = 0
-    failures: int = 0
-    unknown_failures: int = 0
-
-    @property
-    def down_time_known(self) -> bool:
-        return 2 * self.unknown <= self.records and 2 * self.unknown_failures <= self.failures
-
-
-def count_unknown_lengths(con: Connection, config: Config, window: Window) -> UnknownLengths:
-    if all(source.unknown_duration == "reject" for source in config.sources):
-        return UnknownLengths()
-    counts = con.execute(
-        """
-        SELECT count(*), count(*) FILTER (length_unknown), count(*) FILTER (failure),
-            count(*) FILTER (failure AND length_unknown)
-        FROM records JOIN store.states USING (state_id) WHERE NOT available AND start_us >= ? AND start_us < ?""",
-        [window.estimate_from_us, window.limit_us],
-    )
-    return UnknownLengths(*counts.fetchall()[0])
-
-
-def unknown_length_findings(lengths: UnknownLengths) -> Iterator[Finding]:
+def unknown_lengths(history: History) -> Iterator[Finding]:
+    lengths = count_unknown_lengths(history.con, history.config, history.window)
     if not lengths.unknown:
         return
     counted = f"{lengths.unknown:,} of {lengths.records:,} records of down time have no duration"
-    if lengths.down_time_known:
+    if history.down_time_known:
         message = (
             f"{counted}. They count, but add no hours, so availability is overstated and MTTR understated."
         )
@@ -119,7 +94,7 @@ def _place(con: Connection, long: _Long) -> str:
     """The row that began it."""
     row = con.execute(
         """
-        SELECT file, sheet, line FROM store.used_rows JOIN store.files USING (file_id)
+        SELECT file, sheet, line FROM used_rows JOIN versions USING (file_id)
         WHERE vehicle_id = ? AND start_us = ? ORDER BY end_us DESC, position DESC LIMIT 1""",
         [long.vehicle_id, long.start_us],
     )

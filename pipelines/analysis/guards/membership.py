@@ -7,7 +7,7 @@ import numpy as np
 from ....estimators.turnover import silent_at_edge
 from ....models.findings import Finding
 from ...config import Config
-from ...reconstruct import Window
+from ...history import Window
 from ...text.numbers import percent
 from ...text.spelling import some
 from ...warehouse.connection import Connection, run_sql
@@ -42,12 +42,19 @@ def turnover(con: Connection, config: Config, window: Window) -> Iterator[Findin
         yield Finding("fleet_turnover", "serious" if share >= _MUCH_TIME else "warning", None, message)
 
 
+def no_roster(config: Config) -> Iterator[Finding]:
+    if config.fleet.base_state and not config.roster:
+        yield Finding(
+            "no_roster", "warning", None, "With no roster, any vehicle that was never logged is missed."
+        )
+
+
 def vehicles_as_rows(con: Connection, config: Config) -> Iterator[Finding]:
     """A column of order numbers, taken for the vehicle, makes a vast fleet that hardly ever fails."""
     counts = con.execute("""
-        SELECT sources.position, sum(rows), count(*) FILTER (vehicle_id NOT IN (SELECT vehicle_id FROM store.roster))
-        FROM (SELECT source_id, vehicle_id, count(*) AS rows FROM store.used_rows GROUP BY ALL) AS own
-        JOIN store.sources USING (source_id)
+        SELECT sources.position, sum(rows), count(*) FILTER (vehicle_id NOT IN (SELECT vehicle_id FROM roster))
+        FROM (SELECT source_id, vehicle_id, count(*) AS rows FROM used_rows GROUP BY ALL) AS own
+        JOIN sources USING (source_id)
         GROUP BY ALL ORDER BY ALL""").fetchall()
     for position, rows, unlisted in counts:
         if rows >= _FEWEST_ROWS and unlisted >= _NEARLY_ALL * rows and not _are_shared(con, position):
@@ -63,6 +70,6 @@ def _are_shared(con: Connection, position: int) -> bool:
     """Whether most of a source's vehicles are in another source too, which shows that they are real."""
     shared = """
         SELECT avg(is_shared::INTEGER) > 0.5 FROM (
-            SELECT count(DISTINCT source_id) > 1 AS is_shared FROM store.rows JOIN store.sources USING (source_id)
+            SELECT count(DISTINCT source_id) > 1 AS is_shared FROM log_rows JOIN sources USING (source_id)
             GROUP BY vehicle_id HAVING bool_or(sources.position = ?))"""
     return con.execute(shared, [position]).fetchall()[0][0]

@@ -15,19 +15,19 @@ _REMEDIES = {"empty duration": 'To count them with no length, set unknown_durati
 
 def lost_codes(con: Connection, config: Config) -> Iterator[Finding]:
     """A code that loses most of its rows. That is serious where its state does too."""
-    if not value(con, "SELECT sum(rows) FROM store.row_counts WHERE status = 'rejected'"):
+    if not value(con, "SELECT sum(rows) FROM row_counts WHERE status = 'rejected'"):
         return
     used_by_state = Counter(
         dict(
             con.execute(
-                "SELECT state, count(*) FROM store.used_rows JOIN store.states USING (state_id) GROUP BY ALL"
+                "SELECT state, count(*) FROM used_rows JOIN states USING (state_id) GROUP BY ALL"
             ).fetchall()
         )
     )
     lost = con.execute("""
         SELECT sources.position, min(code), count(*) FILTER (status = 'rejected') AS rejected, count(*) AS rows,
             mode(coalesce(reject_kind, 'stray year') ORDER BY reject_kind) FILTER (status = 'rejected')
-        FROM store.judged_rows JOIN store.sources USING (source_id) JOIN store.codes USING (code_id)
+        FROM judged_rows JOIN sources USING (source_id) JOIN codes USING (code_id)
         WHERE status IN ('used', 'rejected') AND coalesce(reject_kind, '') NOT IN ('unknown code', 'unreadable row')
         GROUP BY sources.position, lower(code) HAVING rejected >= 2 AND 2 * rejected > rows
         ORDER BY rejected DESC, 1, 2""").fetchall()
@@ -49,7 +49,7 @@ def unreadable_costs(con: Connection, config: Config) -> Iterator[Finding]:
     rows, empty, unreadable, first = con.execute("""
         SELECT count(*), count(*) FILTER (cost IS NULL AND NOT cost_unreadable), count(*) FILTER (cost_unreadable),
             min({'file': file, 'sheet': sheet, 'line': line}) FILTER (cost_unreadable)
-        FROM store.used_rows JOIN store.files USING (file_id) WHERE cost_unreadable IS NOT NULL""").fetchall()[0]
+        FROM used_rows JOIN versions USING (file_id) WHERE cost_unreadable IS NOT NULL""").fetchall()[0]
     if unreadable:
         message = (
             f"{unreadable:,} of {rows:,} costs are no sum of money, such as that in {line_of(**first)}. Their orders "

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ....models.findings import Finding
 from ....models.instants import from_us
 from ...config import Config
-from ...reconstruct import Window
+from ...history import History
 from ...text.numbers import percent
 from ...warehouse.connection import Connection, value
 
@@ -13,9 +13,10 @@ from ...warehouse.connection import Connection, value
 _SOME_TIME, _MOST_TIME = 0.1, 0.5
 
 
-def stragglers(con: Connection, config: Config, window: Window) -> Iterator[Finding]:
-    fleet = config.fleet
-    if not fleet.end and window.last_record_us > window.end_us:
+def stragglers(history: History) -> Iterator[Finding]:
+    con, fleet, window = history.con, history.config.fleet, history.window
+    first_us, last_us = history.recorded_us
+    if not fleet.end and last_us > window.end_us:
         late = value(con, "SELECT count(*) FROM records WHERE end_us > ?", window.end_us)
         message = (
             f"The window ends on {from_us(window.end_us, fleet.zone):%Y-%m-%d}, when the last record opened. "
@@ -23,7 +24,7 @@ def stragglers(con: Connection, config: Config, window: Window) -> Iterator[Find
             "time, set fleet.end."
         )
         yield Finding("late_closings", "note", "fleet.end", message)
-    if not fleet.start and window.first_record_us < window.start_us:
+    if not fleet.start and first_us < window.start_us:
         early = value(con, "SELECT count(*) FROM records WHERE start_us < ?", window.start_us)
         message = (
             f"The window starts on {from_us(window.start_us, fleet.zone):%Y-%m-%d}, when the first record "
@@ -41,7 +42,7 @@ def unobserved_time(con: Connection, config: Config) -> Iterator[Finding]:
         """
         SELECT 1 - sum(observed_us) / sum(span_us) FROM (
             SELECT sum(end_us - start_us) AS observed_us, max(end_us) - min(start_us) AS span_us
-            FROM store.stays GROUP BY vehicle_id)""",
+            FROM stays GROUP BY vehicle_id)""",
     )
     if share:
         message = (

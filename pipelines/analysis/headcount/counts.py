@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from ....estimators.cover import DownCounts
 from ....models.instants import HOUR_US, from_us, to_us
-from ...reconstruct import Window
-from ...warehouse.connection import Connection, run_sql
+from ...history import History, Window
+from ...warehouse.connection import run_sql
 from .figures import HourOfDay
-from .tables import FLEET_HOURS
 
 
 @dataclass(frozen=True)
@@ -27,20 +26,14 @@ class Headcount:
     zone: ZoneInfo
 
     @classmethod
-    def of(cls, con: Connection, window: Window, zone: ZoneInfo) -> Self:
-        up = [
-            n
-            for (n,) in con.execute(
-                "SELECT available::INTEGER FROM store.states ORDER BY state_id"
-            ).fetchall()
-        ]
-        steps = np.asarray(run_sql(con, "analysis/headcount/headcount", up=up).fetchnumpy()["step"])
-        steps.sort()
-        changes = steps.astype(np.int8) & 15
-        steps >>= 4
-        settled = np.append(steps[1:] > steps[:-1], True)
-        observed, available = (np.cumsum(one - 1, dtype=np.int32)[settled] for one in np.divmod(changes, 4))
-        return cls(steps[settled], observed, available, window, zone)
+    def of(cls, history: History) -> Self:
+        up = [int(state.available) for state in history.config.states.values()]
+        changes = run_sql(history.con, "analysis/headcount/headcount", up=up).fetchnumpy()
+        order = np.argsort(changes["time_us"])
+        times = np.asarray(changes.pop("time_us"))[order]
+        settled = np.append(times[1:] > times[:-1], True)
+        observed, available = (np.cumsum(one[order], dtype=np.int32)[settled] for one in changes.values())
+        return cls(times[settled], observed, available, history.window, history.config.fleet.zone)
 
     def down_counts(self, unseen: int, most: int | None) -> DownCounts:
         """The counts over the estimation window, with `unseen` more vehicles present, and at most `most`."""
@@ -55,8 +48,8 @@ class Headcount:
         present = np.where(observed > 0, np.clip(observed + unseen, None, most), 0)
         return DownCounts(np.concatenate([[start], self.times[inside], [end]]), observed - available, present)
 
-    def store_hours(self, con: Connection, down_time_known: bool) -> tuple[HourOfDay, ...]:
-        """Fill `fleet_hours`, and return availability by local hour of the day over the estimation window."""
+    def by_hour(self, down_time_known: bool) -> tuple[pd.DataFrame, tuple[HourOfDay, ...]]:
+        """The rows of `fleet_hours`, and availability by local hour of the day over the estimation window."""
         first = to_us(
             from_us(self.window.start_us, self.zone).replace(minute=0, second=0, microsecond=0), self.zone
         )
@@ -66,15 +59,15 @@ class Headcount:
         )
         starts = pd.DatetimeIndex(edges[:-1].astype("datetime64[us]"))
         local = starts.tz_localize("UTC").tz_convert(self.zone)
-        FLEET_HOURS.clear(con)
         columns = {"start_time": starts, "day": local.tz_localize(None).normalize(), "hour": local.hour}
-        FLEET_HOURS.insert_columns(con, columns | {"observed_hours": observed, "available_hours": available})
+        rows = pd.DataFrame(columns | {"observed_hours": observed, "available_hours": available})
         if not down_time_known:
-            con.execute("UPDATE fleet_hours SET available_hours = NULL")
-            return ()
+            return rows.assign(available_hours=np.nan), ()
         recent = edges[1:] > self.window.estimate_from_us
         watched, up = (np.bincount(local.hour, hours * recent, 24) for hours in (observed, available))
-        return tuple(HourOfDay(hour, float(up[hour] / watched[hour])) for hour in range(24) if watched[hour])
+        return rows, tuple(
+            HourOfDay(hour, float(up[hour] / watched[hour])) for hour in range(24) if watched[hour]
+        )
 
     def _hours_between(self, edges: NDArray[np.int64], counts: NDArray[np.int32]) -> NDArray[np.float64]:
         """The vehicle hours under a step function, from each edge to the next."""

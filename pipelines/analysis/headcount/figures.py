@@ -34,6 +34,5 @@ class Timeline:
 
 @dataclass(frozen=True, kw_only=True)
 class HeadcountPart:
-    fleet_size: int
-    hours_of_day: tuple[HourOfDay, ...]
-    timeline: Timeline
+    hours_of_day: tuple[HourOfDay, ...] = ()
+    timeline: Timeline | None = None

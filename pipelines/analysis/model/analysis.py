@@ -10,7 +10,7 @@ from ....models.solution import summarise
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import CHAIN, Estimated
 from ..failures.analysis import FAILURES, Classified
-from ..headcount.analysis import HEADCOUNT, Counted
+from ..fits.analysis import FITS, Fitted
 from . import tables
 from .figures import ModelPart, ObservedState
 
@@ -40,11 +40,11 @@ def solve_model(context: Context) -> Solved:
 
 def _model(context: Context) -> SemiMarkovModel | None:
     config, estimated = context.config, context.earlier(Estimated)
-    size = context.earlier(Counted).figures.fleet_size
+    size = context.history.fleet_size
     shares = context.earlier(Classified).secondary.transition_shares
     return estimated.chain.model(
         name=config.fleet.name,
-        distributions={edge: fit.distribution for edge, fit in estimated.fits.items()},
+        distributions={edge: fit.distribution for edge, fit in context.earlier(Fitted).fits.items()},
         secondary_shares={edge: share for edge, (share, _) in shares.items()},
         fleet_size=size,
         horizons_hours=config.fleet.horizons_hours,
@@ -89,4 +89,6 @@ def _with_intervals(effects: tuple[LeverEffect, ...], chain: ChainEstimate) -> t
     return (*map(bounded, effects[:most]), *effects[most:])
 
 
-MODEL = Analysis("solve", solve_model, tables.RELATIONS, tables.rows, needs=[CHAIN, FAILURES, HEADCOUNT])
+MODEL = Analysis(
+    "solve", "the solved model", solve_model, tables.RELATIONS, tables.rows, needs=[CHAIN, FITS, FAILURES]
+)

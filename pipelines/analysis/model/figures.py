@@ -1,7 +1,7 @@
 """The solved model's part of the summary."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ....models.figures import CurvePoint, Horizon, LeverEffect, StateFigures
 
@@ -17,8 +17,8 @@ class ObservedState(StateFigures):
 
 @dataclass(frozen=True, kw_only=True)
 class ModelPart:
-    states: Mapping[str, ObservedState]
-    transient: tuple[Horizon, ...]
-    curve: tuple[CurvePoint, ...]
+    states: Mapping[str, ObservedState] = field(default_factory=dict)
+    transient: tuple[Horizon, ...] = ()
+    curve: tuple[CurvePoint, ...] = ()
     fine_curve: tuple[CurvePoint, ...] = ()
-    sensitivity: tuple[LeverEffect, ...]
+    sensitivity: tuple[LeverEffect, ...] = ()

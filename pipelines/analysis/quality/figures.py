@@ -3,29 +3,8 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from ....models.serialising import FromState, Instant, ToState
-
-
-@dataclass(frozen=True, kw_only=True)
-class RowCounts:
-    """The rows read are the next four together. Those that a later version replaced are apart."""
-
-    rows_read: int
-    rows_used: int
-    rows_duplicate: int
-    rows_ignored: int
-    rows_rejected: int
-    rows_replaced: int
-
-
-@dataclass(frozen=True, kw_only=True)
-class Data(RowCounts):
-    """The whole history. The figures are estimated on the part from `estimated_from` on."""
-
-    vehicles: int
-    start: Instant
-    end: Instant
-    estimated_from: Instant
+from ....models.serialising import FromState, ToState
+from ..facts import RowCounts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,5 +95,4 @@ class Quality:
 
 @dataclass(frozen=True, kw_only=True)
 class QualityPart:
-    data: Data
-    quality: Quality
+    quality: Quality | None = None

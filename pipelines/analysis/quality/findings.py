@@ -1,18 +1,18 @@
 """A finding for each flaw of the data that can move a figure."""
 
-import datetime as dt
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from ....models.findings import Finding, Severity
 from ....models.instants import DAY_US
 from ...config import Config
-from ...reconstruct import Window
-from ...reconstruct.window import SURPRISING_ROWS
+from ...history import History, Window
+from ...history.window import SURPRISING_ROWS
 from ...text.numbers import plural
 from ...text.spelling import some
 from ...warehouse.connection import Connection, value
-from .figures import Data, Quality, ThinDay
-from .thin_days import WHOLE_HISTORY
+from ..facts import Data, facts_of
+from .figures import Quality
+from .thin_days import WHOLE_HISTORY, thin_spans
 
 # The shares of rejected rows from which their finding is a warning, and serious.
 _SOME_REJECTS, _MANY_REJECTS = 0.01, 0.1
@@ -20,10 +20,9 @@ _SOME_REJECTS, _MANY_REJECTS = 0.01, 0.1
 _MUCH_DOWN_TIME = 0.2
 
 
-def quality_findings(
-    con: Connection, config: Config, window: Window, data: Data, quality: Quality
-) -> Iterator[Finding]:
+def quality_findings(history: History, quality: Quality) -> Iterator[Finding]:
     """Missing exports come first, since they explain much of the rest."""
+    con, config, data = history.con, history.config, facts_of(history).data
     if all(state.available for state in config.states.values()):
         message = "Every state counts as available. Set available = false on those that are down time."
         yield Finding("no_down_state", "serious", None, message)
@@ -33,8 +32,8 @@ def quality_findings(
             "If exports are missing, the figures are off: add them."
         )
         yield Finding("thin_days", "warning", None, message)
-    yield from _about_sources(con, config, window)
-    yield from _about_window(con, config, window, data.vehicles)
+    yield from _about_sources(con, config, history.window)
+    yield from _about_window(history, data.vehicles)
     yield from _about_rejects(con, data, quality)
     yield from _about_rows(config, quality)
     yield from _about_vehicles(con, quality)
@@ -47,7 +46,7 @@ def _about_rejects(con: Connection, data: Data, quality: Quality) -> Iterator[Fi
             con,
             """
             SELECT sum(rows) FILTER (status = 'rejected') / sum(rows) AS share
-            FROM store.row_counts JOIN store.files USING (file_id) WHERE status IN ('used', 'rejected')
+            FROM row_counts JOIN versions USING (file_id) WHERE status IN ('used', 'rejected')
             GROUP BY source_id ORDER BY share DESC NULLS LAST LIMIT 1""",
         )
         severity = "serious" if share >= _MANY_REJECTS else "warning" if share >= _SOME_REJECTS else "note"
@@ -148,24 +147,9 @@ def _share_in_last_stays(con: Connection, vehicles: Sequence[str]) -> float:
     query = """
         SELECT sum(end_us - start_us) FILTER (next_id IS NULL AND vehicle IN (SELECT unnest(?)))
             / nullif(sum(end_us - start_us), 0)
-        FROM store.stays JOIN store.states USING (state_id) JOIN store.vehicles USING (vehicle_id)
+        FROM stays JOIN states USING (state_id) JOIN vehicles USING (vehicle_id)
         WHERE NOT available"""
     return value(con, query, list(vehicles)) or 0.0
-
-
-def thin_spans(config: Config, days: Iterable[ThinDay]) -> str:
-    """The thin days for a message, with those that follow each other as one span."""
-    spans: list[tuple[int, dt.date, dt.date]] = []
-    for thin in days:
-        day = dt.date.fromisoformat(thin.day)
-        if spans and spans[-1][0] == thin.source and (day - spans[-1][2]).days == 1:
-            spans[-1] = (thin.source, spans[-1][1], day)
-        else:
-            spans.append((thin.source, day, day))
-    return some(
-        f"{first}{'' if first == last else f' to {last}'} in {_label(config, source)}"
-        for source, first, last in spans
-    )
 
 
 def _label(config: Config, number: int) -> str:
@@ -178,7 +162,7 @@ def _about_sources(con: Connection, config: Config, window: Window) -> Iterator[
         return
     spans = con.execute(f"""
         SELECT sources.position + 1, min(start_us), max(start_us), count(*)
-        FROM store.used_rows JOIN store.sources USING (source_id) WHERE {WHOLE_HISTORY}
+        FROM used_rows JOIN sources USING (source_id) WHERE {WHOLE_HISTORY}
         GROUP BY ALL ORDER BY ALL""").fetchall()
     for number, first, last, rows in spans if len(spans) > 1 else ():
         for side, gap in (("first", first - window.estimate_from_us), ("last", window.end_us - last)):
@@ -194,11 +178,12 @@ def _notable_us(window: Window) -> int:
     return max(2 * DAY_US, (window.end_us - window.estimate_from_us) // 20)
 
 
-def _about_window(con: Connection, config: Config, window: Window, seen: int) -> Iterator[Finding]:
+def _about_window(history: History, seen: int) -> Iterator[Finding]:
+    con, config, window = history.con, history.config, history.window
     notable = _notable_us(window)
     # Odometer readings show as well that the logs reach so far.
-    reach = "SELECT least(min(time_us), ?), greatest(max(time_us), ?) FROM store.readings"
-    first_us, last_us = con.execute(reach, [window.first_record_us, window.last_record_us]).fetchall()[0]
+    reach = "SELECT least(min(time_us), ?), greatest(max(time_us), ?) FROM readings"
+    first_us, last_us = con.execute(reach, history.recorded_us).fetchall()[0]
     if (empty := window.end_us - last_us) > notable:
         message = (
             f"The window runs {empty / DAY_US:,.0f} days past the last record, and vehicles count as staying as they "

@@ -8,7 +8,7 @@ import pandas as pd
 from ....estimators.arrays import differs_from_previous, in_order
 from ....models.arrays import Ints
 from ....models.instants import LATEST_US
-from ...reconstruct.batches import OfVehicles, vehicle_batches
+from ...history.batches import OfVehicles, vehicle_batches
 from ...warehouse.connection import Connection
 
 
@@ -20,12 +20,11 @@ class _Records(OfVehicles):
 
 
 def count_overlaps(con: Connection) -> int:
-    """Reads the view `records`. A window function would do, but takes ten times as long on millions of rows."""
+    """A window function would do, but takes ten times as long on millions of rows."""
     overlaps = 0
-    for batch in vehicle_batches(con):
+    for batch in vehicle_batches(con, "log_rows"):
         source = f"""(SELECT vehicle_id AS vehicle, start_us, coalesce(end_us, {LATEST_US}) AS end_us, place
-            FROM records WHERE has_intervals
-                AND vehicle_id BETWEEN {batch.first_vehicle} AND {batch.last_vehicle})"""
+            FROM records WHERE has_intervals AND {batch.holds})"""
         overlaps += sum(map(_overlaps, batch.in_pieces(con, _Records, source)))
     return overlaps
 

@@ -18,7 +18,7 @@ QUALITY_RESULTS = result_table(
 
 
 def rows(figures: QualityPart) -> Iterator[tuple[Table, Row]]:
-    for kind, subject, count in _oddities(figures.quality):
+    for kind, subject, count in _oddities(figures.quality) if figures.quality else ():
         yield QUALITY_RESULTS, {"finding": kind, "subject": subject, "count": count}
 
 

@@ -1,12 +1,14 @@
 """Days on which a source has far fewer rows than usual: the mark of an export that went missing."""
 
-from zoneinfo import ZoneInfo
+import datetime as dt
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from ...reconstruct import Window
-from ...warehouse.connection import Connection
+from ...config import Config
+from ...history import History
+from ...text.spelling import some
 from .figures import ThinDay
 
 _SHARE_OF_USUAL = 0.25
@@ -15,15 +17,16 @@ _LEAST_EXPECTED = 25
 _NEARBY_WEEKS = 13
 # A list of open orders holds only the last days' rows, so its earlier days are not thin.
 WHOLE_HISTORY = """source_id NOT IN (
-    SELECT source_id FROM store.deliveries JOIN store.files USING (file_id) WHERE delivery = 'open')"""
+    SELECT source_id FROM deliveries JOIN versions USING (file_id) WHERE delivery = 'open')"""
 
 
-def thin_days(con: Connection, window: Window, zone: ZoneInfo) -> tuple[ThinDay, ...]:
+def thin_days(history: History) -> tuple[ThinDay, ...]:
     """Each whole day with under a quarter of that weekday's usual rows, or in a long stretch with none."""
-    counts = con.execute(f"""
+    window, zone = history.window, history.config.fleet.zone
+    counts = history.con.execute(f"""
         SELECT sources.position + 1 AS source, make_timestamp(start_us // 1800000000 * 1800000000) AS time,
             count(*) AS rows
-        FROM store.used_rows JOIN store.sources USING (source_id) WHERE {WHOLE_HISTORY}
+        FROM used_rows JOIN sources USING (source_id) WHERE {WHOLE_HISTORY}
         GROUP BY ALL ORDER BY ALL""").df()
 
     def local_days(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
@@ -49,3 +52,18 @@ def thin_days(con: Connection, window: Window, zone: ZoneInfo) -> tuple[ThinDay,
             for day in days[(few | in_gap).to_numpy()]
         ]
     return tuple(found)
+
+
+def thin_spans(config: Config, days: Iterable[ThinDay]) -> str:
+    """The thin days for a message, with those that follow each other as one span."""
+    spans: list[tuple[int, dt.date, dt.date]] = []
+    for thin in days:
+        day = dt.date.fromisoformat(thin.day)
+        if spans and spans[-1][0] == thin.source and (day - spans[-1][2]).days == 1:
+            spans[-1] = (thin.source, spans[-1][1], day)
+        else:
+            spans.append((thin.source, day, day))
+    return some(
+        f"{first}{'' if first == last else f' to {last}'} in {config.sources[source - 1].label(source)}"
+        for source, first, last in spans
+    )

@@ -1,16 +1,15 @@
-"""A scenario on a warehouse's stays, and those of the config in a run."""
+"""The config's scenarios and the standard changes, or one scenario that a user tries."""
 
 from dataclasses import replace
 
-from ....estimators.chain import MIN_VEHICLES, ChainEstimate
+from ....estimators.chain import MIN_VEHICLES
 from ....estimators.chain.figures import ScenarioEstimate
 from ....estimators.chain.periods import period_scenario
-from ....estimators.chain.scenarios import lever_scenario
+from ....estimators.chain.scenarios import lever_scenario, no_figures
 from ....models.definitions import Scenario
 from ....models.findings import messages
 from ....models.instants import from_us, to_us
-from ...config import Config
-from ...warehouse.connection import Connection, recall
+from ...history import History, Scope
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import CHAIN, Estimated
 from ..chain.reduction import Reducer
@@ -19,28 +18,19 @@ from ..guards.analysis import GUARDS, Guarded
 from ..headcount.analysis import HEADCOUNT, Counted
 from . import tables
 from .figures import ScenarioFigures, ScenariosPart
-from .history import DownLog
 from .ranking import RANKED_STAYS, rank_changes
+from .reading import DownLog
 from .replaying import MOST_STAYS, Logged, Replayer
 
 
 def evaluate_scenarios(context: Context) -> Outcome[ScenariosPart]:
-    config, chain, counted = context.config, context.earlier(Estimated).chain, context.earlier(Counted)
-    guarded = context.earlier(Guarded)
-    logged = Logged(
-        counts=counted.down_counts,
-        fleet_size=counted.figures.fleet_size,
-        secondary_share=context.earlier(Classified).secondary.overall.secondary_share,
-        down_time_known=guarded.figures.down_time_known,
-        has_turnover=guarded.has_turnover,
-    )
+    config = context.config
     asked = bool(config.scenarios or config.workshop)
-    with context.run.connect() as con:
-        log = DownLog.read(con, config, logged.counts, MOST_STAYS if asked else RANKED_STAYS)
-        replayer, newest = Replayer(con, config, logged, log), log.newest(RANKED_STAYS)
-        ranker = replayer if newest is log else Replayer(con, config, logged, newest)
-        del log, newest  # the replayers have what they need of them, and a long one is large
-        scenarios = {name: evaluate(con, chain, replayer, one) for name, one in config.scenarios.items()}
+    logged, log = _read(context, MOST_STAYS if asked else RANKED_STAYS)
+    replayer, newest = Replayer(config, logged, log), log.newest(RANKED_STAYS)
+    ranker = replayer if newest is log else Replayer(config, logged, newest)
+    del log, newest  # the replayers have what they need of them, and a long one is large
+    scenarios = {name: _evaluate(context, replayer, one) for name, one in config.scenarios.items()}
     findings = [
         finding.about(f"scenarios.{name}") for name, one in scenarios.items() for finding in one.findings
     ]
@@ -53,15 +43,47 @@ def evaluate_scenarios(context: Context) -> Outcome[ScenariosPart]:
     return Outcome(figures=figures, findings=(*(replayer.findings if asked else ()), *findings))
 
 
-def evaluate(
-    con: Connection, chain: ChainEstimate, replayer: Replayer, scenario: Scenario
-) -> ScenarioFigures:
+def try_one(context: Context, scenario: Scenario) -> ScenarioFigures:
+    """The figures that a run would give for this scenario. `context` has what SCENARIOS needs."""
+    replayer = Replayer(context.config, *_read(context, MOST_STAYS))
+    figures = _evaluate(context, replayer, scenario)
+    if not figures.replayed:
+        return figures
+    # A run tells these once, apart from its scenarios.
+    findings = (*figures.findings, *(one for one in replayer.findings if one.severity != "note"))
+    return replace(figures, findings=findings, warnings=messages(findings))
+
+
+def _read(context: Context, most_stays: int) -> tuple[Logged, DownLog]:
+    history, classified = context.history, context.earlier(Classified)
+    logged = Logged(
+        counts=context.earlier(Counted).down_counts,
+        totals=context.earlier(Estimated).totals,
+        fleet_size=history.fleet_size,
+        secondary_share=classified.secondary.overall.secondary_share,
+        down_time_known=history.down_time_known,
+        has_turnover=context.earlier(Guarded).has_turnover,
+    )
+    return logged, DownLog.read(
+        history.con, history.config, logged.counts, classified.probabilities, most_stays
+    )
+
+
+def _evaluate(context: Context, replayer: Replayer, scenario: Scenario) -> ScenarioFigures:
     """A scenario's figures in the model and in a replay, with its own findings."""
-    config, size = replayer.config, replayer.logged.fleet_size
+    history = context.history
+    baseline, secondary = context.earlier(Estimated).chain.baseline, context.earlier(Classified).secondary
+    if scenario.since and not history.down_time_known:
+        blank = lever_scenario(baseline, Scenario(), history.config.tasks, history.fleet_size, None)
+        told = (no_figures("since: has no figures, as most failures have no duration."),)
+        return ScenarioFigures(
+            **vars(replace(blank, findings=told, warnings=messages(told))), levers=scenario
+        )
     if scenario.since:
-        return ScenarioFigures(**vars(_before_and_after(con, config, scenario, size)), levers=scenario)
-    secondary = {(a, b): (share, draws) for a, b, share, draws in recall(con, "secondary_shares")}
-    estimate = lever_scenario(chain.baseline, scenario, config.tasks, size, secondary)
+        return ScenarioFigures(**vars(_before_and_after(history, scenario)), levers=scenario)
+    estimate = lever_scenario(
+        baseline, scenario, history.config.tasks, history.fleet_size, secondary.transition_shares
+    )
     replayed, findings = replayer.scenario(scenario)
     # The model has no workshop. That it has no figures for one is as it should be, and needs no warning.
     findings = (*(() if scenario.workshop_levers else estimate.findings), *findings)
@@ -69,20 +91,17 @@ def evaluate(
     return ScenarioFigures(**vars(estimate), levers=scenario, replayed=replayed)
 
 
-def _before_and_after(
-    con: Connection, config: Config, scenario: Scenario, fleet_size: int
-) -> ScenarioEstimate:
+def _before_and_after(history: History, scenario: Scenario) -> ScenarioEstimate:
     assert scenario.since
-    start, limit = con.execute("SELECT min(start_us), max(limit_us) FROM store.observed_periods").fetchall()[
-        0
-    ]
+    config = history.config
+    start, limit = history.con.execute("SELECT min(start_us), max(limit_us) FROM assignments").fetchall()[0]
     cut = min(max(to_us(scenario.since, config.fleet.zone), start), limit)
     by_vehicle, by_time = [], []
-    for span in ((start, cut), (cut, limit)):
-        reducer = Reducer(con, *span)
-        totals, totals_by_time = reducer.reduce(reducer.totals(), reducer.totals_by_time())
-        by_vehicle.append(totals)
-        by_time.append(totals_by_time)
+    for scope in (Scope(start_us=start, end_us=cut), Scope(start_us=cut, end_us=limit)):
+        with history.within(scope) as part:
+            reducer = Reducer(part)
+            by_vehicle.append(reducer.totals())
+            by_time.append(reducer.totals_by_time())
     if min(totals["unit"].nunique() for totals in by_vehicle) < MIN_VEHICLES:
         # The blocks of the two periods have nothing in common, so they must not pair up by name.
         by_vehicle = [
@@ -94,16 +113,16 @@ def _before_and_after(
         config.states,
         scenario,
         config.tasks,
-        fleet_size,
+        history.fleet_size,
         config.run.seed,
     )
 
 
 SCENARIOS = Analysis(
     "scenarios",
+    "the scenarios and the gains from changes",
     evaluate_scenarios,
     tables.RELATIONS,
     tables.rows,
     needs=[GUARDS, CHAIN, FAILURES, HEADCOUNT],
-    large=True,
 )

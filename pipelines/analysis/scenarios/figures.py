@@ -73,7 +73,7 @@ class ScenarioFigures(ScenarioEstimate):
 class ScenariosPart:
     """`ranked_changes` has the largest gain in vehicles available first, over the history from `ranked_from` on."""
 
-    scenarios: Mapping[str, ScenarioFigures]
+    scenarios: Mapping[str, ScenarioFigures] = field(default_factory=dict)
     ranked_changes: tuple[RankedChange, ...] = ()
     ranked_from: Instant | None = None
     workshop: WorkshopUse | None = None

@@ -1,7 +1,9 @@
-"""Scenarios and standard changes, replayed on a warehouse's history; or the reason why they are not."""
+"""Scenarios and standard changes, replayed on the history; or the reason why they are not."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+
+import pandas as pd
 
 from ....estimators.cover import DownCounts, estimate_cover, task_instants
 from ....estimators.replay import Changes, NotReplayable, Replay, WorkshopUse, changes_of, workshop_use
@@ -11,9 +13,8 @@ from ....models.findings import Finding
 from ....models.instants import from_us
 from ....models.tasks import TaskStatus, task_status
 from ...config import Config
-from ...warehouse.connection import Connection
 from .figures import Replayed
-from .history import DownLog, read_moves, read_prices
+from .reading import DownLog, count_moves, mean_prices
 
 # The memory and the time of a replay grow with its stays, so a longer history is replayed from a later start.
 MOST_STAYS = 1_000_000
@@ -21,12 +22,13 @@ MOST_STAYS = 1_000_000
 
 @dataclass(frozen=True)
 class Logged:
-    """What other analyses made of the log. `counts` span the estimation window.
+    """What other analyses made of the log. `counts` and the chain's `totals` span the estimation window.
 
     With `has_turnover`, vehicles are counted while they were not in the fleet, so no task can be called met.
     """
 
     counts: DownCounts
+    totals: pd.DataFrame
     fleet_size: int
     secondary_share: Estimate
     down_time_known: bool
@@ -36,11 +38,14 @@ class Logged:
 class Replayer:
     """Checks the workshop against a log, and then replays any number of changes."""
 
-    def __init__(self, con: Connection, config: Config, logged: Logged, log: DownLog) -> None:
+    def __init__(self, config: Config, logged: Logged, log: DownLog) -> None:
         self.config, self.logged = config, logged
         self._counts, self.shortened = log.counts, log.shortened
         self.history = log.history(config, logged.fleet_size)
-        self._moves, self._prices = read_moves(con), read_prices(con, config, self.history)
+        self._moves, self._prices = (
+            count_moves(logged.totals),
+            mean_prices(logged.totals, config, self.history),
+        )
         self.use: WorkshopUse | None = None
         self.findings: list[Finding] = []
         self._through_workshop: Replay | None = None

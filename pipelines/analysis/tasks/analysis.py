@@ -12,10 +12,12 @@ from ....models.findings import Finding
 from ....models.tasks import task_status
 from ....models.week import WEEKDAYS
 from ...config import Config
+from ...history import History
 from ..base import Analysis, Context, Outcome
 from ..chain.analysis import CHAIN, Estimated
 from ..guards.analysis import GUARDS, Guarded
 from ..headcount.analysis import HEADCOUNT, Counted
+from ..thresholds import Breach
 from . import tables
 from .figures import ObservedTask, TasksPart
 
@@ -31,14 +33,25 @@ def assess_tasks(context: Context) -> Outcome[TasksPart]:
         for name, task in tasks.items()
         for finding in (*_findings(name, task), *_counts_weekends(name, task, context))
     )
-    return Outcome(figures=TasksPart(tasks=tasks), findings=findings)
+    return Outcome(figures=TasksPart(tasks=tasks), findings=(*findings, *_orders_only(context.history)))
+
+
+def _orders_only(history: History) -> Iterator[Finding]:
+    config = history.config
+    only_orders = config.fleet.base_state and all(source.has_intervals for source in config.sources)
+    if only_orders and config.tasks and history.down_time_known and not config.workshop:
+        message = (
+            "Only the down time that the orders show is counted. If they leave out waiting for a bay or for parts, "
+            "more vehicles are needed."
+        )
+        yield Finding("orders_only", "warning", None, message)
 
 
 def _assess(task: Task, context: Context) -> ObservedTask:
     counted, availability = context.earlier(Counted), context.earlier(Estimated).chain.availability
-    size, counts = counted.figures.fleet_size, counted.down_counts
+    size, counts = context.history.fleet_size, counted.down_counts
     observed = days = logged = None
-    if context.earlier(Guarded).figures.down_time_known:
+    if context.history.down_time_known:
         observed, days = _plain_count(task, context)
         logged = estimate_cover(counts, task, size, context.config.fleet.zone) if counts.down.any() else None
     assessed = ObservedTask(
@@ -70,14 +83,14 @@ def _never_met(task: ObservedTask) -> ObservedTask:
 def _plain_count(task: Task, context: Context) -> tuple[float | None, int | None]:
     """The share of the task's times with enough vehicles in fact; and, if it has an hour, how many days those are."""
     config, counted = context.config, context.earlier(Counted)
-    counts, size = counted.down_counts, counted.figures.fleet_size
+    counts, size = counted.down_counts, context.history.fleet_size
     times = task_times(counts, task, config.fleet.zone)
     times = times.where(counts.present[times.step] > 0)
     enough = (counts.present - counts.down)[times.step] >= task.required
     days = len(enough) if task.at else None
     if not len(enough):
         return None, days
-    if size > max(counted.vehicles_seen, counts.present.max()) and not enough.all():
+    if size > max(context.history.vehicles_seen, counts.present.max()) and not enough.all():
         return None, None  # vehicles that no log shows may have made up the number
     return float(np.average(enough, weights=times.weight)), days
 
@@ -142,12 +155,19 @@ def _binomial_disagrees(name: str, task: ObservedTask, logged: Cover) -> Iterato
         yield Finding("binomial_disagrees", "note", name, message)
 
 
-def _breaches(config: Config, figures: TasksPart) -> Iterator[str]:
+def _breaches(config: Config, figures: TasksPart) -> Iterator[Breach]:
     for name, task in figures.tasks.items():
         if config.thresholds.tasks_met and task.status not in ("met", "probably_met"):
-            yield f"Task '{name}' is not met."
+            yield Breach("tasks_met", name, f"Task '{name}' is not met.")
 
 
 TASKS = Analysis(
-    "tasks", assess_tasks, tables.RELATIONS, tables.rows, _breaches, needs=[GUARDS, CHAIN, HEADCOUNT]
+    "tasks",
+    "the fleet needed",
+    assess_tasks,
+    tables.RELATIONS,
+    tables.rows,
+    ["tasks_met"],
+    _breaches,
+    needs=[GUARDS, CHAIN, HEADCOUNT],
 )

@@ -1,7 +1,7 @@
 """The tasks' part of the summary."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ....estimators.chain.figures import TaskEstimate
 from ....estimators.cover import Cover
@@ -32,4 +32,4 @@ class ObservedTask(TaskEstimate):
 
 @dataclass(frozen=True, kw_only=True)
 class TasksPart:
-    tasks: Mapping[str, ObservedTask]
+    tasks: Mapping[str, ObservedTask] = field(default_factory=dict)

@@ -10,8 +10,8 @@ from ...text.spelling import fold, matches, present_ids, tidy
 from ...warehouse.connection import Connection, look_up
 from ...warehouse.declarations import Table
 from ...warehouse.store.cells import READING
+from ...warehouse.store.fleet import VEHICLES
 from ...warehouse.store.rows import CODES
-from ...warehouse.store.stays import VEHICLES
 from ..fetching.mapping import CELL_JOINT
 
 MAX_VEHICLES = 100_000

@@ -11,6 +11,8 @@ _QUESTION = "What does disruption cost?"
 
 def disruption(fleet: Reading) -> Answer | None:
     risk, run, hours = fleet.summary.risk_per_hour, fleet.run, fleet.fleet_hours
+    if run and not run.has("estimate"):
+        return None
     if not risk.estimate:
         return _in_hours(run) if run else None
     hourly = fleet.money_unit("per vehicle hour")
@@ -38,7 +40,7 @@ def disruption(fleet: Reading) -> Answer | None:
 
 
 def _in_hours(run: Summary) -> Answer | None:
-    if not run.down_time_known or not run.failures.down_hours:
+    if not run.down_time_known or not run.failures or not run.failures.down_hours:
         return None
     shown = Figure(rough(run.failures.down_hours), f"vehicle hours in {plural(days_estimated(run), 'day')}")
     hours = {name: component.down_hours or 0 for name, component in run.failures.components.items()}

@@ -17,7 +17,7 @@ _DELAYS = "If the log holds service delays and not workshop time, true availabil
 def reliability(fleet: Reading) -> Answer | None:
     summary, run = fleet.summary, fleet.run
     if run and not run.down_time_known:
-        return _rates_only(fleet, run)
+        return run.failures and _rates_only(fleet, run, run.failures.count)
     share, observed = summary.availability, run and run.observed_availability
     if share.estimate is not None:
         shown = figure(share, percent, "available")
@@ -42,7 +42,7 @@ def reliability(fleet: Reading) -> Answer | None:
     )
 
 
-def _rates_only(fleet: Reading, run: Summary) -> Answer:
+def _rates_only(fleet: Reading, run: Summary, failures: int) -> Answer:
     """For a log that says when vehicles failed, and not for how long."""
     measures, distance = _measures(fleet), run.distance
     shown = None
@@ -55,7 +55,7 @@ def _rates_only(fleet: Reading, run: Summary) -> Answer:
         question="How reliable is the fleet?",
         figure=shown,
         sentences=[
-            f"The log has {plural(run.failures.count, 'failure')} in {plural(days_estimated(run), 'day')}.",
+            f"The log has {plural(failures, 'failure')} in {plural(days_estimated(run), 'day')}.",
             "It does not say how long they lasted, so availability is not known.",
         ],
         measures=measures,

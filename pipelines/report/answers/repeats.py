@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from ....models.repairs import RepairFigures
-from ...analysis.failures.figures import Evidence
+from ...analysis.failures.figures import Evidence, FleetFailures
 from ...summary import Summary
 from ...text.numbers import percent, plural, rough, rough_duration, rough_money, rough_percent
 from ..badges import Badge
@@ -24,7 +24,7 @@ def repeats(fleet: Reading) -> Answer | None:
     if fleet.model:
         return fleet.model.repairs and _of_a_model(fleet.model.repairs)
     run = fleet.run
-    if run is None or run.failures.secondary_share.estimate is None:
+    if run is None or run.failures is None or run.failures.secondary_share.estimate is None:
         return None
     found, share = run.failures, run.failures.secondary_share
     unit, badge = f"of {plural(found.count, 'failure')}", None
@@ -39,7 +39,7 @@ def repeats(fleet: Reading) -> Answer | None:
         sentences = [_UNCLEAR[found.secondary_evidence]]
     else:
         shown = figure(share, rough_percent, unit)
-        sentences = ["These failures came back because a repair did not hold.", *_loss(fleet, run)]
+        sentences = ["These failures came back because a repair did not hold.", *_loss(fleet, run, found)]
         if "reopened_orders" in codes:
             badge = Badge("Too high: reopened orders are counted", "care")
         elif "secondary_share_uncertain" in codes:
@@ -57,8 +57,8 @@ def repeats(fleet: Reading) -> Answer | None:
     )
 
 
-def _loss(fleet: Reading, run: Summary) -> list[str]:
-    cost, hours = run.failures.cost_lost.estimate, run.failures.hours_lost.estimate
+def _loss(fleet: Reading, run: Summary, found: FleetFailures) -> list[str]:
+    cost, hours = found.cost_lost.estimate, found.hours_lost.estimate
     watched = sum(state.observed_hours for state in run.states.values())
     if cost and fleet.fleet_hours and watched:
         return [

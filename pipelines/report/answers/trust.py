@@ -21,7 +21,8 @@ def trust(fleet: Reading) -> TrustLine:
         return TrustLine(
             Badge("Not checked"), "This summary is from an earlier release. Run the fleet again."
         )
-    count, noun = (run.failures.count, "failure") if run.failures.count else (run.data.rows_used, "row")
+    failures = run.failures.count if run.failures else 0
+    count, noun = (failures, "failure") if failures else (run.data.rows_used, "row")
     basis = f"These figures rest on {plural(count, noun)}"
     sentence = {
         "sound": f"{basis}, and no warning puts them in doubt.",

@@ -1,6 +1,6 @@
 """The sections below the first screen, in their order. One without panels is left off the page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from ....models.figures import ModelSummary
 from ...summary import Summary
@@ -20,22 +20,23 @@ from .spends import spends
 from .tasks import tasks
 from .time_use import time_use
 
-_OF_A_RUN: Sequence[Callable[[Summary], Section]] = (
-    forecast,
-    time_use,
-    tasks,
-    risk,
-    failures,
-    distance,
-    factors,
-    groups,
-    replays,
-    scenarios,
-    model,
-    fits,
-    quality,
-    provenance,
-)
+# Each with the analyses that it cannot be shown without.
+_OF_A_RUN: Mapping[Callable[[Summary], Section], Sequence[str]] = {
+    forecast: ["forecast"],
+    time_use: ["solve"],
+    tasks: ["tasks"],
+    risk: ["solve"],
+    failures: ["classify"],
+    distance: ["distance"],
+    factors: ["factors"],
+    groups: ["parts", "solve"],
+    replays: ["scenarios", "solve"],
+    scenarios: ["scenarios"],
+    model: ["solve"],
+    fits: ["fit"],
+    quality: ["quality"],
+    provenance: [],
+}
 _OF_A_MODEL: Sequence[Callable[[ModelSummary], Section]] = (
     time_use,
     tasks,
@@ -49,5 +50,5 @@ _OF_A_MODEL: Sequence[Callable[[ModelSummary], Section]] = (
 
 def sections(summary: Summary | ModelSummary) -> list[Section]:
     if isinstance(summary, Summary):
-        return [build(summary) for build in _OF_A_RUN]
+        return [build(summary) for build, needs in _OF_A_RUN.items() if summary.has(*needs)]
     return [build(summary) for build in _OF_A_MODEL]

@@ -24,7 +24,7 @@ _TRENDS: Mapping[Trend, Badge] = {
 
 def factors(summary: Summary) -> Section:
     section = Section("factors", "What drives failures")
-    if not summary.failures.count:
+    if summary.failures and not summary.failures.count:
         return section
     use = "distance" if summary.factor_basis.exposure == "distance" else "operating hours"
     if summary.problem_vehicles.compared:

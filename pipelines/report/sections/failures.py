@@ -18,13 +18,15 @@ _HOURS = {"operating": "operating hours", "activity": "hours of fleet activity"}
 
 def failures(summary: Summary) -> Section:
     section, found = Section("failures", "Failures"), summary.failures
+    if not found:
+        return section
     if not found.count:
         section.absent.append(
             "No failure was logged. A failure is an entry into a state with `failure = true`."
         )
         return section
     if found.components and not found.per_vehicle:
-        section.panels.append(_components(summary))
+        section.panels.append(_components(summary, found))
     else:
         section.absent.append(
             "Failures by component need a `component` column. Without it, any failure soon after another "
@@ -36,9 +38,9 @@ def failures(summary: Summary) -> Section:
     return section
 
 
-def _components(summary: Summary) -> Panel:
-    has_hours = summary.failures.down_hours is not None
-    named = dict(sorted(summary.failures.components.items(), key=lambda item: -_size(item[1])))
+def _components(summary: Summary, found: FleetFailures) -> Panel:
+    has_hours = found.down_hours is not None
+    named = dict(sorted(found.components.items(), key=lambda item: -_size(item[1])))
     rows = named.values()
     scale = BarScale([0, *map(_size, rows)])
 
@@ -62,7 +64,7 @@ def _components(summary: Summary) -> Panel:
         ),
     )
     note = f"Totals for {period(summary)}."
-    if summary.failures.secondary_share.estimate is not None:
+    if found.secondary_share.estimate is not None:
         note += " Bars show new failures in blue, then repeat repairs in orange."
     return Panel(f"Components by {'hours lost' if has_hours else 'failures'}", note, [ranking])
 

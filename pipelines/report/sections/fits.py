@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ....estimators.fitting.results import FitFigures, Verdict
 from ....models.figures import ModelSummary, TransitionFigures
-from ...analysis.chain.figures import CheckFigures, FittedTransition
+from ...analysis.fits.figures import CheckFigures, FittedTransition
 from ...summary import Summary
 from ...text.numbers import duration, number, p_value, percent
 from ..badges import Badge, Tone

@@ -3,7 +3,7 @@
 from functools import partial
 
 from ....models.estimate import Estimate
-from ...analysis.chain.figures import GroupFigures
+from ...analysis.parts.figures import GroupFigures
 from ...summary import Summary
 from ...text.numbers import money, number, percent, rough_duration
 from ..blocks import Cell, Column, Panel, Section, compared, estimate, table
@@ -23,7 +23,7 @@ def groups(summary: Summary) -> Section:
     def mtbf(group: GroupFigures) -> Cell:
         if any(t.count and summary.states[t.target].failure for t in group.transitions):
             return _in_unit_of(summary.mean_hours_between_failures, group.mean_hours_between_failures)
-        return Cell("No failure" if summary.failures.count else "")
+        return Cell("No failure" if summary.failures and summary.failures.count else "")
 
     named = {name: summary.groups[name] for name in sorted(summary.groups, key=lowest_first)}
     rows = named.values()

@@ -1,7 +1,7 @@
 """The papers' model of one average vehicle: its graph, its levers, and its figures over time."""
 
 from ....models.figures import LeverEffect, ModelSummary, TransitionFigures
-from ...analysis.chain.figures import FittedTransition
+from ...analysis.fits.figures import FittedTransition
 from ...summary import Summary
 from ...text.numbers import duration, money, percent, points, signed, with_interval
 from ..blocks import Cell, Column, Panel, Section, table

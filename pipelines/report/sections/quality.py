@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 
-from ...analysis.quality.figures import FileFacts, RejectedRow
+from ...analysis.quality.figures import FileFacts, Quality, RejectedRow
 from ...summary import Summary
 from ...text.numbers import number, percent, plural
 from ..blocks import Cell, Column, Listing, Panel, Section, table
@@ -14,6 +14,8 @@ _EXAMPLES = 8
 
 def quality(summary: Summary) -> Section:
     data, found = summary.data, summary.quality
+    if not found:
+        return Section("quality", "Data quality")
     counts = {
         "Used": data.rows_used,
         "Ignored by their code": data.rows_ignored,
@@ -28,7 +30,7 @@ def quality(summary: Summary) -> Section:
     note = f"The whole history has {plural(data.rows_read, 'row')}."
     if data.rows_replaced:
         note += f" Newer files replaced {data.rows_replaced:,} more."
-    panels = [Panel("What became of the rows", note, [rows], wide=False), _oddities(summary)]
+    panels = [Panel("What became of the rows", note, [rows], wide=False), _oddities(summary, found)]
     if rejects := found.rejects:
         listed = table(
             Column("Reason", [kind.reason for kind in rejects], "words"),
@@ -44,9 +46,9 @@ def _example(row: RejectedRow) -> Cell:
     return Cell(row.reason, f"{row.file}{sheet}, line {row.line}")
 
 
-def _looked_for(summary: Summary) -> Mapping[str, int | Sequence[str]]:
+def _looked_for(summary: Summary, found: Quality) -> Mapping[str, int | Sequence[str]]:
     """Each kind of oddity, with its count or its instances."""
-    found, fleet = summary.quality, Reading(summary)
+    fleet = Reading(summary)
     return {
         "Overlapping records": found.overlaps,
         "Records still open": found.open_records,
@@ -75,8 +77,8 @@ def _looked_for(summary: Summary) -> Mapping[str, int | Sequence[str]]:
     }
 
 
-def _oddities(summary: Summary) -> Panel:
-    kinds, names, counts = _looked_for(summary), [], []
+def _oddities(summary: Summary, quality: Quality) -> Panel:
+    kinds, names, counts = _looked_for(summary, quality), [], []
     for text, found in kinds.items():
         if not found:
             continue
@@ -96,7 +98,7 @@ def _oddities(summary: Summary) -> Panel:
 
 
 def provenance(summary: Summary) -> Section:
-    origin, files = summary.provenance, summary.quality.files
+    origin = summary.provenance
     facts = {
         "Run": summary.run_id,
         "Started": origin.started_at.isoformat(),
@@ -115,6 +117,10 @@ def provenance(summary: Summary) -> Section:
     config = Listing(
         "The config, without its defaults", json.dumps(origin.config, indent=2, ensure_ascii=False)
     )
+    this_run = Panel("This run", "The same files, config and seed give the same figures.", [run, config])
+    if not summary.quality:
+        return Section("provenance", "Provenance", [this_run])
+    files = summary.quality.files
 
     def span(file: FileFacts) -> str:
         return " to ".join(
@@ -136,8 +142,4 @@ def provenance(summary: Summary) -> Section:
     note = f"{count:,} in all, {origin.new_files:,} new in this run."
     if count > len(files):
         note += f" {len(files):,} are listed here, and the warehouse has them all."
-    panels = [
-        Panel("This run", "The same files, config and seed give the same figures.", [run, config]),
-        Panel("Files", note, [listed]),
-    ]
-    return Section("provenance", "Provenance", panels)
+    return Section("provenance", "Provenance", [this_run, Panel("Files", note, [listed])])

@@ -31,9 +31,9 @@ def time_use(summary: Summary | ModelSummary) -> Section:
         section.panels.append(_by_hour(summary))
     if len(summary.months) > 1:
         section.panels.append(_by_month(summary))
-    else:
+    elif summary.has("parts"):
         section.absent.append("Availability by month needs a log that reaches into a second month.")
-    if (week := summary.timeline).vehicles and week.hours > 0:
+    if (week := summary.timeline) and week.vehicles and week.hours > 0:
         start = local(summary, week.start)
         note = (
             f"From {start.day} {start:%B %Y}. The vehicles that were down most often come first, so this is "

@@ -1,10 +1,11 @@
-"""The schema `store`, roadcall's own record, and the analysts' views of its rows and stays.
+"""The schema `store`, roadcall's own record of the logs and the history, and the analysts' views of it.
 
 Times are microseconds since 1970 in UTC.
 """
 
 from ..declarations import Column, Table
-from . import files, row_views, rows, stays
+from ..results import REPEAT_PROBABILITIES
+from . import distances, failures, files, fleet, forecasts, row_views, rows, stays
 
 FORMAT = Table(
     "warehouse_format",
@@ -24,7 +25,8 @@ MEMORY = Table(
     [Column("key", "VARCHAR", "What is noted."), Column("value", "VARCHAR", "Its value, as JSON.")],
 )
 
-TABLES = (FORMAT, MEMORY, *files.TABLES, *rows.TABLES, *stays.TABLES)
+HISTORY = (*fleet.TABLES, *stays.TABLES, *failures.TABLES, *distances.TABLES)
+TABLES = (FORMAT, MEMORY, *files.TABLES, *rows.TABLES, *HISTORY, forecasts.FORECASTS, REPEAT_PROBABILITIES)
 TABLES_PER_SOURCE = (rows.RAW_ROWS, rows.ROWS)
 # Each view comes after those that it reads.
-VIEWS = (*files.VIEWS, *row_views.VIEWS, *stays.VIEWS)
+VIEWS = (*files.VIEWS, *row_views.VIEWS, *fleet.VIEWS, *stays.VIEWS, *failures.VIEWS, *distances.VIEWS)

@@ -76,9 +76,12 @@ _EVENTS = View(
             "coalesce(length_unknown, false)",
             "Whether it has no duration, and so ends when it starts.",
         ),
+        Column("visit", "visit", "The visit that it lies in, as in `visits`."),
+        Column("episode", "episode", "The failure episode that it lies in, as in `failures`."),
     ],
     """FROM store.used_rows JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
-    JOIN store.files USING (file_id) LEFT JOIN store.codes USING (code_id)""",
+    JOIN store.files USING (file_id) LEFT JOIN store.codes USING (code_id)
+    LEFT JOIN (SELECT file_id, position, visit, episode FROM store.visit_records) USING (file_id, position)""",
 )
 
 _REJECTED_ROWS = View(

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from roadcall.estimators.forecast import OPEN_US, DownStays, History, Membership, Need, forecast_pull_outs
+from roadcall.models import Task
 from roadcall.models.instants import HOUR_US
 
 MONDAY = dt.datetime(2024, 1, 1, tzinfo=dt.UTC)
@@ -26,7 +27,9 @@ def us(hours):
 def history(starts, ends, as_of, *, size=200, zone="UTC"):
     """Repairs from and to these hours. Each has a vehicle of its own name, so that none overlap."""
     count = len(starts)
-    stays = DownStays(np.arange(count), np.zeros(count, int), us(starts), us(ends), np.isfinite(ends))
+    stays = DownStays(
+        np.arange(count), np.zeros(count, int), us(starts), us(ends), np.isfinite(ends), np.ones(count, bool)
+    )
     fleet = Membership.constant(size, START_US)
     names = {number: str(number) for number in range(count)}
     return History(stays, fleet, names, {0: "repair"}, START_US, int(us(as_of)), ZoneInfo(zone))
@@ -68,7 +71,7 @@ def test_each_night_of_the_backtest_is_the_forecast_that_was_possible_then(days,
     whole = replace(
         whole, fleet=Membership(us([0] * 200), us(known + left), us(known), us(known + left + 300))
     )
-    need = Need(SEVEN, 160, weekdays=range(5))
+    need = Need(SEVEN, 160, lambda day: day.weekday() < 5)
     rows = made(whole, need).backtests["peak"]
     for made_us in (rows["made_us"].min(), *rng.choice(rows["made_us"][:-50], 2)):
         then = made(whole.until(int(made_us)), need).forecast.tasks["peak"]
@@ -127,7 +130,12 @@ def test_a_vehicle_down_longer_than_any_seen_gets_no_date_and_is_counted_as_down
 
 def test_a_vehicle_is_down_since_the_first_of_its_unbroken_stays():
     stays = DownStays(
-        np.zeros(3, int), np.array([0, 0, 1]), us([1, 5, 8]), us([2, 8, 30]), np.array([True, False, True])
+        np.zeros(3, int),
+        np.array([0, 0, 1]),
+        us([1, 5, 8]),
+        us([2, 8, 30]),
+        np.array([True, False, True]),
+        np.array([True, True, False]),
     )
     fleet = replace(history([0], [1], 20), down=stays, states={0: "breakdown", 1: "parts"})
     (one,) = made(fleet).forecast.down
@@ -146,7 +154,10 @@ def test_a_clock_change_in_the_week_leaves_one_forecast_on_each_day(day, at):
 
 
 def test_a_task_is_forecast_and_scored_on_its_own_days_only():
-    need = Need(SEVEN, 178, weekdays=(0, 1, 2), except_dates=[dt.date(2024, 4, 9), dt.date(2024, 4, 1)])
+    task = Task(
+        required=178, days=["mon", "tue", "wed"], except_dates=[dt.date(2024, 4, 9), dt.date(2024, 4, 1)]
+    )
+    need = Need(SEVEN, 178, task.arises_on)
     forecast = made(history(*repairs(100), 24 * 98 + 5), need).forecast
     assert [(one.time.day, one.lead_days) for one in forecast.tasks["peak"]] == [(8, 0), (10, 2)]
     assert [one.time.day for one in forecast.recent["peak"]] == [11, 12, 13, 18, 19, 20, 25, 26, 27, 2, 3]

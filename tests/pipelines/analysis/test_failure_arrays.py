@@ -2,38 +2,16 @@
 
 import itertools
 import random
-from dataclasses import replace
 
 import pytest
 from fleets import CHANGES, ORDERS, STATES, Fleet, random_changes, random_orders
 
-from roadcall.pipelines.analysis.base import Context
-from roadcall.pipelines.analysis.distance.timeframe import look_up_months
 from roadcall.pipelines.analysis.factors.cells import make_cells
-from roadcall.pipelines.analysis.factors.fleet import failures_in_time, read_fleet
-from roadcall.pipelines.analysis.failures.analysis import classify
-from roadcall.pipelines.analysis.guards.analysis import guard
-from roadcall.pipelines.config import load_config
-from roadcall.pipelines.ingest import ingest
-from roadcall.pipelines.publish.tables import RELATIONS
-from roadcall.pipelines.reconstruct import reconstruct
-from roadcall.pipelines.run import Run
-from roadcall.pipelines.warehouse.folder import OutputFolder
-
-
-def guarded(fleet):
-    run = Run(fleet.path, load_config(fleet.path), OutputFolder(fleet.out), "run", relations=RELATIONS)
-    context = Context(run, reconstruct(run, ingest(run).changed_us))
-    return replace(context, outcomes=(guard(context),))
-
-
-def rows(context, query):
-    with context.run.connect() as con:
-        return con.execute(query).fetchall()
+from roadcall.pipelines.analysis.factors.fleet import read_failures, read_fleet
 
 
 @pytest.fixture(scope="module", params=["mixed", "orders"])
-def context(request, tmp_path_factory):
+def loaded(request, tmp_path_factory):
     """Ties, gaps and several orders to a visit, with whole days that fall on the months' edges."""
     rng, mixed = random.Random(1), request.param == "mixed"
     settings = "window_days = 100" if mixed else 'base_state = "service"'
@@ -49,17 +27,13 @@ def context(request, tmp_path_factory):
     fleet.orders(
         [(bus, 24 * s, 24 * e, state, rng.choice(parts)) for bus, s, e, state in orders], extra=",part"
     )
-    context = guarded(fleet)
-    with pytest.MonkeyPatch.context() as patch, context.run.connect():
-        patch.setattr("roadcall.estimators.secondary.subsampling.SUBSAMPLES", 2)
-        classify(context)
-        yield context
+    fleet.load()
+    return fleet
 
 
-def test_episodes_are_those_of_a_walk_through_the_stays(context):
+def test_episodes_are_those_of_a_walk_through_the_stays(loaded):
     walked, down = [], False
-    for bus, position, hours, failure, available, start_seen, censored in rows(
-        context,
+    for bus, position, hours, failure, available, start_seen, censored in loaded.sql(
         """SELECT vehicle, position, hours, failure, states.available, start_seen, censored
         FROM sojourns JOIN states USING (state) ORDER BY vehicle, position""",
     ):
@@ -72,27 +46,53 @@ def test_episodes_are_those_of_a_walk_through_the_stays(context):
         "SELECT vehicle, episode, round(sum(down_hours), 6), bool_or(censored) FROM failures GROUP BY ALL"
     )
     assert len(walked) > 50
-    assert sorted(rows(context, stored)) == [tuple(episode) for seen, *episode in walked if seen]
+    assert sorted(loaded.sql(stored)) == [tuple(episode) for seen, *episode in walked if seen]
 
 
-def test_the_size_of_the_batches_changes_nothing(context, monkeypatch):
-    stored = "SELECT * REPLACE (round(secondary_probability, 7) AS secondary_probability) FROM store.failures"
-    whole = rows(context, stored)
-    monkeypatch.setattr("roadcall.pipelines.analysis.failures.building._BATCH_DOWN_STAYS", 40)
-    monkeypatch.setattr("roadcall.pipelines.analysis.failures.building.ROW_GROUP_ROWS", 50)
-    figures = classify(context).figures.failures
-    assert figures.secondary_share.estimate > 0
-    assert figures.clock == ("operating" if context.config.base_id is None else "activity")
-    assert rows(context, stored) == whole
+def test_visits_are_those_of_a_walk_through_the_stays(loaded):
+    walked, down = [], False
+    for bus, position, hours, available, start_seen, censored in loaded.sql(
+        "SELECT vehicle, position, hours, available, start_seen, censored FROM sojourns ORDER BY vehicle, position"
+    ):
+        if not available and not down:
+            walked.append([bus, position, start_seen, 0, False])
+        if not available:
+            walked[-1][3:] = walked[-1][3] + hours, censored
+        down = not available and not censored
+    stored = loaded.sql("SELECT vehicle, visit, start_seen, down_hours, censored FROM visits ORDER BY ALL")
+    assert len(walked) > 50
+    assert stored == list(map(tuple, walked))
+    assert loaded.sql("SELECT sum(failures) FROM visits") == loaded.sql("SELECT count(*) FROM failures")
 
 
-def test_monthly_hours_are_the_operating_stays_cut_at_the_months(context):
-    with context.run.connect() as con:
-        look_up_months(con, context.window, context.config.fleet.zone)
-        fleet = read_fleet(con)
-        failures = failures_in_time(con, fleet, context.window.estimate_from_us)
-        cells, _ = make_cells(con, fleet, failures, by_distance=False)
-        cut = con.execute("""
+def test_the_size_of_the_batches_changes_nothing(loaded, monkeypatch):
+    def stored():
+        figures = loaded.analyse("classify")["failures"]
+        failures = "SELECT * REPLACE (round(secondary_probability, 7) AS secondary_probability) FROM failures"
+        return figures, [loaded.sql(f"{query} ORDER BY ALL") for query in (failures, "FROM events")]
+
+    monkeypatch.setattr("roadcall.estimators.secondary.subsampling.SUBSAMPLES", 2)
+    _, whole = stored()
+    monkeypatch.setattr("roadcall.pipelines.history.failures._BATCH_STAYS", 100)
+    monkeypatch.setattr("roadcall.pipelines.history.batches._PIECE_ROWS", 40)
+    monkeypatch.setattr("roadcall.pipelines.warehouse.bulk.ROW_GROUP_ROWS", 50)
+    monkeypatch.setattr("roadcall.pipelines.analysis.failures.activity._BATCH_FAILURES", 40)
+    figures, in_batches = stored()
+    assert figures["secondary_share"]["estimate"] > 0
+    assert figures["clock"] == ("activity" if "base_state" in loaded.path.read_text() else "operating")
+    assert in_batches == whole
+
+
+def test_monthly_hours_are_the_operating_stays_cut_at_the_months(loaded):
+    with loaded.opened() as history:
+        con, fleet = history.con, read_fleet(history.con)
+        cells, _ = make_cells(history, fleet, read_failures(con, fleet, by_distance=False), None)
+        cut = con.execute(f"""
+            WITH months AS (
+                SELECT 12 * 2026 + n AS number, epoch_us(DATE '2026-02-01' + INTERVAL (n) MONTH) AS end_us,
+                    greatest(epoch_us(DATE '2026-01-01' + INTERVAL (n) MONTH), {history.window.estimate_from_us})
+                        AS start_us
+                FROM range(12) AS numbers(n) WHERE start_us < end_us)
             SELECT vehicle, number,
                 sum(least(stays.end_us, months.end_us) - greatest(stays.start_us, months.start_us)) / 3.6e9 AS hours
             FROM store.stays JOIN store.states USING (state_id) JOIN store.vehicles USING (vehicle_id)
@@ -111,6 +111,6 @@ def test_failures_of_one_instant_take_its_records_in_turn(tmp_path):
     parts = ["", "horn", "", "doors", "", "", "brakes", ""]
     times = [f"2026-01-01 0{hour}:00" for hour in (0, 1, 1, 1, 2, 3, 4, 5)]
     fleet.write("log.csv", "bus,time,state,part", zip(itertools.repeat("A"), times, states, parts))
-    classify(context := guarded(fleet))
-    stored = rows(context, "SELECT episode, component, down_hours FROM failures ORDER BY episode")
+    fleet.load()
+    stored = fleet.sql("SELECT episode, component, down_hours FROM failures ORDER BY episode")
     assert stored == [(2, "horn", 0), (4, "doors", 1), (6, "brakes", 2)]

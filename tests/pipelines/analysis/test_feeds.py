@@ -11,8 +11,8 @@ from fleets import ORDERS, ROOT, START, STATES
 from roadcall.pipelines.analysis.base import Context
 from roadcall.pipelines.analysis.feeds.analysis import FEEDS
 from roadcall.pipelines.config import load_config
+from roadcall.pipelines.history import write_history
 from roadcall.pipelines.ingest import ingest
-from roadcall.pipelines.reconstruct import reconstruct
 from roadcall.pipelines.run import Run
 from roadcall.pipelines.warehouse.folder import OutputFolder
 
@@ -33,7 +33,9 @@ def run_on(fleet, day):
 
 
 def watch(run):
-    return FEEDS.analyse(Context(run, reconstruct(run, ingest(run).changed_us)))
+    changed_us = ingest(run).changed_us
+    with run.connect() as con:
+        return FEEDS.analyse(Context(write_history(con, run.config, changed_us), now=run.started))
 
 
 def test_three_rows_a_day_are_missed_within_five_days():
@@ -56,7 +58,8 @@ def test_one_depots_file_is_named_and_the_pieces_of_a_feed_are_not(fleet):
         fleet.orders(orders("W", days), f"orders-west-{year}.csv")
     outcome = watch(run := run_on(fleet, 900))
     assert [(one.code, one.subject) for one in outcome.findings] == [("feed_stopped", "orders-north.csv")]
-    assert len(list(FEEDS.breaches(run.config, outcome.figures))) == 1
+    (breach,) = FEEDS.breaches(run.config, outcome.figures)
+    assert (breach.code, breach.subject) == ("feeds_running", "orders-north.csv")
 
 
 def test_the_only_feed_is_missed_by_the_calendar_once_it_has_come_in_nightly(fleet):

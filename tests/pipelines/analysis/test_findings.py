@@ -189,3 +189,13 @@ def test_a_log_that_ends_at_midnight_on_the_first_of_a_month_counts_its_last_fai
     summary = fleet.run()
     assert summary["data"]["end"] == "2026-02-01T00:00:00+00:00"
     assert summary["failures"]["count"] == 2
+
+
+def test_a_failure_at_the_last_midnight_belongs_to_the_month_that_begins_then(fleet):
+    fleet.configure('[fleet]\nbase_state = "service"\nstart = 2026-01-01\n' + STATES + ORDERS)
+    in_january = [
+        (f"B{n}", 24 * day + n, 24 * day + n + 4, "breakdown") for n in range(12) for day in (3, 20)
+    ]
+    fleet.orders([*in_january, *((f"B{n}", 744, 744, "breakdown") for n in range(12))])
+    (january,) = fleet.analyse("estimate", "parts")["months"]
+    assert january["mean_hours_between_failures"]["estimate"] == pytest.approx(744 / 2)

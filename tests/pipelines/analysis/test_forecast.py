@@ -10,11 +10,9 @@ from fleets import CHANGES, ORDERS, STATES, Fleet, at, cli
 from roadcall.models import InputError
 from roadcall.models.serialising import to_json
 from roadcall.pipelines import forecast
-from roadcall.pipelines.analysis.forecast.analysis import make_forecast
+from roadcall.pipelines.analysis.base import Context
+from roadcall.pipelines.analysis.forecast.analysis import forecast_week
 from roadcall.pipelines.analysis.forecast.findings import staleness
-from roadcall.pipelines.config import load_config
-from roadcall.pipelines.reconstruct.window import find_window
-from roadcall.pipelines.warehouse.connection import connect
 
 DAYS, BUSES = 90, 12
 TASK = '[tasks.peak]\nrequired = 9\nat = "07:30"\ndays = ["mon", "tue", "wed", "thu", "fri"]\n'
@@ -55,10 +53,8 @@ def fleet_of(folder, rows, *, end=None, keys="", tables=TASK):
 def loaded(fleet):
     """What a run would forecast, without the cost of its other analyses."""
     fleet.load()
-    config = load_config(fleet.path)
-    with connect(fleet.out / "fleet.duckdb", read_only=True) as con:
-        window = find_window(con, config)
-        return make_forecast(con, config, window, window.end_us, down_time_known=True)
+    with fleet.opened() as history:
+        return forecast_week(Context(history))
 
 
 def codes(summary):
@@ -78,7 +74,7 @@ def test_as_of_a_time_equals_a_run_on_the_export_of_that_time(whole, tmp_path):
     between_records = rng.randrange(24 * 70, 24 * DAYS) + 0.1
     at_a_record = rng.choice([start for _, start, *_ in rows if 24 * 60 < start < 24 * 66])
     for hour, end in ((between_records, between_records), (at_a_record, None)):
-        then = to_json(loaded(fleet_of(tmp_path / str(hour), cut(rows, hour), end=end)).forecasted.forecast)
+        then = to_json(loaded(fleet_of(tmp_path / str(hour), cut(rows, hour), end=end)).figures.forecast)
         assert len(then["tasks"]["peak"]) == 5 and then["down"]
         assert forecast(whole.out, at(hour)) == then
     assert then["fleet_size"] < whole.summary()["forecast"]["fleet_size"]
@@ -107,7 +103,7 @@ def test_as_of_on_a_change_log_with_orders_a_roster_and_silences(tmp_path):
         dates = [("B0", None, at(24 * 60)), ("B1", at(hour), None), ("B2", None, at(24 * 80))]
         fleet.write("roster.csv", "bus,from,to", dates + [(f"B{bus}", None, None) for bus in range(3, BUSES)])
     fleets[24 * DAYS].run()
-    assert forecast(fleets[24 * DAYS].out, at(hour)) == to_json(loaded(fleets[hour]).forecasted.forecast)
+    assert forecast(fleets[24 * DAYS].out, at(hour)) == to_json(loaded(fleets[hour]).figures.forecast)
 
 
 def test_the_backtest_holds_what_was_forecast_then_and_what_came(whole):
@@ -188,7 +184,7 @@ def test_an_export_without_open_orders_is_named_and_staleness_goes_by_the_clock(
     fleet.orders([(f"B{n % 9}", 12 * n, 12 * n + 40, "repair") for n in range(150)])
     made = loaded(fleet)
     assert [(one.code, one.severity) for one in made.findings] == [("no_open_orders", "warning")]
-    week = made.forecasted.forecast
+    week = made.figures.forecast
     told = [
         [one.code for one in staleness(week, week.as_of + dt.timedelta(hours=hours))]
         for hours in (-30, 20, 30)
@@ -201,9 +197,10 @@ def test_the_backtest_misses_a_vehicle_that_has_left_only_after_its_silence(tmp_
     rows = [(f"B{bus}", 24 * day + 9, 24 * day + 10, "repair", "") for day in range(DAYS) for bus in range(4)]
     rows = [row for row in rows if row[0] != "B0" or row[1] < 24 * 60]
     fleet = fleet_of(tmp_path, rows, keys='presence = "first_to_last"', tables="")
-    rows = loaded(fleet).forecasted.backtests["morning"].query("lead_days == 0")
-    day = rows["made_us"].to_numpy() // 86_400_000_000 - (at(0) - dt.datetime(1970, 1, 1)).days
-    days = list(zip(day, rows["available"], rows["observed"], strict=True))
+    fleet.analyse("forecast")
+    days = fleet.sql(
+        "SELECT made_at::DATE - DATE '2026-01-01', available, observed FROM backtests WHERE lead_days = 0"
+    )
     assert {row[1:] for row in days if 61 <= row[0] <= 72} == {(4, 3)}
     assert {row[1:] for row in days if row[0] >= 74} == {(3, 3)}
 
@@ -219,5 +216,5 @@ def test_a_log_that_shows_few_vehicles_at_its_end_gives_a_reason(tmp_path):
             for a, b, s in stays
         ]
     )
-    made = loaded(fleet).forecasted.forecast
+    made = loaded(fleet).figures.forecast
     assert ("only 1 of 5 vehicles" in made.reason, made.tasks) == (True, {})

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from fleets import CHANGES, ORDERS, STATES, Fleet, cli
+from fleets import CHANGES, ORDERS, STATES, Fleet, at, cli
 
 from roadcall.models import InputError, Scenario, load_model, solve
 from roadcall.pipelines import what_if
@@ -220,3 +220,22 @@ def test_a_long_history_is_ranked_on_its_newest_part(tmp_path, monkeypatch):
     assert whole["replayed"]["yearly_gain"]["estimate"] == pytest.approx(25 * (4 * 100 + 30) * 8760 / 1200)
     assert summary["ranked_from"].startswith("2026-02-02T02")  # hour 770
     assert newest["replayed"]["availability_change"]["estimate"] == pytest.approx(11 * 4 / 430)
+
+
+def test_a_day_that_a_task_excepts_wants_no_vehicles(fleet):
+    """Both buses are down on each of ten Mondays. Shorter repairs bring service back only on a day of the task."""
+    mondays = [4 + 7 * week for week in range(10)]
+    fleet.orders([(bus, 24 * day + 4, 24 * day + 20, "breakdown") for day in mondays for bus in "AB"])
+
+    def hours_gained(holidays):
+        dates = ", ".join(f"{at(24 * day):%Y-%m-%d}" for day in holidays)
+        fleet.configure(
+            f'[fleet]\nbase_state = "service"\n{STATES}{ORDERS}'
+            f"[tasks.all_day]\nrequired = 2\nexcept_dates = [{dates}]\n"
+            "[scenarios.quicker]\nscale_mean = { breakdown = 0.5 }\n"
+        )
+        summary = fleet.analyse("guards", "estimate", "classify", "headcount", "scenarios")
+        return summary["scenarios"]["quicker"]["replayed"]["service_hours_gained"]["estimate"]
+
+    assert hours_gained(mondays[:4]) == pytest.approx(0.6 * (every_day := hours_gained([])))
+    assert every_day > 0

@@ -4,14 +4,13 @@ import json
 
 import jsonschema
 import pytest
-from fleets import ROOT
+from fleets import ORDERS, ROOT, STATES
 
 from roadcall.models import load_model, solve
 from roadcall.models.estimate import Estimate
 from roadcall.models.findings import Finding
 from roadcall.models.serialising import to_json
 from roadcall.models.tasks import task_status
-from roadcall.pipelines.config import load_config
 from roadcall.pipelines.publish.trust import judge_trust
 from roadcall.pipelines.summary import read_summary, summary_schema
 
@@ -57,10 +56,9 @@ def test_findings_stand_alike_in_the_summary_the_warnings_and_the_warehouse(flee
         ("threshold_breached", "warning", "sound"),
     ],
 )
-def test_trust_follows_severity_and_not_wording(code, severity, level, sample_run):
-    config, figures = load_config(sample_run.fleet.path), read_summary(sample_run.summary)
+def test_trust_follows_severity_and_not_wording(code, severity, level):
     finding = Finding(code, severity, None, "Threshold breached: rows were rejected")
-    assert judge_trust(config, figures, [finding]).level == level
+    assert judge_trust([finding]).level == level
 
 
 @pytest.mark.parametrize(
@@ -76,3 +74,20 @@ def test_trust_follows_severity_and_not_wording(code, severity, level, sample_ru
 )
 def test_a_tasks_status(cover, status):
     assert task_status(cover, 0.95) == status
+
+
+def test_every_reason_for_doubt_is_a_finding_and_every_breach_has_a_code_and_a_subject(fleet):
+    limits = "[thresholds]\ntasks_met = true\nmost_mttr_hours = 1\nleast_availability = 0.5\n"
+    fleet.configure(f'[fleet]\nbase_state = "service"\n{STATES}{ORDERS}[tasks.peak]\nrequired = 3\n{limits}')
+    fleet.orders([("A", 0, 5, "breakdown"), ("B", 40, 44, "breakdown"), ("A", 90, 93, "breakdown")])
+    summary = fleet.run()
+    assert {"thin_data", "no_roster", "orders_only"} <= {
+        reason["code"] for reason in summary["trust"]["reasons"]
+    }
+    assert [reason for reason in summary["trust"]["reasons"] if reason not in summary["findings"]] == []
+    breached = summary["breached"]
+    assert [(one["code"], one["subject"]) for one in breached] == [
+        ("most_mttr_hours", None),
+        ("tasks_met", "peak"),
+    ]
+    assert summary["breaches"] == [one["message"] for one in breached]

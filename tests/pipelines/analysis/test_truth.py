@@ -11,7 +11,6 @@ from roadcall.estimators import tally
 from roadcall.models import Scenario, load_model, solve
 from roadcall.pipelines import query, what_if
 from roadcall.pipelines.analysis.chain.reduction import Reducer
-from roadcall.pipelines.warehouse.schema import open_published
 from roadcall.sample_data.generate import write_fleet
 
 TRUTH = tomllib.loads((SAMPLE / "truth.toml").read_text(encoding="utf-8"))
@@ -88,11 +87,8 @@ def test_solving_the_model_file_gives_the_runs_figures(sample_run, capsys):
 
 def test_the_sql_reduction_agrees_with_pandas(sample_run):
     expected = tally(query("FROM sojourns ORDER BY vehicle, position", sample_run.out))
-    with open_published(sample_run.out / "fleet.duckdb") as con:
-        reducer = Reducer(
-            con, *con.execute("SELECT min(start_us), max(limit_us) FROM store.observed_periods").fetchall()[0]
-        )
-        totals, cells = reducer.reduce(reducer.totals(), reducer.cells(8))
+    with sample_run.fleet.opened() as history:
+        totals, cells = Reducer(history).totals(), Reducer(history).cells(8)
 
     def sums(frame, *keys):
         frame = frame.astype({"state": str, "next_state": object}).fillna({"next_state": ""})

@@ -27,22 +27,23 @@ FLAKY = """
 import sys
 from roadcall.pipelines.cli import main
 from roadcall.pipelines.flows import pipeline
-faults, real = [OSError("the share dropped")], pipeline.reconstruct
-def reconstruct(*arguments):
+faults, real = [OSError("the share dropped")], pipeline.write_history
+def write_history(*arguments):
     result = real(*arguments)
     if faults:
         raise faults.pop()
     return result
-pipeline.reconstruct, pipeline._STAYS_FOR_TWO_LANES = reconstruct, 0
+pipeline.write_history = write_history
 main()
 """
-
-
-def assert_each_stage_in_turn(names):
-    """In two lanes, only their needs fix the order of the analyses."""
-    assert (sorted(names), names[:2], names[-1]) == (sorted(STAGES), STAGES[:2], STAGES[-1])
-    for analysis in ANALYSES:
-        assert {earlier.name for earlier in analysis.needs} <= set(names[: names.index(analysis.name)])
+BROKEN = """
+import os
+from roadcall.pipelines.analysis.forecast import analysis
+from roadcall.pipelines.cli import main
+del os.environ["ROADCALL_STRICT"]
+analysis.forecast_pull_outs = lambda *_: 1 / 0
+main()
+"""
 
 
 def traced(log, *command):
@@ -129,9 +130,8 @@ class Served:
                 "task_runs", flow_runs={"id": {"any_": [run["id"]]}}, sort="EXPECTED_START_TIME_ASC"
             )
             last = tasks[-1] if tasks else {}
-            return (
-                last.get("state_type") == "FAILED" or last.get("name", "").startswith("publish")
-            ) and tasks
+            is_last = run["state_type"] == "FAILED" or last.get("name", "").startswith("publish")
+            return is_last and all(task["state_type"] in ("COMPLETED", "FAILED") for task in tasks) and tasks
 
         return done, run, until(ended, 30)
 
@@ -154,8 +154,18 @@ def test_a_passing_fault_is_retried_and_each_stage_is_a_task(served, tmp_path):
     done, run, tasks = served.run_here(fleet, sys.executable, "-c", FLAKY, "run", "--json")
     assert (done.returncode, run["state_type"], "Traceback" in done.stderr) == (0, "COMPLETED", False)
     assert figures(json.loads(done.stdout)) == served.expected
-    assert_each_stage_in_turn([task["name"].split("-")[0] for task in tasks])
+    assert [task["name"].split("-")[0] for task in tasks] == STAGES
     assert [task["run_count"] for task in tasks] == [1 + (stage == "reconstruct") for stage in STAGES]
+
+
+def test_an_analysis_that_raises_is_a_failed_task_in_a_flow_that_publishes(served, tmp_path):
+    fleet = small_fleet(tmp_path)
+    done, run, tasks = served.run_here(fleet, sys.executable, "-c", BROKEN, "run")
+    assert (done.returncode, run["state_type"]) == (0, "COMPLETED")
+    states = {task["name"].split("-")[0]: task["state_type"] for task in tasks}
+    assert states == dict.fromkeys(STAGES, "COMPLETED") | {"forecast": "FAILED"}
+    assert "Serious: The analysis 'forecast' failed (ZeroDivisionError" in done.stdout
+    assert fleet.summary()["availability"] == served.expected["availability"]
 
 
 def test_bad_input_is_not_retried(served, tmp_path):

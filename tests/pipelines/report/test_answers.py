@@ -5,7 +5,7 @@ import re
 import pytest
 
 from roadcall.models import load_model, solve
-from roadcall.pipelines.analysis.chain.analysis import about_delays
+from roadcall.pipelines.analysis.chain.findings import about_delays
 from roadcall.pipelines.analysis.failures.figures import evidence_of
 from roadcall.pipelines.report import render_report
 from roadcall.pipelines.report.answers import answers

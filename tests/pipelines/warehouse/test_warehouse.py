@@ -18,6 +18,7 @@ from roadcall.pipelines.publish import stage
 from roadcall.pipelines.publish.tables import RELATIONS
 from roadcall.pipelines.warehouse import schema
 from roadcall.pipelines.warehouse.declarations import View
+from roadcall.pipelines.warehouse.store import distances
 
 ROWS = random_changes(random.Random(0), 12, 200)
 HOLDER = """
@@ -66,7 +67,7 @@ def test_every_table_view_and_column_has_a_comment_and_reads(fleet):
     empty = {view.name for view in views if not fleet.sql(f"FROM {view.name} LIMIT 1")}
     # This fleet has no task, scenario, odometer, build year or bad row.
     unused = {"latest_tasks", "latest_scenarios", "rejects", "replaced_rows", "store.rejected_rows"}
-    of_distance = {view.name for view in DISTANCE.relations if isinstance(view, View)}
+    of_distance = {view.name for view in (*DISTANCE.relations, *distances.VIEWS) if isinstance(view, View)}
     assert empty - of_distance == unused | {"store.readings", "latest_factors", "latest_wear"}
     assert fleet.sql(
         "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'fleet'"
@@ -163,12 +164,14 @@ def test_a_newer_format_is_refused(fleet):
 
 
 def test_an_older_format_is_migrated_on_the_copy(fleet, monkeypatch):
-    monkeypatch.setattr(schema, "FORMAT_VERSION", 3)
+    monkeypatch.setattr(schema, "FORMAT_VERSION", (current := schema.FORMAT_VERSION) + 1)
     monkeypatch.setitem(
-        schema.MIGRATIONS, 2, lambda con: con.execute("ALTER TABLE runs ADD COLUMN added INTEGER DEFAULT 7")
+        schema.MIGRATIONS,
+        current,
+        lambda con: con.execute("ALTER TABLE runs ADD COLUMN added INTEGER DEFAULT 7"),
     )
     fleet.load()
-    assert fleet.sql("SELECT format_version, added FROM warehouse_format, runs") == [(3, 7)]
+    assert fleet.sql("SELECT format_version, added FROM warehouse_format, runs") == [(current + 1, 7)]
 
 
 def test_a_damaged_warehouse_is_named(fleet):

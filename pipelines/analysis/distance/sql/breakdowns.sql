@@ -1,13 +1,10 @@
--- Inputs: store.distances, store.failure_distances, store.failures.
--- One row is a vehicle's part in one MDBF. Sums are of decimals, so that threads cannot reorder them.
+-- Input: distance_months. One row is a vehicle's part in one MDBF.
 WITH months AS (
-    SELECT vehicle, group_name, strftime(month, '%Y-%m') AS month, failures, cost::DECIMAL(28, 6) AS cost,
-        end_distance::DECIMAL(18, 3) - start_distance::DECIMAL(18, 3) AS distance
-    FROM store.distances JOIN store.vehicles USING (vehicle_id) LEFT JOIN store.groups USING (vehicle_id)
+    SELECT vehicle, group_name, strftime(month, '%Y-%m') AS month, failures, cost, distance
+    FROM distance_months JOIN vehicles USING (vehicle_id)
 ), counted AS (
-    SELECT vehicle, episode, component, state, cost::DECIMAL(28, 6) AS cost
-    FROM store.failures SEMI JOIN store.failure_distances USING (vehicle_id, episode)
-    JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id) LEFT JOIN store.spellings USING (spelling_id)
+    SELECT vehicle, episode, component, state, cost::DECIMAL(28, 6) AS cost FROM failures_by_distance
+    JOIN vehicles USING (vehicle_id) JOIN states USING (state_id) LEFT JOIN spellings USING (spelling_id)
 ), parts AS (
     SELECT 'vehicle' AS breakdown, vehicle AS name, vehicle, sum(distance) AS distance, sum(failures) AS failures,
         sum(cost) AS cost

@@ -5,7 +5,7 @@ WITH own_weeks AS (
     SELECT vehicle_id, start_us // 604800000000 AS week,
         max(if(has_intervals, coalesce(end_us, getvariable('limit_us')), start_us)) AS last_us,
         arg_max(NOT has_intervals AND NOT available, start_us) AS left_down
-    FROM records JOIN store.states USING (state_id)
+    FROM records JOIN states USING (state_id)
     WHERE start_us >= getvariable('start_us') AND start_us < getvariable('limit_us') GROUP BY ALL
 ), weeks AS (
     SELECT week, (sum(count(*)) OVER (ORDER BY week) / sum(count(*)) OVER ())::DOUBLE AS up_to,
@@ -19,4 +19,4 @@ WITH own_weeks AS (
 )
 SELECT vehicle, spans.weeks, first.before AS first, last.up_to AS last
 FROM spans JOIN weeks AS first ON first.week = first_week ASOF JOIN weeks AS last ON last.week <= last_week
-JOIN store.vehicles USING (vehicle_id) ORDER BY vehicle;
+JOIN vehicles USING (vehicle_id) ORDER BY vehicle;

@@ -33,7 +33,7 @@ WITH gone AS (
         (file_id, position) IN (FROM cut_rows) AS is_cut,
         -- A row with no believable time goes with the bulk of its version.
         if(start_us BETWEEN least_us AND most_us, start_us, (own_from_us + last_us) // 2) AS place_us,
-        if(reject_kind IS NULL, coalesce(end_us, if(has_intervals, 2305843009213693952, start_us)), 2305843009213693952)
+        if(reject_kind IS NULL, coalesce(end_us, if(has_intervals, LATEST_US, start_us)), LATEST_US)
             AS place_end_us
     FROM store.rows JOIN versions USING (file_id) LEFT JOIN plausible USING (source_id)
     WHERE file_id < newest_id

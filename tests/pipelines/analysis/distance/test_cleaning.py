@@ -5,8 +5,6 @@ from ageing_fleet import typed_readings
 from pytest import approx
 from study_odometers import clean
 
-from roadcall.pipelines.analysis.distance import cleaning
-
 DAYS = np.arange(120)
 TRUE = 200_000.0 + 200 * DAYS
 
@@ -95,7 +93,7 @@ def test_typing_errors_and_replaced_meters_leave_the_total_within_half_a_percent
 def test_batches_change_nothing(monkeypatch):
     readings, _ = typed_readings(2, vehicles=12, every=7)
     whole = clean(readings)
-    monkeypatch.setattr(cleaning, "_BATCH_READINGS", 500)
+    monkeypatch.setattr("roadcall.pipelines.history.odometers._BATCH_READINGS", 500)
     for one, other in zip(whole, clean(readings), strict=True):
         assert one.to_numpy().tolist() == other.to_numpy().tolist()
 

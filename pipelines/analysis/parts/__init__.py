@@ -1,0 +1,1 @@
+"""The chain again, for each group of vehicles and for each month."""

@@ -1,0 +1,158 @@
+"""Failures, the visits that they lie in, and the log rows behind both."""
+
+from ..declarations import Column, Table, View
+from .stays import DOWN_HOURS, WITH_STATES
+
+SPELLINGS = Table(
+    "store.spellings",
+    "One row is a component as it is logged.",
+    [
+        Column("spelling_id", "INTEGER", "Its number."),
+        Column("component", "VARCHAR", "The component that it counts as, or its group of related ones."),
+        Column("logged_component", "VARCHAR", "Its name, in the commonest case."),
+        Column("written", "VARCHAR[]", "Each way in which the logs write it."),
+    ],
+    key=("spelling_id",),
+)
+FAILURES = Table(
+    "store.failures",
+    "One row is a failure.",
+    [
+        Column("vehicle_id", "INTEGER", "The vehicle.", compression="rle"),
+        Column("episode", "INTEGER", "The position of the stay that began the episode."),
+        Column("spelling_id", "INTEGER", "The component; null if none was named."),
+        Column("from_id", "SMALLINT", "The state before."),
+        Column("state_id", "SMALLINT", "The failure state entered."),
+        Column("start_us", "BIGINT", "The episode's start."),
+        Column("end_us", "BIGINT", "Its end."),
+        Column("censored", "BOOLEAN", "Whether its end was not seen.", compression="rle"),
+        Column("operating_us", "BIGINT", "The vehicle's operating time before it."),
+        Column("down_hours", "DOUBLE", "This failure's part of the episode's unavailable hours."),
+        Column("cost", "DOUBLE", "Its part of the episode's cost, by the hour and by order."),
+        Column("previous_episode", "INTEGER", "The last episode of the same vehicle and component."),
+        Column("previous_start_us", "BIGINT", "That episode's start."),
+        Column("gap_operating_us", "BIGINT", "Operating time since then."),
+        Column(
+            "secondary_by_rule", "BOOLEAN", "Whether it came within the rule's window of that episode's end."
+        ),
+        Column("order_cost", "DOUBLE", "The part of `cost` that work orders and `cost_per_visit` give."),
+        Column(
+            "visit", "INTEGER", "The visit that the episode is the rest of, from its first failure state on."
+        ),
+    ],
+    key=("vehicle_id", "episode", "spelling_id"),
+)
+VISIT_RECORDS = Table(
+    "store.visit_records",
+    "One row is a log row of a state that is a failure or not available.",
+    [
+        Column("file_id", "INTEGER", "The file version.", compression="rle"),
+        Column("position", "INTEGER", "The row's place in it."),
+        Column("vehicle_id", "INTEGER", "The vehicle.", compression="rle"),
+        Column("visit", "INTEGER", "The visit that it lies in, if any."),
+        Column("episode", "INTEGER", "The visit's failure episode, if the row lies in that."),
+        Column(
+            "spelling_id",
+            "INTEGER",
+            "The component of its own failure; null if the episode's failures share it.",
+        ),
+    ],
+    key=("file_id", "position"),
+)
+
+_WITH_PROBABILITIES = """FROM store.failures LEFT JOIN store.spellings USING (spelling_id)
+    LEFT JOIN results.repeat_probabilities AS judged
+    ON judged.vehicle_id = failures.vehicle_id AND judged.episode = failures.episode
+        AND judged.spelling_id IS NOT DISTINCT FROM failures.spelling_id"""
+
+
+def _orders(lying_in: str) -> Column:
+    ids = f"""coalesce((SELECT list(DISTINCT record_id ORDER BY record_id)
+        FROM store.visit_records AS own JOIN store.rows USING (file_id, position)
+        WHERE record_id IS NOT NULL AND {lying_in}), [])"""
+    return Column("orders", ids, "The ids of its work orders. `events` has their rows, and those with no id.")
+
+
+_NAMED_FAILURES = View(
+    "failures",
+    "One row is a failure: an episode, and one component that failed in it.",
+    [
+        Column("vehicle", "vehicle", "The vehicle."),
+        Column(
+            "component", "component", "The component, or its group of related ones; null if none was named."
+        ),
+        Column("logged_component", "logged_component", "The component as logged."),
+        Column("time", "make_timestamp(start_us)", "When the episode began, in UTC."),
+        Column("end_time", "make_timestamp(end_us)", "When the vehicle was next available."),
+        Column("censored", "censored", "Whether observation ended first."),
+        Column("state", "state", "The failure state entered."),
+        Column("episode", "failures.episode", "The `position` in `sojourns` of the episode's first stay."),
+        Column(
+            "down_hours", "down_hours", "The episode's unavailable hours, divided evenly among its failures."
+        ),
+        Column("cost", "cost", "The cost of those hours, and of its component's work orders."),
+        Column(
+            "previous_episode",
+            "previous_episode",
+            "The vehicle's last episode with this component, which it may follow from.",
+        ),
+        Column("previous_time", "make_timestamp(previous_start_us)", "When that one began."),
+        Column("gap_operating_hours", "gap_operating_us / 3.6e9", "Operating hours between the two."),
+        Column(
+            "secondary_by_rule",
+            "secondary_by_rule",
+            "Whether it came within `window_days` of that repair's end.",
+        ),
+        Column(
+            "secondary_probability",
+            "secondary_probability",
+            "The model's probability that it is secondary; null outside the estimation window.",
+        ),
+        Column("visit", "visit", "As in `visits`."),
+        _orders("""own.vehicle_id = failures.vehicle_id AND own.episode = failures.episode
+            AND coalesce(own.spelling_id = failures.spelling_id, true)"""),
+    ],
+    f"""{_WITH_PROBABILITIES}
+    JOIN store.vehicles ON vehicles.vehicle_id = failures.vehicle_id JOIN store.states USING (state_id)""",
+)
+_BY_COMPONENT = View(
+    "failures_by_component",
+    "One row is a component, over the whole history.",
+    [
+        Column("component", "component", "The component; null where none was named."),
+        Column("failures", "count(*)", "Its failures."),
+        Column("down_hours", "sum(down_hours)", "Their unavailable hours."),
+        Column("cost", "sum(cost)", "Their cost."),
+        Column("secondary_by_rule", "count(*) FILTER (secondary_by_rule)", "How many the plain rule flags."),
+        Column(
+            "secondary_by_model", "sum(secondary_probability)", "How many the model expects to be secondary."
+        ),
+    ],
+    f"{_WITH_PROBABILITIES} GROUP BY component",
+)
+_VISITS = View(
+    "visits",
+    "One row is a vehicle's unbroken time out of action: in states that are failures, or not available.",
+    [
+        Column("vehicle", "vehicle", "The vehicle."),
+        Column("visit", "visit", "The `position` in `sojourns` of its first stay."),
+        Column("start_time", "make_timestamp(start_us)", "Its start, in UTC."),
+        Column("end_time", "make_timestamp(end_us)", "Its end, in UTC."),
+        Column("state", "state", "The state that it began in."),
+        Column("down_hours", "down_hours", "Its unavailable hours."),
+        Column("start_seen", "start_seen", "False if it was already under way when observation began."),
+        Column("censored", "censored", "Whether observation ended first."),
+        Column("failures", "coalesce(failures, 0)", "Its rows in `failures`."),
+        _orders("own.vehicle_id = runs.vehicle_id AND own.visit = runs.visit"),
+    ],
+    f"""FROM (
+        SELECT vehicle_id, visit, min(start_us) AS start_us, max(end_us) AS end_us, arg_min(state, position) AS state,
+            {DOWN_HOURS} AS down_hours, bool_and(start_seen) AS start_seen, bool_or(next_id IS NULL) AS censored
+        FROM {WITH_STATES} WHERE visit IS NOT NULL GROUP BY vehicle_id, visit
+    ) AS runs JOIN store.vehicles USING (vehicle_id)
+    LEFT JOIN (SELECT vehicle_id, visit, count(*) AS failures FROM store.failures GROUP BY ALL)
+        USING (vehicle_id, visit)""",
+)
+
+TABLES = (SPELLINGS, FAILURES, VISIT_RECORDS)
+VIEWS = (_NAMED_FAILURES, _BY_COMPONENT, _VISITS)
