@@ -20,7 +20,6 @@ CREATE OR REPLACE TEMP VIEW spans AS FROM store.spans;
 CREATE OR REPLACE TEMP VIEW deliveries AS FROM store.deliveries;
 CREATE OR REPLACE TEMP VIEW row_counts AS FROM store.row_counts;
 CREATE OR REPLACE TEMP VIEW rejected_rows AS FROM rejects;
-CREATE OR REPLACE TEMP TABLE file_order AS FROM store.file_order;
 
 -- The log rows. One that touches the scope is in it, whole.
 CREATE OR REPLACE TEMP MACRO row_in_scope(vehicle_id, source_id, start_us, end_us) AS
@@ -32,13 +31,18 @@ CREATE OR REPLACE TEMP VIEW log_rows AS FROM store.rows WHERE row_in_scope(vehic
 CREATE OR REPLACE TEMP VIEW judged_rows AS FROM store.judged_rows WHERE row_in_scope(vehicle_id, source_id, start_us, end_us);
 CREATE OR REPLACE TEMP VIEW used_rows AS FROM store.used_rows WHERE row_in_scope(vehicle_id, source_id, start_us, end_us);
 
+-- One row is a file version, with how many rows come before it and before its source.
+CREATE OR REPLACE TEMP TABLE file_order AS
+SELECT file_id, has_intervals, newest_first, row_count, rows_before, min(rows_before) OVER (PARTITION BY source_id) AS source_begins
+FROM (
+    SELECT *, (sum(row_count) OVER (ORDER BY file_rank) - row_count)::BIGINT AS rows_before
+    FROM store.file_order JOIN store.files USING (file_id));
+
 -- The used rows again. `place` orders those of one instant: by source, then file, then row.
 CREATE OR REPLACE TEMP VIEW records AS
-SELECT file_id, used_rows.position, vehicle_id, start_us, end_us, state_id, has_intervals, component, cost, length_unknown,
-    (sources.position::BIGINT << 55)
-        + coalesce(tie_order, (file_rank << 32) + CASE WHEN newest_first THEN -used_rows.position ELSE used_rows.position END)
-        AS place
-FROM used_rows JOIN file_order USING (file_id) JOIN (SELECT source_id, position FROM sources) AS sources USING (source_id);
+SELECT file_id, position, vehicle_id, start_us, end_us, state_id, has_intervals, component, cost, length_unknown,
+    coalesce(source_begins + tie_order, rows_before + if(newest_first, row_count - 1 - position, position)) AS place
+FROM used_rows JOIN file_order USING (file_id);
 
 -- Who was in the fleet.
 CREATE OR REPLACE TEMP VIEW roster AS FROM store.roster WHERE in_scope(vehicle_id);
