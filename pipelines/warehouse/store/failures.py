@@ -60,18 +60,19 @@ VISIT_RECORDS = Table(
     key=("file_id", "position"),
 )
 
-_WITH_PROBABILITIES = """FROM store.failures LEFT JOIN store.spellings USING (spelling_id)
-    LEFT JOIN results.repeat_probabilities AS judged
-    ON judged.vehicle_id = failures.vehicle_id AND judged.episode = failures.episode
-        AND judged.spelling_id IS NOT DISTINCT FROM failures.spelling_id"""
-
-
-def _orders(lying_in: str) -> Column:
-    ids = f"""coalesce((SELECT list(DISTINCT record_id ORDER BY record_id)
-        FROM store.visit_records AS own JOIN store.rows USING (file_id, position)
-        WHERE record_id IS NOT NULL AND {lying_in}), [])"""
-    return Column("orders", ids, "The ids of its work orders. `events` has their rows, and those with no id.")
-
+_ORDERS = Column(
+    "orders",
+    "coalesce(orders, [])",
+    "The ids of its work orders. `events` has their rows, and those with no id.",
+)
+_IDS = "list(DISTINCT record_id ORDER BY record_id) AS orders"
+_WITH_IDS = """store.visit_records
+    JOIN (FROM store.rows WHERE record_id IS NOT NULL) USING (file_id, position, vehicle_id)"""
+# A null joins nothing, so `own` tells the failures of an episode apart.
+_WITH_PROBABILITIES = """FROM (SELECT *, coalesce(spelling_id, -1) AS own FROM store.failures)
+    LEFT JOIN store.spellings USING (spelling_id)
+    LEFT JOIN (SELECT vehicle_id, episode, coalesce(spelling_id, -1) AS own, secondary_probability
+        FROM results.repeat_probabilities) USING (vehicle_id, episode, own)"""
 
 _NAMED_FAILURES = View(
     "failures",
@@ -86,7 +87,7 @@ _NAMED_FAILURES = View(
         Column("end_time", "make_timestamp(end_us)", "When the vehicle was next available."),
         Column("censored", "censored", "Whether observation ended first."),
         Column("state", "state", "The failure state entered."),
-        Column("episode", "failures.episode", "The `position` in `sojourns` of the episode's first stay."),
+        Column("episode", "episode", "The `position` in `sojourns` of the episode's first stay."),
         Column(
             "down_hours", "down_hours", "The episode's unavailable hours, divided evenly among its failures."
         ),
@@ -109,11 +110,14 @@ _NAMED_FAILURES = View(
             "The model's probability that it is secondary; null outside the estimation window.",
         ),
         Column("visit", "visit", "As in `visits`."),
-        _orders("""own.vehicle_id = failures.vehicle_id AND own.episode = failures.episode
-            AND coalesce(own.spelling_id = failures.spelling_id, true)"""),
+        _ORDERS,
     ],
-    f"""{_WITH_PROBABILITIES}
-    JOIN store.vehicles ON vehicles.vehicle_id = failures.vehicle_id JOIN store.states USING (state_id)""",
+    f"""{_WITH_PROBABILITIES} JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
+    LEFT JOIN (
+        SELECT vehicle_id, episode, coalesce(failures.spelling_id, -1) AS own, {_IDS}
+        FROM {_WITH_IDS} JOIN store.failures USING (vehicle_id, episode)
+        WHERE coalesce(visit_records.spelling_id = failures.spelling_id, true) GROUP BY ALL
+    ) USING (vehicle_id, episode, own)""",
 )
 _BY_COMPONENT = View(
     "failures_by_component",
@@ -143,7 +147,7 @@ _VISITS = View(
         Column("start_seen", "start_seen", "False if it was already under way when observation began."),
         Column("censored", "censored", "Whether observation ended first."),
         Column("failures", "coalesce(failures, 0)", "Its rows in `failures`."),
-        _orders("own.vehicle_id = runs.vehicle_id AND own.visit = runs.visit"),
+        _ORDERS,
     ],
     f"""FROM (
         SELECT vehicle_id, visit, min(start_us) AS start_us, max(end_us) AS end_us, arg_min(state, position) AS state,
@@ -151,7 +155,8 @@ _VISITS = View(
         FROM {WITH_STATES} WHERE visit IS NOT NULL GROUP BY vehicle_id, visit
     ) AS runs JOIN store.vehicles USING (vehicle_id)
     LEFT JOIN (SELECT vehicle_id, visit, count(*) AS failures FROM store.failures GROUP BY ALL)
-        USING (vehicle_id, visit)""",
+        USING (vehicle_id, visit)
+    LEFT JOIN (SELECT vehicle_id, visit, {_IDS} FROM {_WITH_IDS} GROUP BY ALL) USING (vehicle_id, visit)""",
 )
 
 TABLES = (SPELLINGS, FAILURES, VISIT_RECORDS)

@@ -76,8 +76,8 @@ _EVENTS = View(
             "coalesce(length_unknown, false)",
             "Whether it has no duration, and so ends when it starts.",
         ),
-        Column("visit", "visit", "The visit that it lies in, as in `visits`."),
-        Column("episode", "episode", "The failure episode that it lies in, as in `failures`."),
+        Column("in_visit", "visit", "The visit that it lies in: `visit` in `visits`."),
+        Column("in_episode", "episode", "The failure episode that it lies in: `episode` in `failures`."),
     ],
     """FROM store.used_rows JOIN store.vehicles USING (vehicle_id) JOIN store.states USING (state_id)
     JOIN store.files USING (file_id) LEFT JOIN store.codes USING (code_id)

@@ -40,7 +40,8 @@ def test_each_visit_and_failure_names_its_orders(fleet):
         ("B", at(5), "doors", []),
         ("B", at(90), None, ["open"]),
     ]
-    lines = "SELECT line FROM events JOIN failures USING (vehicle, episode) WHERE vehicle = 'B' ORDER BY line"
+    lines = """SELECT line FROM events JOIN failures USING (vehicle)
+        WHERE in_episode = episode AND vehicle = 'B' ORDER BY line"""
     assert fleet.sql(lines) == [(8,), (9,)]
 
 
