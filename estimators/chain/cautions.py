@@ -1,5 +1,6 @@
 """Findings about figures that can be had, but rest on little or disagree with what was observed."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -20,7 +21,7 @@ def cautions(
     totals: Totals, states: Mapping[str, State], structure: Structure, figures: LimitFigures, units: float
 ) -> Iterator[Finding]:
     hours, down = totals.hours, ~flags(states, "available")
-    if figures.availability[0] == 1 and not (down & structure.core & (hours > 0)).any():
+    if math.isclose(figures.availability[0], 1) and not (down & structure.core & (hours > 0)).any():
         which = f" in {name_states(down, states)}" if down.any() else ""
         message = (
             f"No recurring down time was observed{which}, so availability is 1 and has no interval: "
