@@ -37,6 +37,11 @@ def first_run(
     return once
 
 
+def earlier_roadcall() -> tuple[str, ...] | None:
+    python = os.environ.get("EARLIER")
+    return (python, "-P", *ROADCALL[1:]) if python else None
+
+
 def describe(folder: Path) -> int:
     """Returns the rows read."""
     data = json.loads((folder / "out" / "summary.json").read_text())["data"]
@@ -46,20 +51,31 @@ def describe(folder: Path) -> int:
 
 
 def large() -> None:
-    """Ten million rows beside the baselines; then one more day, nothing new, 500 groups, and work orders."""
+    """Ten million rows beside the baselines; then one more day, nothing new, 500 groups, and work orders.
+
+    The roadcall of the Python that EARLIER names, if it is set, takes turns with today's.
+    """
     folder, of_orders = fleet("10m", 4000, 730), fleet("orders", 37_500, 730, "orders")
     log, added = folder / "logs" / "0.csv", folder / "logs" / "next-day.csv"
     added.unlink(missing_ok=True)
 
-    def next_night() -> Timed:
+    def next_night(roadcall: tuple[str, ...] = ROADCALL) -> Timed:
         shutil.copy(folder / "next-day.csv", added)
         try:
-            return timed(*ROADCALL, "run", folder / "fleet.toml", "--direct")
+            return timed(*roadcall, "run", folder / "fleet.toml", "--direct")
         finally:
             added.unlink()
 
-    floor, analyst, first, night, _, plain, groups, orders = side_by_side(
+    measures = {}
+    if earlier := earlier_roadcall():
+        measures = {
+            "first run, earlier": first_run(folder / "fleet.toml", roadcall=earlier),
+            "one more day, earlier": partial(next_night, earlier),
+            "work orders, earlier": first_run(of_orders / "fleet.toml", roadcall=earlier),
+        }
+    *_, floor, analyst, first, night, _, plain, groups, orders = side_by_side(
         {
+            **measures,
             "floor (DuckDB alone)": partial(timed, *BASELINES, "floor", log),
             "analyst's script": partial(timed, *BASELINES, "analyst", log),
             "first run": first_run(folder / "fleet.toml"),
@@ -116,8 +132,7 @@ def small() -> None:
         }
     )
     describe(tiny)
-    if python := os.environ.get("EARLIER"):
-        earlier = (python, "-P", *ROADCALL[1:])
+    if earlier := earlier_roadcall():
         its_own = demo("earlier-sample", earlier)
         few_then, few_now, then, now, todays = side_by_side(
             {
