@@ -10,6 +10,7 @@ from ...models.definitions import Scenario, State, Task
 from ...models.estimate import Estimate
 from ...models.findings import Finding, messages
 from ...models.serialising import to_json
+from .counts_only import without_down_time
 from .figures import PairedChange, ScenarioEstimate
 from .fit import estimate_totals
 from .result import ChainEstimate
@@ -66,11 +67,14 @@ def period_scenario(
     tasks: Mapping[str, Task],
     fleet_size: int | None,
     seed: int,
+    down_time_known: bool = True,
 ) -> ScenarioEstimate:
-    """`compare_periods`, as a typed result."""
+    """`compare_periods`, as a typed result. Without `down_time_known`, neither period has figures."""
     before, after = _estimate_both(*totals, states, seed)
+    if not down_time_known:
+        before, after = without_down_time(before), without_down_time(after)
     change = _changes(before, after, scenario, fleet_size)
-    if by_time is not None:
+    if by_time is not None and down_time_known:
         change = _widest(change, _changes(*_estimate_both(*by_time, states, seed), scenario, fleet_size))
 
     day = scenario.since or "the date"
@@ -82,6 +86,8 @@ def period_scenario(
             )
         else:
             findings += [finding.about(f"since: {side}") for finding in estimate.findings]
+    if not down_time_known:
+        findings = [no_figures("since: has no figures, as most failures have no duration.")]
     old, new = (describe(e.baseline.figures, e.baseline, tasks, fleet_size) for e in (before, after))
     return ScenarioEstimate(
         **vars(new), **vars(change), before=old, findings=tuple(findings), warnings=messages(findings)

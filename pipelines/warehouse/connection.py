@@ -75,14 +75,10 @@ def _statements(con: Connection, name: str) -> list[duckdb.Statement]:
     return _parsed[name]
 
 
-def set_variables(con: Connection, **variables: object) -> None:
-    for key, value in variables.items():
-        con.execute(f"SET VARIABLE {key} = ?", [value])
-
-
 def run_sql(con: Connection, name: str, **variables: object) -> Connection:
     """Run a SQL file, which reads its inputs with `getvariable`. Fetch the last statement's rows from the result."""
-    set_variables(con, **variables)
+    for key, content in variables.items():
+        con.execute(f"SET VARIABLE {key} = ?", [content])
     for statement in _statements(con, name):
         con.execute(statement)
     return con

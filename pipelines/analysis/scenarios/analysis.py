@@ -5,7 +5,7 @@ from dataclasses import replace
 from ....estimators.chain import MIN_VEHICLES
 from ....estimators.chain.figures import ScenarioEstimate
 from ....estimators.chain.periods import period_scenario
-from ....estimators.chain.scenarios import lever_scenario, no_figures
+from ....estimators.chain.scenarios import lever_scenario
 from ....models.definitions import Scenario
 from ....models.findings import messages
 from ....models.instants import from_us, to_us
@@ -26,10 +26,8 @@ from .replaying import MOST_STAYS, Logged, Replayer
 def evaluate_scenarios(context: Context) -> Outcome[ScenariosPart]:
     config = context.config
     asked = bool(config.scenarios or config.workshop)
-    logged, log = _read(context, MOST_STAYS if asked else RANKED_STAYS)
-    replayer, newest = Replayer(config, logged, log), log.newest(RANKED_STAYS)
-    ranker = replayer if newest is log else Replayer(config, logged, newest)
-    del log, newest  # the replayers have what they need of them, and a long one is large
+    ranker = _replayer(context, RANKED_STAYS)
+    replayer = _replayer(context, MOST_STAYS) if asked and ranker.shortened else ranker
     scenarios = {name: _evaluate(context, replayer, one) for name, one in config.scenarios.items()}
     findings = [
         finding.about(f"scenarios.{name}") for name, one in scenarios.items() for finding in one.findings
@@ -45,7 +43,7 @@ def evaluate_scenarios(context: Context) -> Outcome[ScenariosPart]:
 
 def try_one(context: Context, scenario: Scenario) -> ScenarioFigures:
     """The figures that a run would give for this scenario. `context` has what SCENARIOS needs."""
-    replayer = Replayer(context.config, *_read(context, MOST_STAYS))
+    replayer = _replayer(context, MOST_STAYS)
     figures = _evaluate(context, replayer, scenario)
     if not figures.replayed:
         return figures
@@ -54,7 +52,7 @@ def try_one(context: Context, scenario: Scenario) -> ScenarioFigures:
     return replace(figures, findings=findings, warnings=messages(findings))
 
 
-def _read(context: Context, most_stays: int) -> tuple[Logged, DownLog]:
+def _replayer(context: Context, most_stays: int) -> Replayer:
     history, classified = context.history, context.earlier(Classified)
     logged = Logged(
         counts=context.earlier(Counted).down_counts,
@@ -64,21 +62,14 @@ def _read(context: Context, most_stays: int) -> tuple[Logged, DownLog]:
         down_time_known=history.down_time_known,
         has_turnover=context.earlier(Guarded).has_turnover,
     )
-    return logged, DownLog.read(
-        history.con, history.config, logged.counts, classified.probabilities, most_stays
-    )
+    log = DownLog.read(history.con, history.config, logged.counts, classified.probabilities, most_stays)
+    return Replayer(history.config, logged, log)
 
 
 def _evaluate(context: Context, replayer: Replayer, scenario: Scenario) -> ScenarioFigures:
     """A scenario's figures in the model and in a replay, with its own findings."""
     history = context.history
     baseline, secondary = context.earlier(Estimated).chain.baseline, context.earlier(Classified).secondary
-    if scenario.since and not history.down_time_known:
-        blank = lever_scenario(baseline, Scenario(), history.config.tasks, history.fleet_size, None)
-        told = (no_figures("since: has no figures, as most failures have no duration."),)
-        return ScenarioFigures(
-            **vars(replace(blank, findings=told, warnings=messages(told))), levers=scenario
-        )
     if scenario.since:
         return ScenarioFigures(**vars(_before_and_after(history, scenario)), levers=scenario)
     estimate = lever_scenario(
@@ -115,6 +106,7 @@ def _before_and_after(history: History, scenario: Scenario) -> ScenarioEstimate:
         config.tasks,
         history.fleet_size,
         config.run.seed,
+        history.down_time_known,
     )
 
 

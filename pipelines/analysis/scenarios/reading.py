@@ -13,7 +13,7 @@ from ....estimators.replay.history import among
 from ....models.arrays import Ints
 from ....models.definitions import Edge, operating_states
 from ...config import Config
-from ...warehouse.connection import Connection, in_batches, registered, run_sql, value
+from ...warehouse.connection import Connection, in_batches, registered, run_sql
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,29 +35,13 @@ class DownLog:
     ) -> Self:
         """The span of `counts`, or the newest part of it that holds `most_stays` stays out of action."""
         start, end = counts.times_us[[0, -1]].tolist()
-        later = f"FROM visit_stays WHERE start_us > {start}"
-        if shortened := value(con, f"SELECT count(*) {later}") > most_stays:
-            starts = con.execute(f"SELECT start_us {later}").fetchnumpy()["start_us"]
-            start = _cut(np.asarray(starts), most_stays, end)
+        later = con.execute("SELECT start_us FROM visit_stays WHERE start_us > ?", [start]).fetchnumpy()
+        if shortened := len(starts := np.asarray(later["start_us"])) > most_stays:
+            start = min(int(np.partition(starts, -most_stays - 1)[-most_stays - 1]), end - 1)
             counts = _counts_from(counts, start)
         with registered(con, "probabilities", probabilities):
             stays = run_sql(con, "analysis/scenarios/down_stays", from_us=start).df()
         return cls(counts, stays, *_read_service(con, config, start, end), shortened)
-
-    def newest(self, most_stays: int) -> Self:
-        """The same log, or the newest part of it that holds `most_stays` stays."""
-        start, end = self.counts.times_us[[0, -1]].tolist()
-        starts = self.stays["start_us"].to_numpy()
-        if (starts > start).sum() <= most_stays:
-            return self
-        start = _cut(starts, most_stays, end)
-        stays = self.stays[(self.stays["end_us"] > start) | (starts >= start)].copy()
-        begun = ["start_us", "previous", "opens_visit", "secondary_probability", "order_cost"]
-        stays.loc[stays["start_us"] < start, begun] = (start, -1, True, 0, 0)
-        steps = len(sampling_times(start, end))
-        return type(self)(
-            _counts_from(self.counts, start), stays, self.operating[-steps:], self.ready[-steps:], True
-        )
 
     def history(self, config: Config, fleet_size: int) -> History:
         counts, zone = self.counts, config.fleet.zone
@@ -73,11 +57,6 @@ class DownLog:
         )
         queue = config.workshop.queue if config.workshop else ()
         return History.of(self.stays, config.states, service, span_us=(start, end), zone=zone, queue=queue)
-
-
-def _cut(starts: Ints, most_stays: int, end_us: int) -> int:
-    """The time after which at most so many stays start."""
-    return min(int(np.partition(starts, -most_stays - 1)[-most_stays - 1]), end_us - 1)
 
 
 def _counts_from(counts: DownCounts, start_us: int) -> DownCounts:

@@ -199,3 +199,15 @@ def test_a_failure_at_the_last_midnight_belongs_to_the_month_that_begins_then(fl
     fleet.orders([*in_january, *((f"B{n}", 744, 744, "breakdown") for n in range(12))])
     (january,) = fleet.analyse("estimate", "parts")["months"]
     assert january["mean_hours_between_failures"]["estimate"] == pytest.approx(744 / 2)
+
+
+def test_before_and_after_give_no_availability_where_failures_have_no_duration(fleet):
+    events = '[[sources]]\npath = "log*"\nvehicle = "bus"\ntime = "time"\nstate = "breakdown"\n'
+    fleet.configure(
+        f'[fleet]\nbase_state = "service"\n{STATES}{events}[scenarios.later]\nsince = 2026-01-20\n'
+    )
+    fleet.changes([(f"B{n % 4}", 20 * n, "") for n in range(50)])
+    later = fleet.run()["scenarios"]["later"]
+    unknown = [later["availability"], later["before"]["availability"], later["availability_change"]]
+    assert [figure["estimate"] for figure in unknown] == [None] * 3
+    assert later["warnings"] == ["since: has no figures, as most failures have no duration."]
