@@ -77,9 +77,8 @@ CREATE OR REPLACE TEMP VIEW stays AS FROM stays_since(getvariable('scope_start_u
 CREATE OR REPLACE TEMP VIEW recent_stays AS FROM stays_since(getvariable('scope_recent_us'));
 
 -- The stays out of action.
-CREATE OR REPLACE TEMP MACRO visit_stays_since(from_us) AS TABLE
-SELECT *, position = visit OR previous_id IS NULL AS opens_visit FROM stays_since(from_us) WHERE visit IS NOT NULL;
-CREATE OR REPLACE TEMP VIEW visit_stays AS FROM visit_stays_since(getvariable('scope_start_us'));
+CREATE OR REPLACE TEMP VIEW visit_stays AS
+SELECT *, position = visit OR previous_id IS NULL AS opens_visit FROM stays WHERE visit IS NOT NULL;
 
 -- A scope that cuts the history in time replaces the first two views with tables of its own.
 CREATE OR REPLACE TEMP VIEW failures AS FROM store.failures WHERE in_scope(vehicle_id);

@@ -10,8 +10,10 @@ WITH likeliest AS (
 ), names AS (
     SELECT vehicle_id, rank() OVER (ORDER BY vehicle) AS place FROM vehicles
 )
-SELECT state_id AS state, coalesce(previous_id, -1) AS previous, opens_visit, start_us, end_us, next_id IS NULL AS censored,
+SELECT state_id AS state, if(begun, -1, coalesce(previous_id, -1)) AS previous, begun OR opens_visit AS opens_visit,
+    greatest(start_us, getvariable('from_us')) AS start_us, end_us, next_id IS NULL AS censored,
     coalesce(probability, 0) AS secondary_probability, coalesce(order_cost, 0) AS order_cost
-FROM (SELECT *, position AS episode FROM visit_stays_since(getvariable('from_us'))) JOIN names USING (vehicle_id)
+FROM (SELECT *, position AS episode, start_us < getvariable('from_us') AS begun FROM visit_stays) JOIN names USING (vehicle_id)
 LEFT JOIN likeliest USING (vehicle_id, episode) LEFT JOIN costs USING (vehicle_id, episode)
+WHERE NOT begun OR end_us > getvariable('from_us')
 ORDER BY place, position;
