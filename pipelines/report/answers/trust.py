@@ -27,6 +27,6 @@ def trust(fleet: Reading) -> TrustLine:
     sentence = {
         "sound": f"{basis}, and no warning puts them in doubt.",
         "care": f"{basis}. Some may be off: read the warnings below.",
-        "doubtful": "At least one of them is probably wrong:",
+        "doubtful": "At least one of them is probably wrong, or missing:",
     }[run.trust.level]
     return TrustLine(TRUST_BADGES[run.trust.level], sentence)
