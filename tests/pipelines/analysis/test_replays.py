@@ -239,3 +239,13 @@ def test_a_day_that_a_task_excepts_wants_no_vehicles(fleet):
 
     assert hours_gained(mondays[:4]) == pytest.approx(0.6 * (every_day := hours_gained([])))
     assert every_day > 0
+
+
+def test_a_window_that_begins_between_two_stays_of_a_visit_replays_the_rest(fleet):
+    fleet.configure(
+        FIFTY_DAYS.replace("[fleet]", "[fleet]\nwindow_days = 40")
+        + f"{STATES}{ORDERS}[scenarios.quick]\nscale_mean.repair = 0.5\n"
+    )
+    fleet.orders([("A", 236, 240, "breakdown"), ("A", 240, 250, "repair"), ("A", 500, 520, "repair")])
+    replayed = fleet.run()["scenarios"]["quick"]["replayed"]
+    assert replayed["availability_change"]["estimate"] == pytest.approx((5 + 10) / 960)
